@@ -12,7 +12,7 @@ const MAX_READ_LENGTH = 4000;
 const CONTEXT_LENGTH = 80;
 
 const COURTESIES =
-  'PLEASE PLS PLZ THANKS THANKYOU THX NOW OK OKAY JUST MERCI SVP STP SILVOUSPLAIT SILTEPLAIT';
+  'PLEASE PLS PLZ KINDLY THANKS THANKYOU THX VERYMUCH SOMUCH NOW OK OKAY JUST MERCI BEAUCOUP SVP STP SILVOUSPLAIT SILTEPLAIT';
 
 /** Each pattern takes a whole text made of one row's keywords, repeated or not, and courtesies. */
 const KEYWORDS = (
@@ -20,7 +20,7 @@ const KEYWORDS = (
     [
       'opt_out',
       'en',
-      'STOP STOPALL END QUIT CANCEL REVOKE UNSUBSCRIBE UNSUB OPTOUT REMOVE REPLYSTOP TEXTSTOP STOPTOOPTOUT STOPTOEND',
+      'STOP STOPALL END ENDALL QUIT QUITALL CANCEL CANCELALL REVOKE UNSUBSCRIBE UNSUB OPTOUT REMOVE REPLYSTOP TEXTSTOP STOPTOOPTOUT STOPTOEND STOP2END',
     ],
     [
       'opt_out',
@@ -42,10 +42,13 @@ const KEYWORDS = (
 /** A phone that cannot send a reaction as such spells it out, quoting our whole text. */
 const REACTION =
   /^[\s\p{Cf}]*(?:liked|loved|disliked|laughed at|emphasi[sz]ed|questioned|reacted .{1,20} to|removed an? .{1,20} from|a (?:aimé|adoré|ri de|réagi .{1,25} à)|n['’]a pas aimé|j['’]aime|j['’]adore|[^\p{L}\p{N}]{1,20} (?:to|à))[\s:\p{Cf}]{1,4}["“«](?:.*["”»]|.*)/isu;
-/** Our own footer, echoed by a forward or another robot. */
+/** Our own footer, echoed by a forward or another robot. "I text STOP to unsubscribe" is the person speaking. */
 const FOOTER =
-  /\b(?:reply|text|txt|send|repondez|repondre|textez|envoyez)(?: with)? \W?(?:stop|arret|help|aide)\W? (?:to|for|pour) (?:opt.?out|unsubscribe|cancel|end|quit|stop(?: receiving)?|help|(?:vous |se )?des\w+|ne plus recevoir)/gi;
+  /\b(?<!\bi (?:\w{1,10} )?)(?:reply|text|txt|send|repondez|repondre|textez|envoyez)(?: with)? \W?(?:stop|arret|help|aide)\W? (?:to|for|pour) (?:opt.?out|unsubscribe|cancel|end|quit|stop(?: receiving)?|help|(?:vous |se )?des\w+|ne plus recevoir)/gi;
 const CLAUSE_BREAK = /[.,;:!?\n]|\s[-–—]\s|\b(?:but|mais)\b/i;
+/** The longest run of keywords and courtesies that is looked for at the start of a clause. */
+const MAX_OPENING_WORDS = 5;
+const SHOUTED_ENDING = /\p{Ll}\W+(?:STOP|ARRET)\W*$/u;
 const STOP_SIGNS = /[🛑⛔🚫🖕]/u;
 
 /** Upper case without accents, spacing, punctuation or emoji. A text of symbols alone keeps them. */
@@ -63,7 +66,7 @@ export function readIntent(text: string): Intent {
   if (keyword) return keyword;
 
   const own = plain(start.replace(REACTION, '')).replace(FOOTER, '.');
-  const clauses = own.split(CLAUSE_BREAK);
+  const clauses = own.split(CLAUSE_BREAK).flatMap(splitAfterKeyword);
   const sentences = clauses.map(toWords);
   const intents = PHRASEBOOKS.flatMap((book) =>
     sentences.map((words) => ({ kind: readClause(words, book), language: book.language })),
@@ -75,8 +78,26 @@ export function readIntent(text: string): Intent {
   if (keywordClause !== undefined) return readKeywordAmongWords(keywordClause, own);
 
   const hint = intents.find(({ kind }) => kind === 'possible_opt_out');
+  if (hint) return hint;
+
+  const commanding = PHRASEBOOKS.find(({ command }) => sentences.some((words) => command.test(words)));
   const isStopSign = own.trim() === '' && !REACTION.test(start) && STOP_SIGNS.test(start);
-  return hint ?? { kind: isStopSign ? 'possible_opt_out' : 'none', language: 'en' };
+  const isDoubtful = commanding !== undefined || isStopSign || SHOUTED_ENDING.test(own);
+  return { kind: isDoubtful ? 'possible_opt_out' : 'none', language: commanding?.language ?? 'en' };
+}
+
+/** Reads "STOP who is this" like "STOP. Who is this?", but leaves "Please stop my order" whole. */
+function splitAfterKeyword(clause: string): string[] {
+  const words = clause.trim().split(/(?<=\S)(?=[\s(/–—-])/);
+  for (let count = Math.min(MAX_OPENING_WORDS, words.length - 1); count > 0; count--) {
+    const opening = words.slice(0, count).join('');
+    if (readKeyword(opening)?.kind !== 'opt_out') continue;
+    const rest = words.slice(count).join('');
+    const standsApart =
+      /^\s*\(/.test(rest) || PHRASEBOOKS.some(({ newSentence }) => newSentence.test(toWords(rest)));
+    if (standsApart) return [opening, rest];
+  }
+  return [clause];
 }
 
 function readKeyword(text: string): Intent | undefined {
@@ -92,7 +113,9 @@ function readKeywordAmongWords(clause: string, text: string): Intent {
   const words = toWords(text.replace(clause, ' '));
   const hasComplaint = PHRASEBOOKS.some((book) => readClause(words, book) !== 'none');
   const isCertain =
-    hasOwnLine || hasComplaint || (isStop && (/STOP|ARRET/.test(clause) || /please|pls|plz/i.test(clause)));
+    hasOwnLine ||
+    hasComplaint ||
+    (isStop && (/STOP|ARRET/.test(clause) || /please|pls|plz|kindly|svp|stp/i.test(clause)));
   return {
     kind: isCertain ? 'opt_out' : 'possible_opt_out',
     language: readKeyword(clause)?.language ?? 'en',

@@ -15,17 +15,26 @@ export interface Phrasebook {
   limit: RegExp;
   /** May be a request; a person should look. */
   hint: RegExp;
+  /** After a keyword, begins another sentence although no punctuation says so: "STOP who is this". */
+  newSentence: RegExp;
+  /** Tells us to stop something, which may be the texts or an order. Weaker than a hint. */
+  command: RegExp;
 }
 
 const oneOf = (...choices: string[]): string => `(?:${choices.join('|')})`;
 const upTo = (count: number, words: string): string => `(?:(?:${words}) ){0,${count}}`;
 const phrases = (...choices: string[]): RegExp => new RegExp(`\\b${oneOf(...choices)}\\b`, 'g');
 
-const TEXTS =
-  '(?:texts?|txts?|messages?|msgs?|sms|spam|alerts|notifications|reminders|promotions|promos|offers|ads|marketing|updates|communications?|contact)';
+const POLITE = '(?:please|pls|plz|now|thanks|thank you|again|anymore|any more|ever|immediately|asap)';
+const END = `(?=(?: ${POLITE}){0,3}$)`;
+const TEXTS = `${oneOf(
+  'texts?|txts?|messages|msgs?|sms|spam|alerts|notifications|reminders|promotions|promos|offers|ads|marketing|updates|communications?',
+  // "Cancel my message" and "my contact" are slips for a massage and a contract.
+  `(?<!my )(?:message|contact(?:${END}|(?= (?:with|from) (?:me|us|you|this)\\b)))`,
+)}(?! (?:appointment|appt|meeting|class|order|books?|plan)\\b)`;
 const TEXTING =
   '(?:texting|txting|messaging|msging|contacting|spamming|bothering|harassing|bugging|pestering)';
-const TO_TEXT = '(?:text|txt|message|msg|sms|contact|spam|bother)';
+const TO_TEXT = '(?:text|txt|message|msg|sms|contact|spam|bother(?= (?:me|us|this)\\b))';
 const THESE = upTo(
   4,
   'all|any|of|the|these|those|this|your|ur|my|more|further|future|such|with|stupid|damn|fucking|annoying|promotional|text',
@@ -33,10 +42,14 @@ const THESE = upTo(
 const ME =
   '(?:me|us|(?:my|this|our) (?:phone |cell |mobile )?(?:number|phone|cell|name|info|information|details))';
 const LIST = `${upTo(4, 'of|all|the|this|that|these|your|ur|text|texting|sms|mailing|contact|marketing|distribution|call|calling')}(?:lists?|database|system|records|contacts|${TEXTS})`;
-const POLITE = '(?:please|pls|plz|now|thanks|thank you|again|anymore|any more|ever|immediately|asap)';
-const END = `(?=(?: ${POLITE}){0,3}$)`;
 const DONT = '(?:do not|dont|never|no longer)';
+/** With a subject it tells how things are: "you guys never text me". */
+const ORDER_NOT_TO = `(?<!\\b(?:i|we) |^(?:you|u|yall)(?: \\w{1,12})? |^(?:the|my|your) \\w{1,12} )${DONT}`;
 const WANT = '(?:want|wanna|wish|need)';
+const NO_MORE = `no (?:more|further) ${THESE}(?:${TEXTS}|${TEXTING})(?! yet\\b| (?:on|from|for|since|regarding) (?!(?:you|u|your|this|me)\\b))`;
+const OPENING = `^${upTo(3, 'please|pls|plz|ok|okay|just|hi|hello|hey|no|thanks|thank you')}`;
+/** Not "stop by", "stop sign" or "stop worrying". */
+const STOP = `stop(?! (?:by|in|over|at(?! once)|off|a?round|here|there|signs?|lights?|(?!everything)\\w+ing)\\b)`;
 
 const ENGLISH: Phrasebook = {
   language: 'en',
@@ -44,15 +57,21 @@ const ENGLISH: Phrasebook = {
     `(?:stop|quit|cease) ${upTo(2, 'fucking|freaking|with|the|all|calling|emailing|and|or')}${TEXTING}(?: ${ME}|${END})`,
     `(?:stop|quit|cease) sending (?:${ME} )?(?:${THESE}(?:${TEXTS}|stuff|crap|shit|junk)|(?:these|this|them|those|anything)${END}|to ${ME})`,
     `(?:stop|quit|cease) (?:sending|writing to) (?:me|us)${END}`,
-    `(?:stop|end|cancel|cease|discontinue|turn off|enough) ${THESE}${TEXTS}`,
+    `(?<!\\b(?:bus|the) )(?:stop|end(?! of)|cancel|cease|discontinue|turn off) ${THESE}${TEXTS}`,
+    `(?<!\\b(?:get|getting|send|sending)(?: me)? )enough ${THESE}${TEXTS}`,
+    `${OPENING}stop (?:all )?(?:of )?(?:these|those)${END}`,
+    `(?:wrong (?:number|person)|not interested) ${upTo(2, 'so|please|pls|plz|just')}stop${END}`,
     `(?:stop|quit) (?:receiving|getting) ${THESE}${TEXTS}`,
-    `${DONT} ${upTo(3, 'you|ever|call|email|or')}${TO_TEXT}(?: or (?:call|email))?(?: ${ME}|${END})`,
-    `${DONT} (?:ever )?send (?:${ME} )?(?:${THESE}${TEXTS}|(?:any ?more|anything(?: else)?|these|this stuff)${END})`,
+    `${ORDER_NOT_TO} ${upTo(3, 'you|ever|call|email|or')}${TO_TEXT}(?: or (?:call|email))?(?: ${ME}|${END})`,
+    `${ORDER_NOT_TO} (?:ever )?send (?:${ME} )?(?:${THESE}${TEXTS}|(?:any ?more|anything(?: else)?|these|this stuff)${END})`,
     `(?:${DONT} ${WANT}|(?:would )?(?:rather|prefer) not) (?:to )?(?:(?:receive|get) )?(?:${THESE}${TEXTS}|(?:these|them) any ?more|any ?more of these|be (?:contacted|texted|messaged)|be on ${LIST}|hear from you|you (?:to ${TO_TEXT}|${TEXTING}) me)`,
     `(?:want|like|need) ${THESE}${TEXTS} to (?:stop|end)`,
-    `no (?:more|further) ${THESE}(?:${TEXTS}|${TEXTING})`,
+    `(?:${OPENING}|(?:please|pls|plz|want|like|need|prefer|said|send(?: me| us)?|so|and|thanks|thank you|interested|number) )${NO_MORE}`,
+    `(?<!\\b(?:been|had|have|got|gotten|get|getting|received|is|are|was|were|still) )no more (?:texts?|messages|${TEXTING})${END}`,
+    `${DONT} (?:ever )?${TO_TEXT} ${ME} (?:ever )?again`,
+    `(?:${OPENING}removed? from|want off) ${LIST}`,
     `(?:take|get|remove|delete|drop|erase) ${ME} (?:off|from|out of) ${LIST}`,
-    `(?:be )?(?:removed|taken off|deleted) (?:from )?${LIST}`,
+    `(?:be|get|want|need|(?:want|need|like|have|get) ${ME}) (?:removed|taken off|deleted) (?:from )?${LIST}`,
     `(?:remove|delete|lose|forget) ${ME}${END}`,
     `take ${ME} off${END}`,
     `(?:put|add) ${ME} (?:on|to) (?:the |your )?(?:do not (?:call|text|contact)|dnc)`,
@@ -69,7 +88,7 @@ const ENGLISH: Phrasebook = {
   hedge:
     /\b(?:if|unless|how|why|when|whether|where|what|should|might|maybe|may|did|accidentally|he|she|they|him|her|tell|wont|cant|cannot|couldnt|(?:can|could|will) not)\b|^you $/,
   limit:
-    /^ (?:\w+ ){0,3}?(?:at (?!all|this number|once)|before|after|until|till|during|while|when|unless|if|about|so (?:early|late|much|often|many)|too|twice|today|tonight|tomorrow|this (?:week|early|late)|for (?:now|a|the)|on (?:weekends?|\w+days?)|in the|instead|except)/,
+    /^ (?:\w+ ){0,3}?(?:at (?!all|this number|once)|before|after|until|till|during|while|when|unless|if|about|so (?:early|late|much|often|many)|too|twice|today|tonight|tomorrow|this (?:week|early|late)|for (?:now|a|the)|on (?:weekends?|\w+days?)|on my (?!phone|cell|mobile|number)|i (?:just|only) need|in the|instead|except)/,
   hint: phrases(
     'wrong (?:number|person|num|no)',
     'not interested|no longer interested',
@@ -86,12 +105,20 @@ const ENGLISH: Phrasebook = {
     `why (?:are you|do you keep|am i) (?:still )?(?:${TEXTING}|getting|receiving)`,
     '(?:how|where) did you get (?:my|this) number',
     '(?:this is|report\\w{0,3} (?:\\w+ ){0,3}) ?(?:spam|harassment)|block(?:ing)? (?:you|this number)',
+    `${NO_MORE}|${DONT} (?:ever )?${TO_TEXT}(?: ${ME}|${END})`,
+    `(?:be|get) (?:removed|taken off)${END}`,
+    `(?:i|ive) (?:\\w+ ){0,2}(?:said|text(?:ed|ing)?|repl(?:y|ied|ying)|sen[dt]|sending|typed) ${STOP}`,
+    `(?:please|pls|plz|just|so|who is this|know you) stop${END}`,
+    `quit (?:it|that|this)${END}`,
     // STOP with a programme's name or short code.
-    `^stop (?!(?:by|in|over|at|off|round|here|there|signs?|lights?|\\w+ing)\\b)\\w+${END}`,
+    `^${STOP} \\w+${END}`,
     'go away|get lost|(?:fuck|piss|f|buzz) off|fuck you',
     `^(?:no more|enough|enough already|thats enough|spam|i want out|stpo|sotp|stip)${END}`,
     `^(?:\\w+ ){0,2}stop(?: it| this| that)?${END}(?<!(?:bus|next|last|non|pit|the|my|a|first|cant|wont|dont|not|never) stop)`,
   ),
+  newSentence:
+    /^(?:i|im|ive|id|ill|we|you|youre|youve|u|who|whos|why|how|what is|whats|(?:this|that|it) is|thats|its|my name is|wrong|not|no more|never|dont|do not|or (?:i|ill|else)|sent (?:from|via|with)|thanks?)\b/,
+  command: new RegExp(`${OPENING}(?:${STOP} \\w|stop \\w+ing (?:to )?${ME}\\b)`),
 };
 
 const TEXTOS =
@@ -132,6 +159,8 @@ const FRENCH: Phrasebook = {
     `trop de ${TEXTOS}|marre de ${CES}${TEXTOS}`,
     '(?:foutez|fichez|fous|fiche) moi la paix|ca suffit',
   ),
+  newSentence: /^(?:je|j ?ai|qui|c ?est|ce n ?est|vous (?:avez|etes|vous)|mauvais|envoye de|merci)\b/,
+  command: /^(?:(?:svp|stp|bonjour) )?arret(?:e[zr]?)? (?!(?:de|du|des|d|maladie|toi|vous)\b)\w/,
 };
 
 export const PHRASEBOOKS: readonly Phrasebook[] = [ENGLISH, FRENCH];
