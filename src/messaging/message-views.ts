@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Message, Prisma, Receipt } from '../generated/prisma/client.js';
 import { PrismaService } from '../prisma/prisma.service.js';
-import { Sql, statement } from '../prisma/sql.js';
+import { Sql, statement, type SqlRunner } from '../prisma/sql.js';
 import { pairKey } from './message-store.js';
 import type { MessageDetailDto, MessageDto, MessageErrorDto, TimelineEntryDto } from './message.dto.js';
 import type { NewMessage } from './new-message.js';
@@ -25,10 +25,10 @@ export class MessageViews {
     private readonly sql: Sql,
   ) {}
 
-  async ofRows(rows: ShownMessage[]): Promise<MessageDto[]> {
+  async ofRows(rows: ShownMessage[], sql: SqlRunner = this.sql): Promise<MessageDto[]> {
     if (rows.length === 0) return [];
     const pairs = rows.map(pairOf);
-    const found = await this.sql.run(
+    const found = await sql.run(
       FIND_CONVERSATIONS,
       pairs.map(([number]) => number),
       pairs.map(([, contact]) => contact),
@@ -38,8 +38,11 @@ export class MessageViews {
   }
 
   /** In no order, and without those that are gone. */
-  async byIds(ids: string[]): Promise<MessageDto[]> {
-    return this.ofRows(await this.prisma.message.findMany({ where: { id: { in: ids } }, omit: UNSHOWN }));
+  async byIds(ids: string[], sql?: SqlRunner): Promise<MessageDto[]> {
+    return this.ofRows(
+      await this.prisma.message.findMany({ where: { id: { in: ids } }, omit: UNSHOWN }),
+      sql,
+    );
   }
 
   async detail(id: string): Promise<MessageDetailDto | undefined> {

@@ -1,5 +1,4 @@
 import { Injectable } from '@nestjs/common';
-import { NIL } from 'uuid';
 import { Settings } from '../../config/settings.js';
 import { Log } from '../../telemetry/log.js';
 import { EventSql } from '../event-sql.js';
@@ -50,11 +49,15 @@ export class DeliveryQueue {
     const [endpoint] = await this.sql.run(READ_CURSOR, endpointId);
     if (!endpoint || endpoint.cursor >= through) return false;
     const { cursor: after, events: types } = endpoint;
-    const events = await this.events.oldestFirst({ after, through, types, limit: ENQUEUE_STEP });
-    if (after !== NIL && (await this.events.hasDeletedAfter(after, types))) {
+    const { events, cursor, expired } = await this.events.step({
+      after,
+      through,
+      types,
+      limit: ENQUEUE_STEP,
+    });
+    if (expired) {
       this.log.warn('Events were deleted for their age before an endpoint took them', { endpointId });
     }
-    const cursor = events[ENQUEUE_STEP - 1]?.id ?? through;
     const ids = events.map(({ id }) => id);
     const eventTypes = events.map(({ type }) => type);
     await this.sql.run(ENQUEUE, endpointId, after, cursor, ids, eventTypes);

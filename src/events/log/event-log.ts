@@ -17,6 +17,14 @@ export interface EventRange {
   limit: number;
 }
 
+export interface EventStep {
+  events: EventDto[];
+  /** Where to read on from. */
+  cursor: string;
+  /** Events that belong in it have been deleted. */
+  expired: boolean;
+}
+
 /** Reads events as they are stored; `EventViews` completes them. */
 @Injectable()
 export class EventLog {
@@ -27,6 +35,14 @@ export class EventLog {
 
   oldestFirst(range: EventRange): Promise<EventDto[]> {
     return this.read(range, false);
+  }
+
+  /** The next page for a reader that follows the log. */
+  async step(range: EventRange): Promise<EventStep> {
+    const { after, through, types, limit } = range;
+    const events = await this.oldestFirst(range);
+    const expired = after !== NIL && (await this.hasDeletedAfter(after, types));
+    return { events, cursor: events[limit - 1]?.id ?? through, expired };
   }
 
   newestFirst(range: EventRange): Promise<EventDto[]> {
@@ -45,11 +61,6 @@ export class EventLog {
     });
   }
 
-  /** Whether events that followed `after` have been deleted. Ask after reading, as they may go at any time. */
-  async hasDeletedAfter(after: string, types?: readonly EventType[]): Promise<boolean> {
-    return (await this.sql.run(DELETED_AFTER, after, wanted(types))).length > 0;
-  }
-
   /** Refuses a client's `after` if reading on from it would skip events. The nil id asks for what is kept. */
   async assertResumable(after: string, types?: readonly EventType[]): Promise<void> {
     if (after > this.sequencer.head) throw invalidField('after', 'is not the id of an event');
@@ -61,7 +72,13 @@ export class EventLog {
     );
   }
 
-  private async read({ after, through, types, limit }: EventRange, descending: boolean): Promise<EventDto[]> {
+  /** Whether events that followed `after` have been deleted. Ask after reading, as they may go at any time. */
+  private async hasDeletedAfter(after: string, types?: readonly EventType[]): Promise<boolean> {
+    return (await this.sql.run(DELETED_AFTER, after, wanted(types))).length > 0;
+  }
+
+  private async read(range: EventRange, descending: boolean): Promise<EventDto[]> {
+    const { after, through, types, limit } = range;
     const query = descending ? OUTLINES_DOWN : OUTLINES_UP;
     // The chunk that the range starts in may have nothing left to give.
     const chunks = await this.sql.run(query, chunkOf(after), through, limit + 1, wanted(types));
@@ -72,7 +89,9 @@ export class EventLog {
         if (id > after && id <= through) ids.push(id);
       }
     }
-    return this.byIds(ids);
+    const events = await this.byIds(ids);
+    // Retention deleted some between the two statements, and a short page would pass for the end of the range.
+    return events.length < ids.length ? this.read(range, descending) : events;
   }
 }
 

@@ -1,19 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { NIL } from 'uuid';
 import type { EventType } from '../../queue/event-outbox.js';
 import type { EventDto } from '../event.dto.js';
-import { EventLog } from '../log/event-log.js';
+import { EventLog, type EventStep } from '../log/event-log.js';
 import { EventViews } from '../log/event-views.js';
 import { Sequencer } from '../log/sequencer.js';
 
 const PAGE_SIZE = 250;
 
-export interface FeedPage {
+export interface FeedPage extends Omit<EventStep, 'events'> {
   events: { event: EventDto; json: string }[];
-  /** Where to read on from. */
-  cursor: string;
-  /** Events that belong in it have been deleted. */
-  expired: boolean;
 }
 
 /** Reads pages for sockets. Those that have caught up ask for the same page at once, and share one read. */
@@ -43,9 +38,11 @@ export class EventFeed {
 
   private async read(after: string, types: EventType[] | undefined): Promise<FeedPage> {
     const through = this.sequencer.head;
-    const stored = await this.events.oldestFirst({ after, through, types, limit: PAGE_SIZE });
-    const expired = after !== NIL && (await this.events.hasDeletedAfter(after, types));
-    const events = (await this.views.of(stored)).map((event) => ({ event, json: JSON.stringify(event) }));
-    return { events, cursor: stored[PAGE_SIZE - 1]?.id ?? through, expired };
+    const step = await this.events.step({ after, through, types, limit: PAGE_SIZE });
+    const events = (await this.views.of(step.events)).map((event) => ({
+      event,
+      json: JSON.stringify(event),
+    }));
+    return { ...step, events };
   }
 }

@@ -2,6 +2,8 @@ import { Agent, request } from 'node:http';
 import { json } from 'node:stream/consumers';
 import pg from 'pg';
 import { MAX, NIL, validate, version } from 'uuid';
+import { EventLog } from '../../../src/events/log/event-log.js';
+import { CHUNKS, DELETE_OLD_CHUNKS, SEQUENCE } from '../../../src/events/log/event-log.sql.js';
 import { API_KEY, newPhone } from '../../support/client.js';
 import { emit, mark, openStream, upTo, WRITE_EVENTS } from '../../support/events.js';
 import { useStack } from '../../support/stack.js';
@@ -10,6 +12,17 @@ import { until } from '../../support/until.js';
 const app = useStack({ env: { EVENT_STREAM_TIMEOUT_MS: '2500' } });
 const ids = (events) => events.map(({ id }) => id);
 const numbers = (events) => events.map(({ data }) => data.n);
+
+async function inOpenTransaction(work: (client: pg.Client) => Promise<void>): Promise<void> {
+  const client = new pg.Client(app.database.url);
+  await client.connect();
+  try {
+    await client.query('BEGIN');
+    await work(client);
+  } finally {
+    await client.end();
+  }
+}
 
 describe('GET /events', () => {
   it('gives the whole message, with the status that it had at each event', async () => {
@@ -57,10 +70,7 @@ describe('GET /events', () => {
 
   it('does not skip a change that commits after a later one', async () => {
     const start = await mark(app);
-    const slow = new pg.Client(app.database.url);
-    await slow.connect();
-    try {
-      await slow.query('BEGIN');
+    await inOpenTransaction(async (slow) => {
       await slow.query(WRITE_EVENTS, ['otp.verified', 1, { name: 'slow' }]);
       await emit(app, 1, { name: 'quick' });
       const first = await app.all('/events', { after: start });
@@ -68,9 +78,7 @@ describe('GET /events', () => {
 
       await slow.query('COMMIT');
       expect(await app.all('/events', { after: first[0].id })).toMatchObject([{ data: { name: 'slow' } }]);
-    } finally {
-      await slow.end();
-    }
+    });
   });
 
   it('keeps ids rising when the clock steps back', async () => {
@@ -96,9 +104,35 @@ describe('GET /events', () => {
   });
 });
 
+it('reads on to the kept events when retention deletes the oldest in the middle of a read', async () => {
+  await emit(app, 3, { name: 'old' });
+  const before = await mark(app);
+  await emit(app, 5, { name: 'kept' });
+  const through = await mark(app);
+  const run = async (query, ...values) => {
+    if (query === CHUNKS) await app.sql(DELETE_OLD_CHUNKS.text, [before, 1000]);
+    return app.sql(query.text, values);
+  };
+  const log = new EventLog({ run } as never, undefined as never);
+
+  const { events, cursor } = await log.step({ after: NIL, through, types: ['otp.verified'], limit: 3 });
+  expect(events.map(({ data }) => data)).toEqual(upTo(3).map((n) => ({ n, name: 'kept' })));
+  expect(cursor).toBe(events[2]!.id);
+});
+
 describe('the WebSocket', () => {
   const withKey = (key: string) => ({ headers: { authorization: `Bearer ${key}` } });
   const newKey = async (scopes: string[]) => (await app.post('/api-keys', { scopes }).expect(201)).body;
+
+  // First, while no other test's socket is still closing.
+  it('refuses the 501st socket of a process, until one closes', async () => {
+    const streams = [];
+    while (streams.length < 500) streams.push(...(await Promise.all(upTo(50).map(() => openStream(app)))));
+    await expect(openStream(app)).rejects.toMatchObject({ status: 429, code: 'too_many_sockets' });
+    streams.forEach(({ socket }) => socket.close());
+    await Promise.all(streams.map(({ closed }) => closed));
+    (await openStream(app)).socket.close();
+  });
 
   it('sends what happens after it opens, as the list shows it', async () => {
     const after = await mark(app);
@@ -185,6 +219,38 @@ describe('the WebSocket', () => {
     const resumed = await openStream(app, `after=${stalled.events.at(-1)?.id ?? after}&type=otp.verified`);
     await until(() => resumed.events.at(-1)?.data.n === 4000);
     expect(numbers([...stalled.events, ...resumed.events])).toEqual(upTo(4000));
+    resumed.socket.close();
+  });
+
+  it('closes a socket whose next events were deleted before it could read them', async () => {
+    await mark(app);
+    const stream = await openStream(app);
+    await inOpenTransaction(async (client) => {
+      await client.query(WRITE_EVENTS, ['otp.verified', 1, {}]);
+      await client.query(SEQUENCE.text, [500]);
+      await client.query(DELETE_OLD_CHUNKS.text, [MAX, 1000]);
+      await client.query('COMMIT');
+    });
+    expect([await stream.closed, stream.events]).toEqual([4410, []]);
+  });
+
+  it('closes a socket whose read loses the database, and lets it resume', async () => {
+    const after = await mark(app);
+    const stream = await openStream(app);
+    await inOpenTransaction(async (client) => {
+      // Every page ends with a look at this table, so the read is still in flight when its connection ends.
+      await client.query('LOCK event_horizons');
+      await emit(app);
+      await until(async () => {
+        await app.sql(`
+          SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+          WHERE datname = current_database() AND wait_event = 'relation'`);
+        return stream.socket.readyState !== stream.socket.OPEN;
+      });
+    });
+    expect(await stream.closed).toBe(1013);
+    const resumed = await openStream(app, `after=${after}`);
+    expect(numbers(await resumed.untilCount(1))).toEqual([1]);
     resumed.socket.close();
   });
 
