@@ -1,4 +1,4 @@
-import { addOptOuts, removeOptOut, type Cause } from '../opt-outs/opt-outs.sql.js';
+import { addTextedOptOut, removeOptOut, type Cause } from '../opt-outs/opt-outs.sql.js';
 import { statement, type SqlRunner } from '../prisma/sql.js';
 import type { InboundMessage } from '../providers/sms-provider.js';
 import { readIntent, type Intent } from '../sms/keywords.js';
@@ -14,6 +14,8 @@ export interface ConsentText {
   conversationId: string;
   provider: string;
   reading: Reading;
+  /** By the provider's clock. */
+  receivedAt?: Date;
 }
 
 const FLAG = statement<[conversationId: string]>(
@@ -31,15 +33,15 @@ export function readConsent(text: string, hint: InboundMessage['intent']): Readi
 /** Does what the text asks, and resolves with the change to the list, if there was one. */
 export async function applyConsent(
   sql: SqlRunner,
-  { id, contact, conversationId, provider, reading }: ConsentText,
+  { id, contact, conversationId, provider, reading, receivedAt }: ConsentText,
 ): Promise<'opt_out' | 'opt_in' | undefined> {
   const cause: Cause = { source: reading.source, detail: provider, messageId: id };
   switch (reading.kind) {
     case 'opt_out':
-      return (await addOptOuts(sql, [contact], cause)) > 0 ? 'opt_out' : undefined;
+      return (await addTextedOptOut(sql, contact, cause, receivedAt)) ? 'opt_out' : undefined;
     case 'opt_in':
     case 'yes':
-      return (await removeOptOut(sql, contact, cause)) ? 'opt_in' : undefined;
+      return (await removeOptOut(sql, contact, cause, receivedAt)) ? 'opt_in' : undefined;
     case 'possible_opt_out':
       await sql.run(FLAG, conversationId);
       return undefined;

@@ -2,18 +2,17 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { MessageStore } from '../messaging/message-store.js';
 import type { NewMessage } from '../messaging/new-message.js';
-import { isLockConflict } from '../prisma/database-errors.js';
+import { retryingConflicts } from '../prisma/database-errors.js';
 import { Sql, type SqlRunner } from '../prisma/sql.js';
 import type { Provider } from '../providers/provider-registry.js';
 import type { InboundMessage, InlineReply } from '../providers/sms-provider.js';
 import { WakeUps } from '../queue/wake-ups.js';
+import { normalizeKeyword } from '../sms/keywords.js';
 import { isPhoneNumber } from '../sms/phone.js';
 import { Responder, type Prompt } from './auto-replies/responder.js';
 import { findRule, type MatchedRule } from './auto-replies/triggers.js';
 import { applyConsent, readConsent, type Reading } from './consent.js';
 import { inboundRow } from './inbound-message.js';
-
-const CONFLICT_RETRIES = 3;
 
 type Arrival = Omit<Prompt, 'conversationId'>;
 
@@ -65,31 +64,31 @@ export class Inbox {
     return undefined;
   }
 
-  /** A rule for HELP also answers "help please" and INFO. */
-  private async ruleFor(text: string, { kind, language }: Reading): Promise<MatchedRule | undefined> {
-    const rule = await findRule(this.sql, text);
-    if (kind !== 'help' || rule?.byFallback === false) return rule;
-    return findRule(this.sql, language === 'fr' ? 'AIDE' : 'HELP');
+  /**
+   * The answer to HELP passes the opt-out list, so only a rule for the help keyword itself may give it, not one
+   * for the OK in "Ok help". INFO, and a keyword that only the provider knows, fall back on the rule for HELP.
+   */
+  private async ruleFor(text: string, { kind, language, source }: Reading): Promise<MatchedRule | undefined> {
+    if (kind !== 'help') return findRule(this.sql, text);
+    const letters = normalizeKeyword(text);
+    const synonym = source === 'provider' ? letters : /INFO/.exec(letters)?.[0];
+    const rule = synonym ? await findRule(this.sql, synonym) : undefined;
+    return rule?.byFallback === false ? rule : findRule(this.sql, language === 'fr' ? 'AIDE' : 'HELP');
   }
 
-  private async commit(arrival: Arrival, retries = CONFLICT_RETRIES): Promise<NewMessage | undefined> {
-    try {
-      return await this.sql.transaction((sql) => this.storeWithEffects(sql, arrival));
-    } catch (error) {
-      if (isLockConflict(error) && retries > 0) return this.commit(arrival, retries - 1);
-      throw error;
-    }
+  private commit(arrival: Arrival): Promise<NewMessage | undefined> {
+    return retryingConflicts(() => this.sql.transaction((sql) => this.storeWithEffects(sql, arrival)));
   }
 
   /** The insert waits for a twin in flight and then finds it, so a repeated webhook has no effects. */
   private async storeWithEffects(sql: SqlRunner, arrival: Arrival): Promise<NewMessage | undefined> {
-    const { provider, row, contact, reading } = arrival;
+    const { provider, message, row, contact, reading } = arrival;
     const [stored] = await this.store.insert(sql, [row]);
     if (!stored?.isNew || !stored.conversationId) return undefined;
     const { conversationId } = stored;
 
     const text = { id: row.id, contact, conversationId, provider: provider.name, reading };
-    const change = await applyConsent(sql, text);
+    const change = await applyConsent(sql, { ...text, receivedAt: message.receivedAt });
     const reply = await this.responder.replyTo(sql, { ...arrival, conversationId }, change);
     if (reply) await this.store.insert(sql, [reply]);
     return reply;

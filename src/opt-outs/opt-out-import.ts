@@ -4,7 +4,7 @@ import type { CountryCode } from 'libphonenumber-js/max';
 import { Settings } from '../config/settings.js';
 import { invalidField, Problem, valueOf } from '../http/problem.js';
 import { validated } from '../http/validation.js';
-import { isDatabaseOutage, isLockConflict } from '../prisma/database-errors.js';
+import { isDatabaseOutage, retryingConflicts } from '../prisma/database-errors.js';
 import { Sql } from '../prisma/sql.js';
 import { parseCountry, parsePhone } from '../sms/phone.js';
 import { accept, refuse, type Parsed } from '../sms/result.js';
@@ -18,7 +18,6 @@ import { addOptOuts } from './opt-outs.sql.js';
 const STEP = 1000;
 const MAX_LISTED_REJECTIONS = 1000;
 const MAX_SHOWN_VALUE = 100;
-const CONFLICT_RETRIES = 3;
 
 /**
  * Adds a file's numbers in steps that commit one by one. In one long transaction, its rows would block a STOP
@@ -88,13 +87,8 @@ export class OptOutImport {
     }
   }
 
-  private async add(phones: string[], note: string | undefined, retries = CONFLICT_RETRIES): Promise<number> {
-    try {
-      return await addOptOuts(this.sql, phones, { source: 'import', detail: note });
-    } catch (error) {
-      if (isLockConflict(error) && retries > 0) return this.add(phones, note, retries - 1);
-      throw error;
-    }
+  private add(phones: string[], note: string | undefined): Promise<number> {
+    return retryingConflicts(() => addOptOuts(this.sql, phones, { source: 'import', detail: note }));
   }
 }
 

@@ -1,6 +1,6 @@
-import { optOutCtes } from '../messaging/sql/effects.js';
+import { OPT_OUT_EVENT, optOutCtes } from '../messaging/sql/effects.js';
 import { statement, type SqlRunner } from '../prisma/sql.js';
-import { eventsSql, isoTimeSql } from '../queue/event-outbox.js';
+import { eventsSql } from '../queue/event-outbox.js';
 import type { OptOutSource } from './opt-out.dto.js';
 
 /** How a change came about, for the history. */
@@ -17,15 +17,30 @@ const ADD = statement<[phones: string[], ...CauseValues], { count: number }>(`
     SELECT unnest($1::text[]) AS phone, $2::text AS source, $3::text AS detail, $4::uuid AS message_id`)}
   SELECT count(*)::int AS count FROM opted_out`);
 
-const REMOVAL_EVENT = `jsonb_build_object('phone', phone, 'source', source, 'createdAt', ${isoTimeSql('created_at')})`;
+const TAKE_OVER = statement<[phone: string, ...CauseValues]>(`
+  WITH taken AS (UPDATE opt_outs SET source = $2 WHERE phone = $1 AND source IN ('api', 'import') RETURNING phone)
+  INSERT INTO opt_out_changes (id, phone, opted_out, source, detail, message_id)
+  SELECT uuid_v7(), phone, true, $2, $3, $4::uuid FROM taken`);
 
-const REMOVE = statement<[phone: string, ...CauseValues], object>(`
-  WITH removed AS (DELETE FROM opt_outs WHERE phone = $1 RETURNING phone),
+/** Allowed wherever our clock meets a provider's, so that a fast clock cannot refuse an immediate START. */
+const CLOCK_MARGIN = `interval '1 minute'`;
+
+// A time in the future is capped, as it would refuse every START until then.
+const NOTE_TIME = statement<[phone: string, textedAt: Date | null]>(`
+  UPDATE opt_outs
+  SET texted_at = greatest(texted_at, least(coalesce($2::timestamptz, now() - ${CLOCK_MARGIN}), now()))
+  WHERE phone = $1`);
+
+const REMOVE = statement<[phone: string, ...CauseValues, textedAt: Date | null], object>(`
+  WITH removed AS (
+    DELETE FROM opt_outs
+    WHERE phone = $1 AND ($5::timestamptz IS NULL OR $5 >= coalesce(texted_at, created_at - ${CLOCK_MARGIN}))
+    RETURNING phone),
   history AS (
     INSERT INTO opt_out_changes (id, phone, opted_out, source, detail, message_id)
     SELECT uuid_v7(), phone, false, $2, $3, $4::uuid FROM removed
     RETURNING phone, source, created_at),
-  announced AS (${eventsSql('opt_out.deleted', REMOVAL_EVENT, 'history')})
+  announced AS (${eventsSql('opt_out.deleted', OPT_OUT_EVENT, 'history')})
   SELECT FROM removed`);
 
 const FIND = statement<[phone: string], object>(`SELECT FROM opt_outs WHERE phone = $1`);
@@ -36,9 +51,30 @@ export async function addOptOuts(sql: SqlRunner, phones: string[], cause: Cause)
   return row?.count ?? 0;
 }
 
-/** Whether the number was on the list. */
-export async function removeOptOut(sql: SqlRunner, phone: string, cause: Cause): Promise<boolean> {
-  return (await sql.run(REMOVE, phone, ...valuesOf(cause))).length > 0;
+/**
+ * Records the person's own request, and says whether the number is new to the list. If the app had listed it,
+ * the entry becomes the person's, so that undoing an import does not undo their STOP.
+ */
+export async function addTextedOptOut(
+  sql: SqlRunner,
+  phone: string,
+  cause: Cause,
+  textedAt?: Date,
+): Promise<boolean> {
+  const isNew = (await addOptOuts(sql, [phone], cause)) > 0;
+  if (!isNew) await sql.run(TAKE_OVER, phone, ...valuesOf(cause));
+  await sql.run(NOTE_TIME, phone, textedAt ?? null);
+  return isNew;
+}
+
+/** Whether the number left the list. It stays if the text that asks is older than the opt-out. */
+export async function removeOptOut(
+  sql: SqlRunner,
+  phone: string,
+  cause: Cause,
+  textedAt?: Date,
+): Promise<boolean> {
+  return (await sql.run(REMOVE, phone, ...valuesOf(cause), textedAt ?? null)).length > 0;
 }
 
 export async function isOptedOut(sql: SqlRunner, phone: string): Promise<boolean> {

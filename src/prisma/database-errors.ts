@@ -6,6 +6,8 @@ const OUTAGE_MESSAGE =
   /connection terminated|timeout exceeded when trying to connect|not queryable|DatabaseNotReachable|ConnectionClosed|Cannot use a pool after/i;
 const CONFLICT_CODE = /^(40001|40P01|P2034)$/;
 
+export const CONFLICT_RETRIES = 3;
+
 /** Whether the database could not be reached or could not work, as opposed to refusing this statement. */
 export function isDatabaseOutage(error: unknown): boolean {
   return causes(error).some(({ code, message }) => OUTAGE_CODE.test(code) || OUTAGE_MESSAGE.test(message));
@@ -14,6 +16,17 @@ export function isDatabaseOutage(error: unknown): boolean {
 /** Whether it lost a deadlock, and may simply be run again. */
 export function isLockConflict(error: unknown): boolean {
   return causes(error).some(({ code }) => CONFLICT_CODE.test(code));
+}
+
+/** Runs a statement or a whole transaction again when it loses a deadlock. */
+export async function retryingConflicts<T>(work: () => Promise<T>): Promise<T> {
+  for (let retries = CONFLICT_RETRIES; ; retries--) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!isLockConflict(error) || retries === 0) throw error;
+    }
+  }
 }
 
 /** Prisma wraps the driver's error, which wraps PostgreSQL's. */

@@ -1,4 +1,4 @@
-import { isDatabaseOutage, isLockConflict } from './database-errors.js';
+import { CONFLICT_RETRIES, isDatabaseOutage, isLockConflict } from './database-errors.js';
 
 interface Waiter<Item, Result> {
   item: Item;
@@ -13,7 +13,6 @@ interface Linger {
 }
 
 const MAX_GROUP = 500;
-const CONFLICT_RETRIES = 3;
 
 /**
  * Lets concurrent callers share one statement and one commit. An item goes at once when nothing is running,

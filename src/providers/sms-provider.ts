@@ -56,6 +56,8 @@ export interface InboundMessage {
   mediaUrls: string[];
   /** The provider's own reading of the text. */
   intent?: 'opt_out' | 'opt_in' | 'help';
+  /** When the provider got the text, if it says. A retried webhook comes much later. */
+  receivedAt?: Date;
   price?: Price;
   raw: Record<string, unknown>;
 }

@@ -55,6 +55,8 @@ export interface SimulatedInbound {
   mediaUrls?: string[];
   /** The same id makes a repeat of the same webhook. */
   providerMessageId?: string;
+  /** An earlier time makes a delayed webhook, where the vendor gives the time. */
+  receivedAt?: Date;
 }
 
 export interface CallbackAnswer {

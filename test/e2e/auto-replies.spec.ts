@@ -84,6 +84,15 @@ describe('through the queue', () => {
     await app.untilStatus((await autoRepliesTo(app, phone))[0].id, 'delivered');
   });
 
+  it('answers HELP only by a rule for the help keyword', async () => {
+    await addRule({ keywords: ['ok'], match: 'first_word', text: 'Noted.' });
+    expect(await answersTo('Ok help')).toEqual([DEFAULT_ANSWERS.help.en]);
+    await addRule({ keywords: ['help'], text: 'Call us.' });
+    expect(await answersTo('Info')).toEqual(['Call us.']);
+    await addRule({ keywords: ['info'], text: 'About us.' });
+    expect([await answersTo('Ok info'), await answersTo('Ok help')]).toEqual([['About us.'], ['Call us.']]);
+  });
+
   it('falls silent towards a bot, still answers its HELP, and starts again after a day', async () => {
     await addRule({ fallback: true, text: 'We will get back to you.' });
     const bot = newPhone();

@@ -7,7 +7,7 @@ import { gate, until } from '../support/until.js';
 
 const HELP_TEXT = 'Acme alerts: call 202 555 0100. Reply STOP to unsubscribe.';
 const app = useStack({
-  providers: ['plivo', 'twilio', 'sinch'],
+  providers: ['plivo', 'twilio', 'sinch', 'infobip'],
   env: { DEFAULT_COUNTRY: 'AU', HELP_TEXT, ALLOWED_COUNTRIES: 'US,AU,MX' },
 });
 /** Sinch answers no keyword by itself on a long code. */
@@ -87,6 +87,29 @@ describe('STOP', () => {
     expect([await kindsSentTo(plain), await kindsSentTo(wordy)]).toEqual([[], ['opt_out']]);
   });
 
+  it('has a confirmation that expires after an hour, unlike START', async () => {
+    const phone = newPhone();
+    await say(phone, 'STOP');
+    await say(phone, 'START');
+    const [stop, start] = await autoRepliesTo(app, phone);
+    expect(Math.round((Date.parse(stop.expiresAt) - Date.parse(stop.createdAt)) / 60_000)).toBe(60);
+    expect(start.expiresAt).toBeNull();
+  });
+
+  it.each(['api', 'import'])('takes over an entry from %s, once and unconfirmed', async (source) => {
+    const phone = newPhone();
+    if (source === 'api') await app.post('/opt-outs', { phone }).expect(201);
+    else await app.post('/opt-outs/import').attach('file', Buffer.from(`phone\n${phone}\n`), 'list.csv');
+    await Promise.all([say(phone, 'STOP'), say(phone, 'STOP', { to: '+13125550177' })]);
+
+    expect(await app.all('/opt-outs', { phone })).toMatchObject([{ source: 'keyword' }]);
+    expect(await historyOf(phone)).toMatchObject([
+      { optedOut: true, source },
+      { optedOut: true, source: 'keyword', detail: 'sinch', messageId: expect.any(String) },
+    ]);
+    expect(await kindsSentTo(phone)).toEqual([]);
+  });
+
   it('is confirmed in French for ARRÊT', async () => {
     const phone = newPhone();
     await say(phone, 'Arrêt');
@@ -133,6 +156,47 @@ describe('opting back in', () => {
     await app.untilStatus((await app.send({ to: phone })).id, 'delivered');
     expect(await kindsSentTo(phone)).toEqual(['opt_out', 'opt_in']);
     expect((await historyOf(phone)).map(({ optedOut }) => optedOut)).toEqual([true, false]);
+  });
+
+  const minutesAgo = (minutes: number) => new Date(Date.now() - minutes * 60_000);
+
+  it.each(['sinch', 'infobip'])("goes by %s's time when webhooks come out of order", async (provider) => {
+    const phone = newPhone();
+    const sayAgo = (minutes, text) => say(phone, text, { provider, receivedAt: minutesAgo(minutes) });
+    await sayAgo(30, 'STOP');
+    await sayAgo(31, 'YES');
+    await sayAgo(20, 'STOP');
+    await sayAgo(40, 'STOP');
+    await sayAgo(25, 'START');
+    expect([await isListed(phone), await kindsSentTo(phone)]).toEqual([true, ['opt_out']]);
+    await sayAgo(19, 'YES');
+    expect(await isListed(phone)).toBe(false);
+  });
+
+  it.each([
+    ['the API', (phone) => app.post('/opt-outs', { phone }).expect(201)],
+    ['a provider that gives no time', (phone) => textFrom(app, phone, 'STOP')],
+    [
+      'a provider whose clock is a day fast',
+      (phone) => say(phone, 'STOP', { receivedAt: minutesAgo(-1440) }),
+    ],
+  ])('works at once, but not with an old text, after an opt-out through %s', async (_, optOut) => {
+    const phone = newPhone();
+    await optOut(phone);
+    await say(phone, 'YES', { receivedAt: minutesAgo(5) });
+    expect(await isListed(phone)).toBe(true);
+    await say(phone, 'YES');
+    expect(await isListed(phone)).toBe(false);
+  });
+
+  it('works in the same instant as the STOP, and with a provider whose clock is a little slow', async () => {
+    const [quick, listed] = [newPhone(), newPhone()];
+    const receivedAt = new Date();
+    await say(quick, 'STOP', { receivedAt });
+    await say(quick, 'START', { receivedAt });
+    await app.post('/opt-outs', { phone: listed }).expect(201);
+    await say(listed, 'START', { receivedAt: minutesAgo(0.5) });
+    expect([await isListed(quick), await isListed(listed)]).toEqual([false, false]);
   });
 
   it('is announced, like the opt-out, once', async () => {
@@ -198,7 +262,6 @@ describe('the list', () => {
     const { body } = await app.post('/opt-outs', { phone: '+61 0491 570 156', note: 'By phone' }).expect(201);
     expect(body).toEqual({ phone: '+61491570156', source: 'api', createdAt: expect.any(String) });
     await app.post('/opt-outs', { phone: '0491 570 156' }).expect(200, body);
-    await say('+61491570156', 'STOP');
     for (const spelling of [
       '+61491570156',
       '%2B61491570156',
@@ -212,10 +275,12 @@ describe('the list', () => {
     expect(await app.all('/opt-outs', { source: 'keyword' })).not.toContainEqual(body);
     await app.untilStatus((await app.send({ to: '0491570156' })).id, 'suppressed');
 
+    await say('+61491570156', 'STOP');
     await app.delete('/opt-outs/0491570156?note=Signed up again').expect(204);
     await app.delete('/opt-outs/0491570156').expect(404);
     expect(await historyOf('+61491570156')).toMatchObject([
       { optedOut: true, source: 'api', detail: 'By phone' },
+      { optedOut: true, source: 'keyword' },
       { optedOut: false, source: 'api', detail: 'Signed up again' },
     ]);
   });

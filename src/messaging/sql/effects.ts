@@ -68,12 +68,14 @@ export function conversationsSql(rows: string): string {
     RETURNING id, number, contact`;
 }
 
+/** The data of `opt_out.created` and `opt_out.deleted`. */
+export const OPT_OUT_EVENT = `jsonb_build_object('phone', phone, 'source', source, 'createdAt', ${isoTimeSql('created_at')})`;
+
 /**
  * CTEs that put numbers on the opt-out list, with their history and events. `requests` is a query for
  * `phone, source, detail, message_id`; the CTE `opted_out` holds the numbers that were not on it yet.
  */
 export function optOutCtes(requests: string): string {
-  const item = `jsonb_build_object('phone', phone, 'source', source, 'createdAt', ${isoTimeSql('created_at')})`;
   return `
     opt_out_requests AS (SELECT DISTINCT ON (phone) * FROM (${requests}) requests ORDER BY phone),
     opted_out AS (
@@ -84,7 +86,7 @@ export function optOutCtes(requests: string): string {
       SELECT uuid_v7(), phone, true, source, detail, message_id FROM opt_out_requests
       -- With "IS TRUE" the list is hashed, even in sessions that allow no hash join.
       WHERE (phone IN (SELECT phone FROM opted_out)) IS TRUE),
-    opt_out_events AS (${eventsSql('opt_out.created', item, 'opted_out')})`;
+    opt_out_events AS (${eventsSql('opt_out.created', OPT_OUT_EVENT, 'opted_out')})`;
 }
 
 // What a provider's word on the rows in `changed` implies beyond them. Even with no row to write, each part

@@ -5,6 +5,7 @@ import {
   type WebhookRequest,
 } from '../sms-provider.js';
 import { asObjects, asText, type JsonObject } from '../transport/json.js';
+import { readTime } from '../transport/values.js';
 import { jsonFields, requiredField } from '../transport/webhook.js';
 import { infobipPrice, infobipReceipt } from './infobip-status.js';
 
@@ -50,6 +51,7 @@ export function readInfobipInbound(request: WebhookRequest): InboundMessage[] {
         from: requiredField(result, 'from'),
         to: requiredField(result, 'to'),
         ...contentOf(result),
+        receivedAt: readTime(result.receivedAt),
         price: infobipPrice(result),
         raw: result,
       }))

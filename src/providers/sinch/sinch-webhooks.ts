@@ -7,7 +7,7 @@ import {
 } from '../sms-provider.js';
 import { asObject, asObjects, asText, type JsonObject } from '../transport/json.js';
 import { statusWithError } from '../transport/receipt-error.js';
-import { ourId } from '../transport/values.js';
+import { ourId, readTime } from '../transport/values.js';
 import { jsonFields, requiredField } from '../transport/webhook.js';
 import { SINCH_REPORT_ERRORS } from './sinch-errors.js';
 
@@ -71,6 +71,7 @@ export function readSinchInbound(request: WebhookRequest): InboundMessage[] {
       from: requiredField(event, 'from'),
       to: requiredField(event, 'to'),
       ...contentOf(type, event.body),
+      receivedAt: readTime(event.received_at),
       raw: event,
     },
   ];

@@ -22,6 +22,13 @@ export function secondsUntil(expiresAt: Date | null, min: number, max: number): 
   return Math.min(Math.max(Math.floor((expiresAt.getTime() - Date.now()) / 1000), min), max);
 }
 
+/** An ISO time with its offset, which Infobip writes without a colon. */
+export function readTime(value: unknown): Date | undefined {
+  const text = asText(value) ?? '';
+  const time = /^2\d{3}-\d\d-\d\dT[\d:.]{8,18}(?:Z|[+-]\d\d:?\d\d)$/.test(text) ? Date.parse(text) : NaN;
+  return Number.isNaN(time) ? undefined : new Date(time);
+}
+
 /** Drops the sign, as Twilio writes a charge as a negative amount. */
 export function readPrice(amount: unknown, currency: unknown): Price | undefined {
   // A small number would otherwise be written with an exponent.

@@ -90,29 +90,29 @@ function readSend({ body, path }: ApiRequest): SimulatedMessage {
   return message;
 }
 
-function now(): string {
-  return new Date().toISOString().replace('Z', '+0000');
+function timestamp(time: Date): string {
+  return time.toISOString().replace('Z', '+0000');
 }
 
 function report({ message, state }: MessageRecord): Fields {
   return {
     messageId: message.providerMessageId,
     sender: bare(message.from),
-    doneAt: now(),
+    doneAt: timestamp(new Date()),
     messageCount: 1,
     price: { pricePerMessage: state === 'no_credit' ? 0 : 0.0075, currency: 'USD' },
     ...STATES[state],
   };
 }
 
-function inboundResult({ providerMessageId, from, to, text, mediaUrls }: Inbound): Fields {
+function inboundResult({ providerMessageId, from, to, text, mediaUrls, receivedAt }: Inbound): Fields {
   const links = mediaUrls.map((url) => ({ contentType: 'image/jpeg', url }));
   const [keyword = '', ...rest] = text.split(' ');
   return {
     messageId: providerMessageId,
     from: bare(from),
     to: bare(to),
-    receivedAt: now(),
+    receivedAt: timestamp(receivedAt),
     price: { pricePerMessage: 0, currency: 'USD' },
     ...(links.length > 0
       ? { message: [{ contentType: 'text/plain', value: text }, ...links] }

@@ -92,13 +92,13 @@ function report({ message, state }: MessageRecord): object {
   };
 }
 
-function inboundEvent({ providerMessageId, from, to, text, mediaUrls }: Inbound): object {
+function inboundEvent({ providerMessageId, from, to, text, mediaUrls, receivedAt }: Inbound): object {
   const media = mediaUrls.map((url) => ({ url, content_type: 'image/jpeg', status: 'Uploaded', code: 0 }));
   return {
     id: providerMessageId,
     from: bare(from),
     to: bare(to),
-    received_at: new Date().toISOString(),
+    received_at: receivedAt.toISOString(),
     ...(media.length > 0
       ? { type: 'mo_media', body: { message: text, media } }
       : { type: 'mo_text', body: text }),

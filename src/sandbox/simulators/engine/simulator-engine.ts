@@ -80,6 +80,7 @@ class SimulatorEngine implements Simulator {
       text: message.text ?? '',
       mediaUrls: message.mediaUrls ?? [],
       providerMessageId: message.providerMessageId ?? this.dialect.newId(),
+      receivedAt: message.receivedAt ?? new Date(),
     };
     const answer = await this.poster.postOnce(this.dialect.inbound(url, inbound));
     if (answer.status === 200 && answer.body.startsWith('<')) this.takeReplies(answer.body, inbound);
