@@ -3,6 +3,7 @@ import { ProviderHolds } from '../providers/provider-holds.js';
 import type { SendOutcome } from '../providers/sms-provider.js';
 import { Log } from '../telemetry/log.js';
 import { QueueBoard, type Turn } from './queue-board.js';
+import { Suspects } from './suspects.js';
 
 type Fault = Extract<SendOutcome, { kind: 'not_taken' | 'in_doubt' }>;
 
@@ -24,6 +25,7 @@ const NOTE_GAP_MS = 1000;
 export class Breaker {
   private readonly streaks = new Map<string, Streak>();
   private readonly notedAt = new Map<string, number>();
+  private readonly suspects = new Suspects();
 
   constructor(
     private readonly holds: ProviderHolds,
@@ -34,14 +36,21 @@ export class Breaker {
   /** Resolves with whether the call met an outage. Never rejects. */
   async observe(turn: Turn, messageId: string, startedAt: number, outcome: SendOutcome): Promise<boolean> {
     const { provider, probe } = turn;
+    const timedOut = outcome.kind === 'in_doubt' && outcome.error.code === 'provider_timeout';
+    this.board.silences.callEnded(provider.name, startedAt, timedOut);
+    if (outcome.kind === 'accepted') this.suspects.noteAccepted(provider.name, startedAt);
     if (outcome.kind === 'accepted' || outcome.kind === 'refused') {
       this.streaks.set(provider.name, { since: startedAt, unavailable: 0, messages: new Set() });
       if (probe) await this.record(this.holds.probeSucceeded(provider.name));
       return false;
     }
+    const ofAccount =
+      outcome.kind === 'not_taken' &&
+      outcome.cause === 'account' &&
+      !this.suspects.blames(provider.name, messageId);
     if (!probe && this.board.isHeld(provider)) return true;
 
-    if (probe || this.endsPatience(provider.name, messageId, startedAt, outcome)) {
+    if (probe || ofAccount || this.endsPatience(provider.name, messageId, startedAt, outcome)) {
       this.streaks.delete(provider.name);
       this.board.setStanding(provider, FIRST_PROBE_MS);
       const retryAfterMs = outcome.kind === 'not_taken' ? outcome.retryAfterMs : undefined;
@@ -58,7 +67,7 @@ export class Breaker {
 
   private endsPatience(provider: string, messageId: string, startedAt: number, fault: Fault): boolean {
     const cause = fault.kind === 'not_taken' ? fault.cause : undefined;
-    if (cause === 'unreachable' || cause === 'account') return true;
+    if (cause === 'unreachable') return true;
     if (cause === 'unavailable' && 'retryAfterMs' in fault && fault.retryAfterMs) return true;
 
     const streak = this.streaks.get(provider) ?? { since: 0, unavailable: 0, messages: new Set() };

@@ -3,6 +3,7 @@ import { Router } from '../messaging/router.js';
 import { Sql } from '../prisma/sql.js';
 import type { Provider } from '../providers/provider-registry.js';
 import { SURVEY } from './dispatch.sql.js';
+import { Silences } from './silences.js';
 import { WaitingQueue } from './waiting-queue.js';
 
 export interface Turn {
@@ -21,9 +22,12 @@ const SURVEY_SHARE = 0.2;
 /** This process's recent picture of the queues and the providers, and whose turn it is. */
 @Injectable()
 export class QueueBoard {
+  readonly silences = new Silences();
   private queues = new Map<string, WaitingQueue>();
   /** Held providers, and when each may be probed. */
   private probeAt = new Map<string, number>();
+  /** For each provider and queue, the turn of its last probe. */
+  private readonly lastProbes = new Map<string, number>();
   private readonly pacedUntil = new Map<string, number>();
   private surveyedAt = -Infinity;
   private surveyMs = 0;
@@ -75,6 +79,7 @@ export class QueueBoard {
         probeInMs === null ? [] : [[name, now + probeInMs]],
       ),
     );
+    if (this.probeAt.size === 0) this.lastProbes.clear();
     if (heads.some(({ dueInMs }) => dueInMs <= 0))
       this.surveyGapMs = Math.min(this.surveyGapMs, BUSY_SURVEY_MS);
   }
@@ -91,25 +96,41 @@ export class QueueBoard {
       (lastTurnOfBatch.get(a.batchId) ?? 0) - (lastTurnOfBatch.get(b.batchId) ?? 0) ||
       a.lastTurn - b.lastTurn;
 
-    let best: Turn | undefined;
+    const ready: Turn[] = [];
     let wakeAt = this.nextSurveyAt();
     for (const queue of this.queues.values()) {
       const provider = hasRoom(queue) ? this.providerFor(queue, now) : undefined;
       if (!provider) continue;
       const readyAt = Math.max(queue.dueAt, queue.fullUntil, this.pacedUntil.get(provider.name) ?? 0);
       if (readyAt > now) wakeAt = Math.min(wakeAt, readyAt);
-      else if (!best || compare(queue, best.queue) < 0)
-        best = { queue, provider, probe: this.isHeld(provider) };
+      else ready.push({ queue, provider, probe: this.isHeld(provider) });
     }
-    if (!best) return { waitMs: Math.max(1, Math.ceil(wakeAt - now)) };
-    best.queue.lastTurn = ++this.turns;
-    return best;
+    if (ready.length === 0) return { waitMs: Math.max(1, Math.ceil(wakeAt - now)) };
+    const best = ready.reduce((a, b) => (compare(b.queue, a.queue) < 0 ? b : a));
+    const turn = best.probe ? this.nextProbe(best, ready) : best;
+    turn.queue.lastTurn = ++this.turns;
+    return turn;
+  }
+
+  /** Queues take turns to probe, whatever their lane, or one message that always fails would keep up the hold. */
+  private nextProbe(best: Turn, ready: Turn[]): Turn {
+    const keyOf = ({ provider, queue }: Turn): string => `${provider.name} ${queue.key}`;
+    const lastProbe = (turn: Turn): number => this.lastProbes.get(keyOf(turn)) ?? -1;
+    const next = ready
+      .filter(({ provider }) => provider === best.provider)
+      .reduce((a, b) => (lastProbe(b) < lastProbe(a) ? b : a), best);
+    this.lastProbes.set(keyOf(next), this.turns);
+    return next;
   }
 
   private providerFor({ providers, lane }: WaitingQueue, now: number): Provider | undefined {
     // A code is too urgent to risk on a probe while another provider is up.
     const up = lane === 'otp' ? providers.find((provider) => !this.isHeld(provider)) : undefined;
-    return up ?? providers.find(({ name }) => (this.probeAt.get(name) ?? 0) <= now);
+    const first = up ?? providers.find(({ name }) => (this.probeAt.get(name) ?? 0) <= now);
+    if (!first || !this.silences.isSilent(first.name, now)) return first;
+    return (
+      providers.find((other) => !this.isHeld(other) && !this.silences.isSilent(other.name, now)) ?? first
+    );
   }
 
   private nextSurveyAt(): number {

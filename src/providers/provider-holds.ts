@@ -18,6 +18,8 @@ export interface Hold {
 
 const MAX_PROBE_GAP_SECONDS = 10;
 const MAX_COSTLY_PROBE_GAP_SECONDS = 60;
+/** One answer must not stop all of a provider's traffic, codes included, for an hour. */
+const MAX_RETRY_AFTER_SECONDS = 60;
 const RECEIPT_WAIT_SECONDS = 10;
 
 /** The circuit breakers' shared state. A held provider gets only probes: one real message at a time. */
@@ -44,7 +46,7 @@ export class ProviderHolds implements OnModuleInit {
       HOLD,
       provider,
       JSON.stringify(error),
-      seenInReceipt ? RECEIPT_WAIT_SECONDS : (retryAfterMs ?? 0) / 1000,
+      seenInReceipt ? RECEIPT_WAIT_SECONDS : Math.min((retryAfterMs ?? 0) / 1000, MAX_RETRY_AFTER_SECONDS),
       costlyProbes ? MAX_COSTLY_PROBE_GAP_SECONDS : MAX_PROBE_GAP_SECONDS,
       seenInReceipt ? 1 : 0,
       probe ?? false,
