@@ -7,6 +7,7 @@ import { MessageStore } from '../messaging/message-store.js';
 import { MessageViews, viewOfNew } from '../messaging/message-views.js';
 import type { MessageDto } from '../messaging/message.dto.js';
 import { ProviderRegistry } from '../providers/provider-registry.js';
+import { ownsSender } from '../providers/sms-provider.js';
 import { isPhoneNumber } from '../sms/phone.js';
 import type { ReplyCreateDto } from './conversation.dto.js';
 import { ConversationsService } from './conversations.service.js';
@@ -56,7 +57,7 @@ export class RepliesService {
     const isName = /\p{L}/u.test(number) && !lastInboundAt;
     if (!provider || isName) return undefined;
     if (this.registry.get(provider)) return provider;
-    if (this.registry.all.some(({ adapter }) => adapter.sender === number)) return undefined;
+    if (this.registry.all.some(({ adapter }) => ownsSender(adapter, number))) return undefined;
     throw conflict(
       'provider_gone',
       `This conversation went through ${provider}, which is not configured now. Name the provider that has ${number} in "provider".`,

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { ProviderRegistry, type Provider } from '../providers/provider-registry.js';
+import { ownsSender } from '../providers/sms-provider.js';
 import type { Encoding } from '../sms/segments.js';
 import type { Route } from './queue-key.js';
 
@@ -77,7 +78,7 @@ export class Router {
   /** A name works anywhere. A number belongs to one provider: the first, unless it is another's sender. */
   private ownersOf(from: string | undefined, serving: Provider[]): Provider[] {
     if (!from || /\p{L}/u.test(from)) return serving;
-    const owns = ({ adapter }: Provider): boolean => adapter.sender === from;
+    const owns = ({ adapter }: Provider): boolean => ownsSender(adapter, from);
     return this.registry.all.some(owns) ? serving.filter(owns) : serving.slice(0, 1);
   }
 }

@@ -119,6 +119,8 @@ export interface AccountCheck {
 export interface SmsProvider {
   /** The default sender; null when the provider picks one from a pool. */
   readonly sender: string | null;
+  /** A configured sender that a pool has displaced as the default. A message may still name it as `from`. */
+  readonly spareSender?: string;
   readonly capabilities: Capabilities;
 
   /** Makes exactly one request. Never rejects. */
@@ -143,6 +145,10 @@ export interface SmsProvider {
   checkAccount(): Promise<AccountCheck[]>;
 
   close(): Promise<void>;
+}
+
+export function ownsSender({ sender, spareSender }: SmsProvider, from: string): boolean {
+  return from === sender || from === spareSender;
 }
 
 export interface ProviderContext {

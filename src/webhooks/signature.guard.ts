@@ -3,6 +3,7 @@ import { createParamDecorator, Injectable, type CanActivate, type ExecutionConte
 import type { FastifyRequest } from 'fastify';
 import { Addresses } from '../config/addresses.js';
 import { notFound, Problem } from '../http/problem.js';
+import { isId } from '../prisma/ids.js';
 import { Sql, statement } from '../prisma/sql.js';
 import { ProviderRegistry, type Provider } from '../providers/provider-registry.js';
 import type { WebhookRequest } from '../providers/sms-provider.js';
@@ -53,8 +54,13 @@ export class SignatureGuard implements CanActivate {
       const advice = "Check PUBLIC_URL and the provider's credentials.";
       throw this.refuse(provider, 'invalid_signature', `The signature is missing or wrong. ${advice}`);
     }
-    // With our id in the signed URL, a replay could speak only of that one message.
-    if (verdict.unboundNonce !== undefined && route.params.messageId === undefined) {
+    // With our id in the signed URL, a replay could speak only of that one message. Anything else in its place
+    // may be an id with part of the nonce moved onto it, and would leave the body to name the message.
+    const { messageId } = route.params;
+    if (verdict.unboundNonce !== undefined && !isId(messageId)) {
+      if (messageId !== undefined) {
+        throw this.refuse(provider, 'invalid_signature', 'This signature needs a message id in the URL.');
+      }
       const digest = hash('sha256', request.body);
       const [first] = await this.sql.run(BIND_NONCE, provider.name, verdict.unboundNonce, digest);
       if (first?.bodyDigest !== digest) {

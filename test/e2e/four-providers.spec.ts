@@ -1,6 +1,7 @@
+import type { SimulatedMessage } from '../../src/sandbox/simulator.js';
 import { newPhone } from '../support/client.js';
 import { useStack } from '../support/stack.js';
-import { until } from '../support/until.js';
+import { gate, until } from '../support/until.js';
 
 const PROVIDERS = ['plivo', 'twilio', 'sinch', 'infobip'] as const;
 const app = useStack({
@@ -56,6 +57,33 @@ it.each(['sinch', 'infobip'] as const)(
     expect(app.receivedBy(to, provider)).toHaveLength(1);
   },
 );
+
+it('lets no report on an attempt that Infobip rejected fail the retry', async () => {
+  const { infobip } = app.simulators;
+  const answer = gate();
+  const calls: SimulatedMessage[] = [];
+  infobip.script = (message) =>
+    calls.push(message) === 1
+      ? { answer: 'no_credit' }
+      : { answerAfter: answer.opened, receipts: [], lookUp: 'absent' };
+  const { id } = await app.send({ provider: 'infobip' });
+  const statusAfterEcho = async () => {
+    expect((await infobip.postReceipt(calls[0], 'no_credit')).status).toBe(200);
+    return (await app.message(id)).status;
+  };
+
+  await until(async () => calls.length > 0 && (await app.message(id)).timeline.length > 2);
+  expect(['queued', 'sending']).toContain(await statusAfterEcho());
+  await until(() => calls.length === 2);
+  expect(await statusAfterEcho()).toBe('sending');
+  answer.open();
+  await app.untilStatus(id, 'submitted');
+  expect(await statusAfterEcho()).toBe('submitted');
+  expect((await app.get('/providers')).body.data.at(-1)).toMatchObject({ name: 'infobip', state: 'up' });
+
+  await infobip.postReceipt(calls[1], 'undelivered');
+  await app.untilStatus(id, 'undelivered');
+});
 
 it('keeps URL tokens and credentials out of the log and the timeline', async () => {
   const secrets = Object.entries(app.env).filter(([name]) => /TOKEN|SECRET|KEY/.test(name));

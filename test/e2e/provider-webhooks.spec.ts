@@ -103,14 +103,20 @@ describe('receipts', () => {
     await app.untilStatus(id, 'delivered');
   });
 
-  it.each(['019b0000-0000-7000-8000-000000000000', 'not-an-id'])(
-    'answers 200 for the unknown id %s',
-    async (id) => {
-      await postV2(`/webhooks/plivo/status/${id}`, '1', { MessageUUID: 'none', Status: 'delivered' }).expect(
-        200,
-      );
-    },
-  );
+  it('answers 200 for an unknown id', async () => {
+    const path = '/webhooks/plivo/status/019b0000-0000-7000-8000-000000000000';
+    await postV2(path, '1', { MessageUUID: 'none', Status: 'delivered' }).expect(200);
+    const { taken, report } = await submitted();
+    await report('delivered', taken.callbackUrl!.replace(/[^/]+$/, 'not-an-id'));
+  });
+
+  it("lets no V2 signature speak of another message by moving its nonce's start onto the id", async () => {
+    const [signed, other] = [await submitted(), await submitted()];
+    const fields = { MessageUUID: other.taken.providerMessageId, Status: 'failed', ErrorCode: '200' };
+    // The same signed text as for the id alone with the nonce 123.
+    await postV2(`/webhooks/plivo/status/${signed.id}1`, '23', fields).expect(403);
+    expect((await app.message(other.id)).status).toBe('submitted');
+  });
 
   it('changes no message that was never sent', async () => {
     const { id } = await app.send({ sendAt: '2099-01-01T00:00Z' });
@@ -186,6 +192,17 @@ describe('the guard', () => {
     await postV2('/webhooks/plivo/inbound', '3', inboundFields(from, 'First')).expect(200);
     await postV2('/webhooks/plivo/inbound', '3', inboundFields(from, 'Second')).expect(403);
     expect(await app.all('/messages', { from })).toMatchObject([{ text: 'First' }]);
+  });
+
+  it('refuses the V2 half of a request that had V3 too, when it comes with another body', async () => {
+    const [path, from] = ['/webhooks/plivo/inbound', newPhone()];
+    const fields = inboundFields(from, 'First');
+    const signed = `${PUBLIC_URL}${path}?${Object.entries(fields).sort().flat().join('')}.v3`;
+    const v3 = createHmac('sha256', app.plivo.settings.PLIVO_AUTH_TOKEN).update(signed).digest('base64');
+    const headers = { 'X-Plivo-Signature-V3': v3, 'X-Plivo-Signature-V3-Nonce': 'v3' };
+    await postV2(path, 'both', fields).set(headers).expect(200);
+    const { body } = await postV2(path, 'both', inboundFields(from, 'Second')).expect(403);
+    expect(body.code).toBe('replayed_signature');
   });
 
   it('names what a signed body lacks', async () => {

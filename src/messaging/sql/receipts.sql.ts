@@ -25,17 +25,26 @@ function rank(status: string): string {
   return `coalesce(array_position(${order}, ${status}), 0)`;
 }
 
+/**
+ * Whether a failure only echoes an earlier attempt that was not taken: it has that attempt's error, and names
+ * no id that only the accepted attempt has. The timeline is read only for a failure after a retry.
+ */
+const ECHO = `CASE WHEN i.status = 'failed' THEN status = 'queued' OR (
+    attempts > 1 AND (nullif(provider_message_id, id::text) = i."providerMessageId") IS NOT TRUE
+    AND timeline @> jsonb_build_array(jsonb_build_object('status', 'queued', 'provider', i.provider,
+      'error', jsonb_build_object('providerCode', i.error -> 'providerCode'))))
+  ELSE false END`;
+
 const CHANGE = `
   matched AS (
     SELECT o.*, i."providerMessageId", i.status AS reported, i.error AS new_error, i.amount, i.currency, i."from",
-      i.source, i.digest, i.raw, 
-      -- A rejection may only echo an attempt that was not taken, and must not end the retries.
-      ${rank('i.status')} > ${rank('o.status')} AND NOT (o.status = 'queued' AND i.status = 'failed') AS applied
+      i.source, i.digest, i.raw, ${rank('i.status')} > ${rank('o.status')} AND NOT o.echo AS applied
     FROM json_to_recordset($1::json) AS i(
         id uuid, provider text, "providerMessageId" text, status message_status, error jsonb, amount numeric,
         currency text, "from" text, source text, digest uuid, raw jsonb),
       LATERAL (
-        SELECT ${BEFORE}, attempts, provider_message_id, from_number, to_number = '${ERASED}' AS erased
+        SELECT ${BEFORE}, attempts, provider_message_id, from_number, to_number = '${ERASED}' AS erased,
+          ${ECHO} AS echo
         FROM messages WHERE id = i.id FOR UPDATE) o
     WHERE o.provider = i.provider AND o.attempts > 0),
   wanted AS (SELECT * FROM matched WHERE NOT erased),

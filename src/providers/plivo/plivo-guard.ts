@@ -13,6 +13,8 @@ type Claim = [signatures: string | undefined, token: string];
  * with a nonce that starts with `/42`.
  */
 const V2_NONCE = /^[^\s/\\?#%]{1,128}$/;
+/** The URLs that name no message, where a replay with another body could say anything. */
+const CONSOLE_URL = /\/(inbound|status)(\?|$)/;
 
 function sign(token: string, text: string): string {
   return createHmac('sha256', token).update(text).digest('base64');
@@ -60,7 +62,13 @@ export function verifyPlivoWebhook(request: WebhookRequest, settings: GuardSetti
     [header(request, `x-plivo-signature-${version}`), settings.authToken],
   ];
   const v3 = claims('v3');
+  if (settings.requireV3) return verifyV3(request, v3);
+  if (v3.every(([signatures]) => signatures === undefined)) return verifyV2(request, claims('v2'));
+
   // A wrong V3 signature is final: falling back to V2 would accept a changed body.
-  if (settings.requireV3 || v3.some(([signatures]) => signatures !== undefined)) return verifyV3(request, v3);
-  return verifyV2(request, claims('v2'));
+  const verdict = verifyV3(request, v3);
+  if (!verdict.genuine || !CONSOLE_URL.test(request.url)) return verdict;
+  // Its V2 signature could be replayed alone, so that nonce has to be bound too.
+  const v2 = verifyV2(request, claims('v2'));
+  return v2.genuine ? v2 : verdict;
 }

@@ -39,6 +39,7 @@ const ANSWER_READER: SendAnswerReader = {
 
 class PlivoProvider implements SmsProvider {
   readonly sender: string | null;
+  readonly spareSender: string | undefined;
   readonly capabilities: Capabilities = {
     maxMedia: 10,
     mediaCountries: ['US', 'CA'],
@@ -58,6 +59,7 @@ class PlivoProvider implements SmsProvider {
     context: ProviderContext,
   ) {
     this.sender = settings.powerpackUuid ? null : (settings.sender ?? null);
+    this.spareSender = settings.powerpackUuid ? settings.sender : undefined;
     const authorization = basicAuthorization(settings.authId, settings.authToken);
     this.http = new ProviderHttp(
       settings.origin,
@@ -121,7 +123,7 @@ class PlivoProvider implements SmsProvider {
   }
 
   checkAccount(): Promise<AccountCheck[]> {
-    return this.queries.checkAccount(this.sender);
+    return this.queries.checkAccount(this.settings.sender ?? null);
   }
 
   close(): Promise<void> {

@@ -1,4 +1,5 @@
 import type { SettingsReader } from '../../config/settings-reader.js';
+import { parseSender } from '../../sms/phone.js';
 
 /** Credentials travel in headers, where anything but visible ASCII is a slip in pasting. */
 export function credential(reader: SettingsReader, name: string, provider: string): string {
@@ -7,15 +8,12 @@ export function credential(reader: SettingsReader, name: string, provider: strin
   return reader.parsed(name, 'visible ASCII characters with no spaces', read) ?? '';
 }
 
-function parseSender(value: string): string | undefined {
-  if (/\p{L}/u.test(value)) return /^[ -~]{1,11}$/.test(value) ? value : undefined;
-  const compact = value.replace(/[\s().-]/g, '');
-  if (/^\d{3,8}$/.test(compact)) return compact;
-  return /^\+?[1-9]\d{6,14}$/.test(compact) ? `+${compact.replace('+', '')}` : undefined;
-}
-
-/** A number (returned as E.164), a short code or a name. */
+/** A number (returned as E.164), a short code or a name. It is read as a message's `from` is, so the two match. */
 export function senderSetting(reader: SettingsReader, name: string): string | undefined {
-  const expected = 'a number with its country code, a short code, or a name of up to 11 ASCII characters';
-  return reader.parsed(name, expected, parseSender);
+  const expected =
+    "a number with its country code, a short code, or a name of up to 11 letters, digits, spaces and & . + ' ! _ -";
+  return reader.parsed(name, expected, (value) => {
+    const sender = parseSender(value, reader.country('DEFAULT_COUNTRY'));
+    return sender.ok ? sender.value : undefined;
+  });
 }

@@ -18,7 +18,7 @@ import { CallbackUrls } from '../transport/callback-urls.js';
 import { asText } from '../transport/json.js';
 import { ProviderHttp } from '../transport/provider-http.js';
 import { JsonQueries } from '../transport/query.js';
-import { sendOutcome, type SendAnswerReader } from '../transport/send-outcome.js';
+import { rejection, sendOutcome, type SendAnswerReader } from '../transport/send-outcome.js';
 import { basicAuthorization, readPrice, secondsUntil } from '../transport/values.js';
 import { xmlAnswer } from '../transport/xml.js';
 import { twilioFault } from './twilio-errors.js';
@@ -38,8 +38,8 @@ const ANSWER_READER: SendAnswerReader = {
     const providerMessageId = asText(body.sid);
     if (!providerMessageId) return undefined;
     // No callback reports a message's first status, so a failure shows only here.
-    const { error } = twilioStatus(body.status, body.error_code);
-    if (error) return { kind: 'refused', error };
+    const { status, error } = twilioStatus(body.status, body.error_code);
+    if (error) return status === 'failed' ? rejection(error) : { kind: 'refused', error };
     return { kind: 'accepted', providerMessageId, price: readPrice(body.price, body.price_unit) };
   },
   readFault: (body) => twilioFault(body.code, body.message),

@@ -112,5 +112,15 @@ describe.each(EACH_VENDOR)('asking %s', (name, vendor) => {
       expect(rig.adapter({ [senderSetting]: '1 (202) 555-0199' }).sender).toBe('+12025550199');
       expect(() => rig.adapter({ [senderSetting]: 'A name that is too long' })).toThrow(senderSetting);
     });
+
+    it("reads the sender as it does a message's from", () => {
+      const read = (sender: string, country?: string) =>
+        rig.adapter({ [senderSetting]: sender, DEFAULT_COUNTRY: country }).sender;
+      expect(read('(202) 555-0100', 'US')).toBe('+12025550100');
+      expect(() => read('(202) 555-0100')).toThrow(`${senderSetting} must be a number with its country code`);
+      expect(read('+44 (0)7400 123456')).toBe('+447400123456');
+      expect(read('+5215512345678')).toBe('+525512345678');
+      expect([read('55512'), read('Acme Ltd.')]).toEqual(['55512', 'Acme Ltd.']);
+    });
   });
 });

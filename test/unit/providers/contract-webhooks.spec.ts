@@ -66,7 +66,7 @@ describe.each(EACH_VENDOR)('webhooks from %s', (name, vendor) => {
       const request = await rig.inbound(sent, rig.provider.webhookUrls().inbound);
       const messages = rig.provider.readInbound(request);
 
-      expect(rig.provider.verifyWebhook(request)).toEqual({ genuine: true });
+      rig.expectGenuine(request);
       expect(messages).toMatchObject([{ providerMessageId, text, mediaUrls }]);
       expect([messages[0]!.from, messages[0]!.to].map(digits)).toEqual([from, vendor.sender].map(digits));
     });

@@ -1,4 +1,5 @@
 import * as plivo from 'plivo';
+import { Router } from '../../../src/messaging/router.js';
 import type { WebhookRequest } from '../../../src/providers/sms-provider.js';
 import fixture from '../../fixtures/signature-vectors-plivo-twilio.json';
 import { formRequest, ODD_TEXT, outbound, PHONE, PICTURE, PUBLIC_URL, Rig } from './rig.js';
@@ -148,5 +149,25 @@ describe('quirks', () => {
   ])('knows whether Plivo answers %s from %s', async (text, from, intent, answered) => {
     const [message] = rig.provider.readInbound(await rig.inbound({ text, from }));
     expect([message!.intent, rig.provider.answersKeyword(message!)]).toEqual([intent, answered]);
+  });
+});
+
+describe('PLIVO_SENDER_ID beside a Powerpack', () => {
+  const pooled = () => rig.adapter({ PLIVO_POWERPACK_UUID: 'pack' });
+
+  it('is routed to Plivo, though another provider comes first', () => {
+    const all = [
+      { name: 'other', adapter: rig.adapter({ PLIVO_SENDER_ID: '+13125550100' }) },
+      { name: 'plivo', adapter: pooled() },
+    ];
+    const router = new Router({ all, serving: () => all } as any, {} as any);
+    const request = { country: 'US', provider: undefined, media: 0, encoding: 'gsm7', length: 2 } as const;
+    expect(router.plan({ ...request, from: rig.simulator.sender })).toMatchObject({
+      route: { providers: ['plivo'] },
+    });
+  });
+
+  it('is checked with the account', async () => {
+    expect((await pooled().checkAccount())[1]).toMatchObject({ subject: 'sender', result: 'ok' });
   });
 });

@@ -109,13 +109,20 @@ export class Rig {
     return provider.send(message);
   }
 
+  /** Only Plivo's V2 signature leaves a nonce to be bound, and only at a URL that names no message. */
+  expectGenuine(request: WebhookRequest): void {
+    const namesMessage = request.url.includes('/status/');
+    const unboundNonce = namesMessage ? undefined : request.headers['x-plivo-signature-v2-nonce'];
+    expect(this.provider.verifyWebhook(request)).toEqual({ genuine: true, unboundNonce });
+  }
+
   /** All receipts so far, each checked by the guard. */
   async receipts(): Promise<Receipt[]> {
     await this.simulator.idle();
     return this.callbacks
       .filter(({ url }) => url.includes('/status'))
       .flatMap((request) => {
-        expect(this.provider.verifyWebhook(request)).toEqual({ genuine: true });
+        this.expectGenuine(request);
         return this.provider.readReceipts(request);
       });
   }

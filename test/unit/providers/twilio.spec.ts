@@ -137,7 +137,9 @@ describe('against the official SDK', () => {
 describe('quirks', () => {
   it.each([
     [201, { sid: 'SM1', status: 'failed', error_code: 21610 }, 'refused', 'opted_out'],
-    [201, { sid: 'SM1', status: 'failed', error_code: 30002 }, 'refused', 'account_suspended'],
+    [201, { sid: 'SM1', status: 'failed', error_code: 30002 }, 'not_taken', 'account_suspended'],
+    [201, { sid: 'SM1', status: 'failed', error_code: 30001 }, 'not_taken', 'rate_limited'],
+    [201, { sid: 'SM1', status: 'undelivered', error_code: 30002 }, 'refused', 'account_suspended'],
     [400, { code: 21408 }, 'refused', 'country_not_enabled'],
     [400, { code: 21611 }, 'not_taken', 'rate_limited'],
     [400, { code: 29999 }, 'refused', 'invalid_message'],
