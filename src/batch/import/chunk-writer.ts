@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import { MessageStore } from '../../messaging/message-store.js';
 import { Sql, type SqlRunner } from '../../prisma/sql.js';
+import { Semaphore } from '../../queue/semaphore.js';
 import { HOLD_IMPORT, INSERT_REJECTIONS, INSERT_RETRIES } from './import.sql.js';
 import type { Screened } from './screening.js';
 
@@ -14,8 +15,7 @@ const MAX_WRITES = 2;
 @Injectable()
 export class ChunkWriter {
   readonly width: number;
-  private writing = 0;
-  private readonly waiting: (() => void)[] = [];
+  private readonly writes: Semaphore;
 
   constructor(
     private readonly sql: Sql,
@@ -23,22 +23,17 @@ export class ChunkWriter {
     settings: Settings,
   ) {
     this.width = Math.min(MAX_WRITES, Math.floor(settings.databasePoolSize / 2));
+    this.writes = new Semaphore(this.width);
   }
 
   async write(batchId: string, importId: string, chunk: Screened): Promise<void> {
-    if (this.writing < this.width) this.writing++;
-    else await new Promise<void>((resolve) => this.waiting.push(resolve));
-    try {
-      await this.sql.transaction(async (sql) => {
+    await this.writes.run(() =>
+      this.sql.transaction(async (sql) => {
         await this.insert(sql, batchId, chunk);
         // Last, so that the lock is brief and a cancel gets in between two chunks.
         if ((await sql.run(HOLD_IMPORT, batchId, importId)).length === 0) throw new ImportLost();
-      });
-    } finally {
-      const next = this.waiting.shift();
-      if (next) next();
-      else this.writing--;
-    }
+      }),
+    );
   }
 
   private async insert(sql: SqlRunner, batchId: string, chunk: Screened): Promise<void> {

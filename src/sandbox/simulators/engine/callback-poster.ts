@@ -1,4 +1,5 @@
 import { Agent } from 'undici';
+import { Semaphore } from '../../../queue/semaphore.js';
 import type { CallbackAnswer } from '../../simulator.js';
 import type { Callback } from './dialect.js';
 
@@ -7,27 +8,6 @@ const ANSWER_TIMEOUT_MS = 15_000;
 /** About two minutes in all. */
 const RETRY_WAITS_MS = [100, 200, 400, 800, 1_600, ...Array<number>(39).fill(3_000)];
 
-/** A first-in-first-out semaphore. */
-class Slots {
-  private free = CONCURRENCY;
-  private incoming: (() => void)[] = [];
-  /** Reversed, as `shift` is slow on a long backlog. */
-  private outgoing: (() => void)[] = [];
-
-  async run<T>(task: () => Promise<T>): Promise<T> {
-    if (this.free > 0) this.free--;
-    else await new Promise<void>((resolve) => this.incoming.push(resolve));
-    try {
-      return await task();
-    } finally {
-      if (this.outgoing.length === 0) this.outgoing = this.incoming.splice(0).reverse();
-      const next = this.outgoing.pop();
-      if (next) next();
-      else this.free++;
-    }
-  }
-}
-
 export class CallbackPoster {
   private readonly agent = new Agent({
     keepAliveTimeout: 2_000,
@@ -35,7 +15,7 @@ export class CallbackPoster {
     headersTimeout: ANSWER_TIMEOUT_MS,
     bodyTimeout: ANSWER_TIMEOUT_MS,
   });
-  private readonly slotsByOrigin = new Map<string, Slots>();
+  private readonly slotsByOrigin = new Map<string, Semaphore>();
   private readonly sleepers = new Map<NodeJS.Timeout, () => void>();
   private closed = false;
 
@@ -73,8 +53,8 @@ export class CallbackPoster {
     await this.agent.destroy();
   }
 
-  private slotsFor({ origin }: URL): Slots {
-    const slots = this.slotsByOrigin.get(origin) ?? new Slots();
+  private slotsFor({ origin }: URL): Semaphore {
+    const slots = this.slotsByOrigin.get(origin) ?? new Semaphore(CONCURRENCY);
     this.slotsByOrigin.set(origin, slots);
     return slots;
   }
