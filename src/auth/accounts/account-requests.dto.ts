@@ -1,4 +1,5 @@
-import { isEmail } from 'class-validator';
+// The package's index would load its hundred other checks at every start.
+import emailCheck from 'validator/lib/isEmail.js';
 import {
   BooleanField,
   Field,
@@ -21,7 +22,7 @@ export function normalEmail(email: string): string {
 function EmailField(options: FieldOptions = {}): PropertyDecorator {
   const check = (value: unknown): string | undefined =>
     textCheck({ max: 254 })(value) ??
-    (isEmail(normalEmail(value as string)) ? undefined : 'must be an e-mail address');
+    (emailCheck.default(normalEmail(value as string)) ? undefined : 'must be an e-mail address');
   return Field({ type: String, format: 'email' }, check, { example: 'zoe@example.com', ...options });
 }
 
