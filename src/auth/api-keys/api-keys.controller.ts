@@ -3,7 +3,8 @@ import { ApiCreatedResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestj
 import { Access } from '../../http/access.js';
 import { PageQuery } from '../../http/paging.js';
 import { IdParam } from '../../http/validation.js';
-import { Sql } from '../../prisma/sql.js';
+import { PrismaService } from '../../prisma/prisma.service.js';
+import { inTransaction } from '../../prisma/sql.js';
 import { audit, KeyActor, type Actor } from '../audit/audit-trail.js';
 import { ApiKeyCreateDto, ApiKeyDto, ApiKeyPage, NewApiKeyDto } from './api-key.dto.js';
 import { ApiKeys } from './api-keys.js';
@@ -13,17 +14,19 @@ import { ApiKeys } from './api-keys.js';
 export class ApiKeysController {
   constructor(
     private readonly keys: ApiKeys,
-    private readonly sql: Sql,
+    private readonly prisma: PrismaService,
   ) {}
 
   @Post()
   @Access('admin')
   @ApiOperation({ summary: 'Create an API key' })
   @ApiCreatedResponse({ type: NewApiKeyDto })
-  async create(@Body() dto: ApiKeyCreateDto, @KeyActor() actor: Actor): Promise<NewApiKeyDto> {
-    const key = await this.keys.create(dto);
-    await audit(this.sql, 'api_key.created', actor, { keyId: key.id, scopes: key.scopes });
-    return key;
+  create(@Body() dto: ApiKeyCreateDto, @KeyActor() actor: Actor): Promise<NewApiKeyDto> {
+    return this.prisma.$transaction(async (tx) => {
+      const key = await this.keys.create(dto, tx);
+      await audit(inTransaction(tx), 'api_key.created', actor, { keyId: key.id, scopes: key.scopes });
+      return key;
+    });
   }
 
   @Get()
@@ -38,9 +41,7 @@ export class ApiKeysController {
   @Access('admin')
   @ApiOperation({ summary: 'Revoke an API key' })
   @ApiOkResponse({ type: ApiKeyDto })
-  async revoke(@IdParam() id: string, @KeyActor() actor: Actor): Promise<ApiKeyDto> {
-    const key = await this.keys.revoke(id);
-    await audit(this.sql, 'api_key.revoked', actor, { keyId: id });
-    return key;
+  revoke(@IdParam() id: string, @KeyActor() actor: Actor): Promise<ApiKeyDto> {
+    return this.keys.revoke(id, (tx) => audit(inTransaction(tx), 'api_key.revoked', actor, { keyId: id }));
   }
 }

@@ -46,10 +46,14 @@ export class ApiKeys {
     return toPage(query, await this.prisma.apiKey.findMany(pageArgs(query, {})), view);
   }
 
-  async revoke(id: string): Promise<ApiKeyDto> {
+  /** `onRevoked` runs in the same transaction, and only if the key was still live. */
+  async revoke(id: string, onRevoked?: (tx: Prisma.TransactionClient) => Promise<void>): Promise<ApiKeyDto> {
     const where = { id, revokedAt: null, fromEnvironment: false };
-    await this.prisma.apiKey.updateMany({ where, data: { revokedAt: new Date() } });
-    const row = await this.prisma.apiKey.findUnique({ where: { id } });
+    const row = await this.prisma.$transaction(async (tx) => {
+      const { count } = await tx.apiKey.updateMany({ where, data: { revokedAt: new Date() } });
+      if (count > 0) await onRevoked?.(tx);
+      return tx.apiKey.findUnique({ where: { id } });
+    });
     if (!row) throw notFound('API key');
     if (row.fromEnvironment) {
       throw conflict(

@@ -211,14 +211,31 @@ it('believes no X-Forwarded-For without TRUST_PROXY', async () => {
   expect(await eventsOf(body.id)).toMatchObject([{ type: 'user.created', ip: '127.0.0.1' }]);
 });
 
-it('records who made and revoked an API key', async () => {
+it('records who made and revoked an API key, once', async () => {
   const { id } = (await app.post('/api-keys', { scopes: ['otp'] })).body;
+  await app.delete(`/api-keys/${id}`).expect(200);
   await app.delete(`/api-keys/${id}`).expect(200);
   for (const type of ['api_key.created', 'api_key.revoked']) {
     expect(await app.all('/audit-events', { type })).toMatchObject([
       { apiKeyId: expect.any(String), detail: { keyId: id } },
     ]);
   }
+});
+
+it('changes no API key when that cannot be recorded', async () => {
+  const { id } = (await app.post('/api-keys', { scopes: ['otp'] })).body;
+  const keys = () => app.sql('SELECT id, revoked_at FROM api_keys ORDER BY id');
+  const before = await keys();
+  await app.sql(`
+    CREATE FUNCTION go_down() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE admin_shutdown; END $$;
+    CREATE TRIGGER go_down BEFORE INSERT ON audit_events EXECUTE FUNCTION go_down()`);
+  try {
+    await app.post('/api-keys', { scopes: ['otp'] }).expect(503);
+    await app.delete(`/api-keys/${id}`).expect(503);
+  } finally {
+    await app.sql('DROP FUNCTION go_down CASCADE');
+  }
+  expect(await keys()).toEqual(before);
 });
 
 it('expires access tokens, and rehashes a password when the cost has changed', async () => {
