@@ -32,7 +32,7 @@ export class Guesses {
     const limits = [...this.ofAccount(email), ofAddress];
     await this.limits.assertRoom(this.sql, limits);
     // Paid for only when its turn comes, or right passwords that wait together would use up the limit.
-    return this.passwords.matches(password, user?.passwordHash, async (compare) => {
+    return this.passwords.matches(password, user?.passwordHash, ip, async (compare) => {
       const usedUp = await this.spend(limits);
       if (!(await compare())) {
         await this.recordFailure({ userId: user?.id, ip }, 'password', usedUp);
@@ -47,15 +47,17 @@ export class Guesses {
   async attempt<T>(kind: GuessKind, actor: Actor & { ip: string }, check: () => Promise<T>): Promise<T> {
     const ofAddress = this.ofAddress(actor.ip);
     const usedUp = await this.spend([ofAddress]);
-    let wrong = false;
+    let refusal: number | undefined;
     try {
       return await check();
     } catch (error) {
-      wrong = error instanceof Problem && error.status === 401;
+      if (error instanceof Problem) refusal = error.status;
       throw error;
     } finally {
+      if (refusal === 401) await this.recordFailure(actor, kind, usedUp);
+      // A guess at a locked code stays paid for, or it would be work without limit.
+      else if (refusal === 429) await this.recordLocks(actor, usedUp);
       // A lost refund is better than a lost answer.
-      if (wrong) await this.recordFailure(actor, kind, usedUp);
       else await this.limits.refund(this.sql, ofAddress).catch(() => {});
     }
   }
@@ -70,6 +72,10 @@ export class Guesses {
 
   private async recordFailure(actor: Actor, method: string, usedUp: Limit[]): Promise<void> {
     await audit(this.sql, 'login.failed', actor, { method });
+    await this.recordLocks(actor, usedUp);
+  }
+
+  private async recordLocks(actor: Actor, usedUp: Limit[]): Promise<void> {
     for (const { code } of usedUp) await audit(this.sql, 'login.locked', actor, { limit: code });
   }
 

@@ -51,7 +51,7 @@ export class PasswordChanges {
 
   async change(login: Login, { currentPassword, newPassword }: PasswordChangeDto): Promise<void> {
     await this.reconfirm(login, currentPassword);
-    const passwordHash = await this.passwords.hash(newPassword);
+    const passwordHash = await this.passwords.hash(newPassword, login.actor.ip);
     await this.prisma.$transaction(async (tx) => {
       await this.replace(tx, await lockSignedIn(tx, login), passwordHash, login);
       await audit(inTransaction(tx), 'password.changed', login.actor);
@@ -60,10 +60,15 @@ export class PasswordChanges {
 
   forgot({ email, locale }: PasswordForgotDto, ip: string): Promise<CodeSentDto> {
     return inEvenTime(async () => {
-      const request: CodeRequest = { ...(await this.resetSlot(email, ip)), asker: 'stranger', locale };
+      const request: CodeRequest = {
+        ...(await this.resetSlot(email, ip)),
+        asker: 'stranger',
+        verified: true,
+        locale,
+      };
       let refusal: string | undefined;
       const sent = await this.sender.send(request).catch((error: unknown) => {
-        if (!(error instanceof Problem) || !request.phone) throw error;
+        if (!(error instanceof Problem) || error.status >= 500 || !request.phone) throw error;
         // A refusal that concerns the phone would show that there is one. The others come again without it.
         refusal = error.code;
         return this.sender.send({ ...request, phone: undefined });
@@ -79,7 +84,7 @@ export class PasswordChanges {
     const { userId } = slot.actor;
     await this.guesses.attempt('password_reset', { userId, ip }, async () => {
       // Hashed first, as a transaction must not wait in bcrypt's line.
-      const passwordHash = await this.passwords.hash(newPassword);
+      const passwordHash = await this.passwords.hash(newPassword, ip);
       await this.checker.redeem(slot, code, async (tx) => {
         const user = userId ? await lockUser(tx, userId) : null;
         if (!user || user.phone !== slot.phone?.e164) throw invalidCode();

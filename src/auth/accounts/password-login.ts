@@ -49,7 +49,7 @@ export class PasswordLogin {
     const checked = await this.prisma.user.findUnique({ where: { email } });
     if (!(await this.guesses.isPassword(email, checked, password, ip)) || !checked) throw wrongCredentials();
     const passwordHash =
-      this.passwords.isOutdated(checked.passwordHash) && (await this.passwords.hash(password));
+      this.passwords.isOutdated(checked.passwordHash) && (await this.passwords.hash(password, ip));
 
     const outcome = await this.prisma.$transaction<TokensDto | Challenge>(async (tx) => {
       const user = await lockUser(tx, checked.id);

@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { Injectable } from '@nestjs/common';
 import bcrypt from 'bcrypt';
 import { Settings } from '../../config/settings.js';
+import { addressGroup } from '../limits/client-address.js';
 import { Turnstile } from '../limits/turnstile.js';
 
 // bcrypt runs on Node's four pool threads, which provider calls need for DNS. It gets two at most, and at most
@@ -27,17 +28,20 @@ export class Passwords {
     this.decoy = bcrypt.genSaltSync(this.cost) + '.'.repeat(DIGEST_LENGTH);
   }
 
-  hash(password: string): Promise<string> {
-    return this.turnstile.run(() => bcrypt.hash(condensed(password), this.cost));
+  hash(password: string, ip: string): Promise<string> {
+    return this.turnstile.runFor(addressGroup(ip), () => bcrypt.hash(condensed(password), this.cost));
   }
 
   /** `within` wraps the comparison once its turn has come. */
   matches(
     password: string,
     hash: string | undefined,
+    ip: string,
     within: (compare: () => Promise<boolean>) => Promise<boolean>,
   ): Promise<boolean> {
-    return this.turnstile.run(() => within(() => bcrypt.compare(condensed(password), hash ?? this.decoy)));
+    return this.turnstile.runFor(addressGroup(ip), () =>
+      within(() => bcrypt.compare(condensed(password), hash ?? this.decoy)),
+    );
   }
 
   isOutdated(hash: string): boolean {

@@ -40,7 +40,7 @@ export class Users {
     // Spent on a taken address too, since that answer tells that it has an account.
     await this.prisma.$transaction((tx) => this.limits.spend(inTransaction(tx), [limit]));
 
-    const passwordHash = await this.passwords.hash(password);
+    const passwordHash = await this.passwords.hash(password, ip);
     const data = { id: newId(), email: normalEmail(email), passwordHash, pendingPhone, firstName, lastName };
     return this.prisma.$transaction(async (tx) => {
       const user = await tx.user

@@ -1,25 +1,36 @@
 import { unavailable } from '../../http/problem.js';
+import { Semaphore } from '../../queue/semaphore.js';
 
-/** Lets a few jobs run at once, in order of arrival, and refuses more once its line is full. */
+/** Lets a few jobs run at once, and refuses more once its line is full. */
 export class Turnstile {
-  private readonly line: (() => void)[] = [];
+  private readonly line: Semaphore;
+  private readonly clientLines = new Map<string, Semaphore>();
 
   constructor(
-    private free: number,
+    private readonly width: number,
     private readonly maxWaiting: number,
     private readonly whenFull: string,
-  ) {}
+  ) {
+    this.line = new Semaphore(width);
+  }
 
-  async run<T>(job: () => Promise<T>): Promise<T> {
-    if (this.free > 0) this.free--;
-    else if (this.line.length >= this.maxWaiting) throw unavailable(this.whenFull);
-    else await new Promise<void>((admit) => this.line.push(admit));
+  run<T>(job: () => Promise<T>): Promise<T> {
+    return this.join(this.line, job);
+  }
+
+  /** A client's jobs wait in a line of its own first, so that a flood takes only `width` places in the shared one. */
+  async runFor<T>(client: string, job: () => Promise<T>): Promise<T> {
+    const own = this.clientLines.get(client) ?? new Semaphore(this.width);
+    this.clientLines.set(client, own);
     try {
-      return await job();
+      return await this.join(own, () => this.run(job));
     } finally {
-      const next = this.line.shift();
-      if (next) next();
-      else this.free++;
+      if (own.size === 0 && this.clientLines.get(client) === own) this.clientLines.delete(client);
     }
+  }
+
+  private async join<T>(line: Semaphore, job: () => Promise<T>): Promise<T> {
+    if (line.size >= this.width + this.maxWaiting) throw unavailable(this.whenFull);
+    return line.run(job);
   }
 }

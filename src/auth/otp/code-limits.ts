@@ -22,11 +22,16 @@ export function prefixesOf(e164: string): Prefix[] {
   return wide.digits === narrow.digits ? [narrow] : [narrow, wide];
 }
 
-export function hourlyLimits({ hourly }: CodeSettings, request: CodeRequest, prefixes: Prefix[]): Limit[] {
+export function hourlyLimits(
+  { hourly }: CodeSettings,
+  request: CodeRequest,
+  prefixes: Prefix[],
+  slot: SlotRow,
+): Limit[] {
   const { phone, asker, actor } = request;
   const limits: Limit[] = [];
   const add = (name: keyof typeof hourly, subject: string, what: string, scale = 1): void => {
-    const max = hourly[name] * scale;
+    const max = Math.ceil(hourly[name] * scale);
     limits.push({
       code: `${name}_limit`,
       subject,
@@ -39,10 +44,15 @@ export function hourlyLimits({ hourly }: CodeSettings, request: CodeRequest, pre
   if (asker === 'claims' && actor.userId) add('user', actor.userId, "to verify one user's phone");
   if (phone) {
     add('number', `${asker} ${phone.e164}`, 'to one number');
+    // Half is kept for first claims, so that strangers cannot use it all up by asking again and again.
+    if (asker === 'claims' && slot.sends > 0)
+      add('number', `reclaims ${phone.e164}`, 'resent to one number', 0.5);
     for (const { digits, scale } of prefixes)
       add('prefix', digits, `to numbers that start with ${digits}`, scale);
-    add('overall', '', 'in all');
   }
+  // Anyone can use up the public one for free, with decoys. A reset with no phone counts like any other.
+  if (asker === 'app' || asker === 'holder') add('overall', '', 'in all');
+  else add('overall', 'public', 'in all for phone login, verification and reset');
   return limits;
 }
 

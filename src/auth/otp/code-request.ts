@@ -21,6 +21,8 @@ export type Asker = 'app' | 'stranger' | 'claims' | 'holder';
 
 export interface CodeRequest extends CodeSlot {
   asker: Asker;
+  /** The phone is an account's verified one, and the answer will not show that it was spared a refusal. */
+  verified?: boolean;
   locale?: string;
   /** Does everything but send the text, so that the answer does not tell whether an account exists. */
   decoy?: boolean;

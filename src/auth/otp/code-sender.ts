@@ -102,7 +102,8 @@ export class CodeSender {
 
   /** A number that has entered a code is spared its neighbours' faults, unless that would tell a stranger so. */
   private async isFamiliar(request: CodeRequest): Promise<boolean> {
-    if (request.asker !== 'app') return request.asker === 'holder';
+    if (request.verified || request.asker === 'holder') return true;
+    if (request.asker !== 'app') return false;
     const [row] = await this.sql.run(READ_SLOT, ...this.keys.slot(request));
     return row?.everEntered ?? false;
   }
@@ -115,7 +116,7 @@ export class CodeSender {
     const [slot] = (await sql.run(LOCK_OR_CREATE_SLOT, ...key)) as [SlotRow];
     assertUnlocked(slot);
     if (slot.resendIn > 0) throw tryLater('resend_too_soon', 'A code was sent a moment ago.', slot.resendIn);
-    if (!isTest) await this.limits.spend(sql, hourlyLimits(this.rules, request, prefixes));
+    if (!isTest) await this.limits.spend(sql, hourlyLimits(this.rules, request, prefixes, slot));
 
     const sends = slot.resendIn < -HOUR_SECONDS ? 1 : slot.sends + 1;
     const delay = isTest ? 0 : resendDelay(this.rules, sends);

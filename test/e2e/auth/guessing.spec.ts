@@ -1,3 +1,4 @@
+import pg from 'pg';
 import { newPhone } from '../../support/client.js';
 import {
   newEmail,
@@ -25,6 +26,7 @@ const app = useStack({
 beforeAll(() => app.start(), 120_000);
 beforeEach(() => passTime(app, 86_400));
 
+const NONE_WAITING = `SELECT count(*) = 0 AS none FROM messages WHERE to_number = $1 AND status IN ('queued', 'sending')`;
 const from = (ip: string, path: string, body: object, server: any = app) =>
   server.as(null).post(`/auth/${path}`, body).set('X-Forwarded-For', ip);
 const wrongLogin = (ip: string, email = newEmail(), server?) =>
@@ -58,6 +60,36 @@ describe('guessing', () => {
     expect(await race(app, 30, (server) => from('203.0.113.1', 'login', credentials, server))).toEqual({
       200: 30,
     });
+  });
+
+  it('by a flood of right passwords from one address keeps nobody else out', async () => {
+    const [flooder, other] = [await newUser(app), await newUser(app)];
+    // While no guess can be paid for, the line stands still, however fast bcrypt is.
+    const blocker = new pg.Client(app.database.url);
+    await blocker.connect();
+    await blocker.query('BEGIN; LOCK rate_counters IN EXCLUSIVE MODE');
+    const login = async (ip: string, { credentials }) => (await from(ip, 'login', credentials)).status;
+    const flood = Array.from({ length: 103 }, () => login('203.0.113.1', flooder));
+    const firstAnswer = await Promise.race(flood);
+    const honest = login('203.0.113.2', other);
+    const laterAnswer = await login('203.0.113.1', flooder);
+    await blocker.end();
+
+    expect([firstAnswer, laterAnswer, await honest]).toEqual([503, 503, 200]);
+    await Promise.all(flood);
+    const logins = await app.all('/audit-events', { type: 'login.succeeded' });
+    expect(logins.findIndex(({ userId }) => userId === other.id)).toBeGreaterThan(50);
+  });
+
+  it('at a locked code counts against the address', async () => {
+    const email = newEmail();
+    await from('203.0.113.1', 'password/forgot', { email }).expect(200);
+    const codes: string[] = [];
+    for (let guess = 0; guess < 21; guess++) {
+      const fields = { email, code: 'wrong', newPassword: PASSWORD };
+      codes.push((await from('203.0.113.1', 'password/reset', fields)).body.code);
+    }
+    expect(codes.slice(-2)).toEqual(['too_many_attempts', 'address_guess_limit']);
   });
 
   it('is limited per address, for passwords and codes together, with an IPv6 /64 as one', async () => {
@@ -168,6 +200,15 @@ describe('an unverified claim on a phone', () => {
     for (let guess = 0; guess < 5; guess++)
       await me.post('/auth/phone/verify', { code: otherThan(code) }).expect(401);
     await me.post('/auth/phone/verify', { code }).expect(429);
+
+    const second = await newUser(app);
+    const refusals: unknown[] = [];
+    for (let sends = 0; sends < 5; sends++) {
+      await passTime(app, 250);
+      refusals.push((await second.me.post('/auth/phone', { phone, password: PASSWORD })).body.code);
+    }
+    expect(refusals).toEqual([undefined, undefined, 'number_limit', 'number_limit', 'number_limit']);
+    await until(() => app.sql(NONE_WAITING, [phone]).then(([{ none }]) => none));
 
     const owner = await userWithPhone(app, phone);
     expect((await owner.me.get('/auth/me')).body).toMatchObject({ phone, phoneVerified: true });

@@ -1,10 +1,13 @@
 import { newPhone } from '../../support/client.js';
-import { passTime, race, sendCode } from '../../support/codes.js';
+import { passTime, race, sendCode, texted, userWithPhone, userWithTwoFactor } from '../../support/codes.js';
 import { useStack } from '../../support/stack.js';
 import { until } from '../../support/until.js';
 
 const app = useStack({
   env: {
+    ACCOUNTS_ENABLED: 'true',
+    BCRYPT_COST: '4',
+    TRUST_PROXY: 'loopback',
     OTP_RESEND_SECONDS: '0',
     OTP_LIMIT_PER_NUMBER: '3',
     OTP_LIMIT_PER_ADDRESS: '4',
@@ -135,5 +138,34 @@ describe('a prefix whose codes are rarely entered', () => {
     }
     await passTime(app, 61);
     await send({ phone: numberIn(317, 0, 9) }).expect(200);
+  });
+});
+
+describe('with accounts', () => {
+  const from = (ip: string, path: string, body: object, server: any = app) =>
+    server.as(null).post(`/auth/${path}`, body).set('X-Forwarded-For', ip);
+
+  it('requests for unknown numbers stop neither two-factor codes nor send-otp', async () => {
+    const user = await userWithTwoFactor(app);
+    const decoy = (server, n) =>
+      from(`203.0.113.${n}`, 'login/phone', { phone: numberIn(414 + (n % 2), n) }, server);
+    expect(await race(app, 36, decoy)).toEqual({ 200: 34, 429: 2 });
+    await user.challenge();
+    await sendCode(app);
+    for (const email of [user.email, 'nobody@example.com']) {
+      expect((await from('198.51.100.1', 'password/forgot', { email }).expect(429)).body.code).toBe(
+        'overall_limit',
+      );
+    }
+  });
+
+  it("a verified phone gets its reset code despite its prefix's block", async () => {
+    const { email, phone } = await userWithPhone(app, numberIn(416, 0, 50));
+    await leaveUnentered([0, 1, 2, 3].map((line) => numberIn(416, 0, line)));
+    await expectRefusal({ phone: numberIn(416, 0, 9) }, 'prefix_blocked', '+1416200');
+    const { code } = await texted(app, phone, from('198.51.100.1', 'password/forgot', { email }));
+    await from('198.51.100.1', 'password/reset', { email, code, newPassword: 'another password' }).expect(
+      204,
+    );
   });
 });

@@ -91,3 +91,16 @@ it('a turnstile runs jobs in turn, refuses past its line, and outlives a failed 
   expect(await Promise.allSettled(jobs)).toMatchObject([{ status: 'rejected' }, { value: 'second' }]);
   expect(await turnstile.run(second)).toBe('second');
 });
+
+it("a turnstile refuses only the client that floods it, and lets another in ahead of that one's backlog", async () => {
+  const turnstile = new Turnstile(1, 3, 'Full.');
+  const { opened, open } = gate();
+  const order: string[] = [];
+  const enter = (client: string) => turnstile.runFor(client, () => opened.then(() => order.push(client)));
+  const flood = [1, 2, 3, 4].map(() => enter('flood'));
+  await expect(enter('flood')).rejects.toMatchObject({ status: 503 });
+  const other = enter('other');
+  open();
+  await Promise.all([...flood, other]);
+  expect(order).toEqual(['flood', 'other', 'flood', 'flood', 'flood']);
+});
