@@ -32,7 +32,7 @@ export function missingColumns(variables: readonly string[], columns: readonly s
   const noun = variables.length === 1 ? 'variable' : 'variables';
   return new SpreadsheetError(
     'invalid',
-    `The file has no column for the ${noun} ${quoteNames(variables)}. Its columns are ${quoteNames(columns)}. Add the column, correct the name in the text, or give a fallback as in {{name|there}}.`,
+    `The file has no column for the ${noun} ${quoteNames(variables)}. Its columns are ${quoteNames(columns)}. Add the column, or correct the name in the text.`,
     'text',
     columns,
   );

@@ -17,12 +17,10 @@ export interface ContactListOptions {
   /** Helps to recognise national numbers, and orders day and month where a workbook leaves that open. */
   defaultCountry?: CountryCode;
   /**
-   * The columns that will be read, such as a template's variables. They need not exist. They help to find
-   * the header, and a spreadsheet error (`#N/A`) in one of them gives its row a `problem`.
+   * A template's variables. A file that lacks a column for one is refused. They help to find the header,
+   * and a spreadsheet error (`#N/A`) in one of them gives its row a `problem`.
    */
-  wantedColumns?: readonly string[];
-  /** Template variables without a fallback. Like `wantedColumns`, but a file that lacks one is refused. */
-  requiredVariables?: readonly string[];
+  variables?: readonly string[];
 }
 
 export interface ContactRow {
@@ -41,8 +39,6 @@ export interface ContactList {
   readonly columns: readonly string[];
   /** The one of `columns` that `ContactRow.phone` comes from. */
   readonly phoneColumn: string;
-  /** The header's row number; undefined for a list without one. */
-  readonly headerRow: number | undefined;
   /** How many rows `rows` yields; 0 for a header alone. */
   readonly rowCount: number;
   /** The index into `columns` and `cells`, whatever the case and spacing. Throws if two columns match. */
@@ -58,8 +54,7 @@ export interface ContactList {
  * a limit throws its `SpreadsheetError` before the caller has stored a single row.
  */
 export async function openContactList(path: string, options: ContactListOptions = {}): Promise<ContactList> {
-  const { defaultCountry, requiredVariables = [] } = options;
-  const wantedColumns = [...(options.wantedColumns ?? []), ...requiredVariables];
+  const { defaultCountry, variables = [] } = options;
   const table = await openTable(path, defaultCountry);
   try {
     const sample = new Sample(await firstRows(table, SAMPLE_ROWS), defaultCountry);
@@ -67,15 +62,14 @@ export async function openContactList(path: string, options: ContactListOptions 
       throw invalidFile('The file is empty. Add a row for each recipient, and save it as CSV or .xlsx.');
     }
     const phoneColumn = options.phoneColumn?.trim() || undefined;
-    const layout = findLayout(sample, { label: table.label, phoneColumn, wantedColumns });
+    const layout = findLayout(sample, { label: table.label, phoneColumn, wantedColumns: variables });
     const columns = layout.names.slice(layout.margin);
-    const missing = requiredVariables.filter((name) => findInTable(layout, name) === undefined);
+    const missing = variables.filter((name) => findInTable(layout, name) === undefined);
     if (missing.length > 0) throw missingColumns(missing, columns);
-    const used = [layout.phoneIndex, ...wantedColumns.flatMap((name) => findInTable(layout, name) ?? [])];
+    const used = [layout.phoneIndex, ...variables.flatMap((name) => findInTable(layout, name) ?? [])];
     return {
       columns,
       phoneColumn: layout.names[layout.phoneIndex] ?? '',
-      headerRow: layout.headerRow,
       rowCount: await checkAndCount(table, layout),
       findColumn: (name) => {
         const index = findInTable(layout, name);

@@ -8,7 +8,7 @@ export type CsvRows = readonly (readonly CsvValue[])[];
 // Without it Excel reads UTF-8 as the computer's legacy code page.
 const BYTE_ORDER_MARK = '\uFEFF';
 
-// Quotes keep the spaces around a value, and keep it whole for a reader that tries other separators.
+// Quotes keep the spaces around a value, and keep it whole for a reader that splits on several separators.
 const NEEDS_QUOTES = /[;|\t\r\n]|^\s|\s$/;
 
 function lines(rows: CsvRows): string {
@@ -19,17 +19,15 @@ function lines(rows: CsvRows): string {
   });
 }
 
-/** A whole CSV file. No cell can run as a formula, and `openContactList` reads the original values back. */
-export function toCsv(columns: readonly string[], rows: CsvRows): string {
-  return BYTE_ORDER_MARK + lines([columns, ...rows]);
-}
-
-/** The same file in pieces, one for each page of rows, to hand to `Readable.from` or `pipeline`. */
+/**
+ * A CSV file in pieces, one for each page of rows, to hand to `Readable.from` or `pipeline`. No cell can run
+ * as a formula, and `openContactList` reads the original values back.
+ */
 export async function* streamCsv(
   columns: readonly string[],
   pages: AsyncIterable<CsvRows> | Iterable<CsvRows>,
 ): AsyncGenerator<string> {
-  yield toCsv(columns, []);
+  yield BYTE_ORDER_MARK + lines([columns]);
   for await (const page of pages) {
     if (page.length > 0) yield lines(page);
   }

@@ -1,7 +1,7 @@
 /**
  * Reads contact lists from CSV, TSV and xlsx files, and writes CSV that is safe to open. See docs/files.md.
  *
- *     const list = await openContactList(path, { defaultCountry, requiredVariables: ['name'] });
+ *     const list = await openContactList(path, { defaultCountry, variables: ['name'] });
  *     try {
  *       const name = list.findColumn('name');
  *       for await (const rows of list.rows()) await store(rows, name);
@@ -18,6 +18,6 @@ export {
   type ContactRow,
   openContactList,
 } from './contact-list.js';
-export { type CsvRows, type CsvValue, streamCsv, toCsv } from './csv-writer.js';
+export { type CsvRows, type CsvValue, streamCsv } from './csv-writer.js';
 export { SPREADSHEET_LIMITS } from './limits.js';
 export { SpreadsheetError } from './spreadsheet-error.js';

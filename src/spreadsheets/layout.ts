@@ -11,7 +11,6 @@ export interface Layout {
   /** Empty columns before the list's first. */
   margin: number;
   phoneIndex: number;
-  headerRow: number | undefined;
   firstDataRow: number;
 }
 
@@ -39,7 +38,6 @@ export function findLayout(sample: Sample, hints: Hints): Layout {
     names: namesUpTo(Math.max(phoneIndex + 1, ...shapingRows.map((row) => row.cells.length))),
     margin: Math.min(phoneIndex, ...shapingRows.map((row) => row.cells.findIndex(Boolean))),
     phoneIndex,
-    headerRow: header?.row,
     firstDataRow: header ? header.row + 1 : (sample.rows[top.firstData]?.row ?? 1),
   };
 }
@@ -101,11 +99,15 @@ function plausibleColumns(sample: Sample, top: Top, names: string[]): number[] {
         sample.firstPhoneBelow(header, column) !== undefined || sample.isEmptyBelow(header, column)
       : strengths[column] === 'possible' && sample.holdsValidPhones(column),
   );
-  if (named.length > 0) return named;
-  const byContent = columnsOfPhones(sample, all);
-  if (certain.length === 0) return byContent;
-  // The name points one way and the cells another, so the user has to say.
-  return [...certain, ...byContent.filter((column) => sample.holdsValidPhones(column))].sort((a, b) => a - b);
+  if (named.some((column) => certain.includes(column))) return named;
+
+  // Numbers that lack their country, or were rounded, may still be the ones that were meant.
+  const vague = all.filter((column) => strengths[column] === 'possible' && sample.holdsPhones(column));
+  if (named.length > 0) return vague;
+  const hinted = [...certain, ...vague];
+  if (hinted.length === 0) return columnsOfPhones(sample, all);
+  // Where the name points one way and the cells another, the user has to say.
+  return all.filter((column) => hinted.includes(column) || sample.holdsValidPhones(column));
 }
 
 function phoneColumnError(message: string, columns: string[]): SpreadsheetError {

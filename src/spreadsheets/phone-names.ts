@@ -1,7 +1,7 @@
 /**
  * What a header says about its column:
  * - `certain`: it holds phone numbers, unless its cells are plainly something else;
- * - `possible`: it counts only if its cells are valid numbers ("Contact", "Phone verified");
+ * - `possible`: it counts only if its cells are numbers ("Contact", "Phone verified", "Emergency phone");
  * - `never`: its numbers are not recipients ("From", "Fax", "Order ID").
  */
 export type NameStrength = 'certain' | 'possible' | 'unknown' | 'never';
@@ -21,7 +21,7 @@ const PHONE_WORD = wordPattern(`
 const ABOUT_A_PHONE = wordPattern(`
   type typ tipo kind label verified confirmed valid status carrier operator network provider country code
   prefix ext extension consent opt optin optout opted subscribed marketing permission allowed model brand
-  id date at time count text message body list liste lista export report is has no(?=\\x20)
+  emergency id date at time count text message body list liste lista export report is has no(?=\\x20)
 `);
 const NOT_A_RECIPIENT = wordPattern('from sender fax telefax absender expediteur remitente');
 const OTHER_NUMBER = wordPattern(`

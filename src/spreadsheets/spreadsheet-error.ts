@@ -14,7 +14,7 @@ export class SpreadsheetError extends Problem {
   override readonly name = 'SpreadsheetError';
 
   constructor(
-    readonly kind: 'invalid' | 'too_large',
+    kind: 'invalid' | 'too_large',
     message: string,
     /** The request field to correct. */
     readonly field: keyof typeof FAULT_OF_FIELD = 'file',

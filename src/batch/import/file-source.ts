@@ -17,8 +17,8 @@ export async function openFileSource(
   const list = await openContactList(path, {
     defaultCountry,
     phoneColumn,
-    wantedColumns: template.variables.map(({ name }) => name),
-    requiredVariables: template.variables.filter(({ hasFallback }) => !hasFallback).map(({ name }) => name),
+    // Those with a fallback too, or a misspelt name would send the fallback to the whole list.
+    variables: template.variables.map(({ name }) => name),
   });
   try {
     if (list.rowCount === 0)

@@ -9,7 +9,6 @@ import { countLineBreaks, CR, LF } from './line-breaks.js';
 const TAB = 9;
 const SPACE = 32;
 const QUOTE = 34;
-const APOSTROPHE = 39;
 const EQUALS = 61;
 const INCOMPLETE = -1;
 const { columns: MAX_COLUMNS, rowBytes: MAX_ROW_BYTES } = SPREADSHEET_LIMITS;
@@ -152,7 +151,6 @@ export class CsvParser {
 
 /** Undoes the two ways of making a spreadsheet treat a value as text: `'+1202…` and `="+1202…"`. */
 function unwrap(cell: string): string {
-  const first = cell.charCodeAt(0);
-  if (first === APOSTROPHE) return unguardFormula(cell);
-  return first === EQUALS ? (/^="([^"]*)"$/.exec(cell)?.[1] ?? cell) : cell;
+  const literal = cell.charCodeAt(0) === EQUALS ? /^="([^"]*)"$/.exec(cell)?.[1] : undefined;
+  return literal ?? unguardFormula(cell);
 }

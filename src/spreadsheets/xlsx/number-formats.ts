@@ -10,8 +10,8 @@ const MAX_STYLES = 200_000;
 const MAX_FORMATS = 2_000;
 const MAX_PATTERN_LENGTH = 255;
 
-const SHORT_DATE_ID = 14;
-const SHORT_DATE_TIME_ID = 22;
+/** How numfmt gives every built-in date that follows the computer's region, the East Asian ones too. */
+const US_SHORT_DATE = 'm/d/yyyy';
 const DAYS_FROM_1900_TO_1904 = 1462;
 const UNIX_EPOCH_SERIAL = 25_569;
 const LAST_DATE_SERIAL = 2_958_465;
@@ -87,8 +87,7 @@ export class NumberFormats {
   }
 
   private builtIn(id: number): string | undefined {
-    if (id === SHORT_DATE_ID) return this.shortDate;
-    return id === SHORT_DATE_TIME_ID ? `${this.shortDate} h:mm` : getFormatFromId(id);
+    return getFormatFromId(id)?.replace(US_SHORT_DATE, this.shortDate);
   }
 }
 

@@ -2,9 +2,13 @@ import { UNCALCULATED } from '../cell-errors.js';
 import { unguardFormula } from '../formula-guard.js';
 import { fileTooLarge, rowTooLong, SPREADSHEET_LIMITS, tooManyColumns } from '../limits.js';
 import type { TableRow } from '../table.js';
+import { damagedWorkbook } from './archive.js';
 import { hiddenDigits, type NumberFormats } from './number-formats.js';
 import { type SharedStrings, TextCollector } from './strings.js';
 import type { Attributes, XmlHandler } from './xml.js';
+
+/** Row numbers are stored as 32-bit integers. */
+const MAX_ROW_NUMBER = 2 ** 31 - 1;
 
 /** Turns a worksheet's XML into rows of the text that its cells show. */
 export class SheetReader implements XmlHandler {
@@ -37,7 +41,7 @@ export class SheetReader implements XmlHandler {
       this.cell = attributes;
       this.hasFormula = false;
     } else if (name === 'row') {
-      this.current = { row: Number(attributes.r) || this.current.row + 1, cells: [] };
+      this.current = { row: rowNumber(attributes.r, this.current.row), cells: [] };
       this.column = -1;
       this.rowBytes = 0;
     } else if (name === 'f') {
@@ -99,6 +103,13 @@ export class SheetReader implements XmlHandler {
     while (cells.length < this.column) cells.push('');
     cells[this.column] = text;
   }
+}
+
+/** Rows are told from the header, and from each other, by their numbers. */
+function rowNumber(reference: string | undefined, previous: number): number {
+  const row = Number(reference) || previous + 1;
+  if (Number.isInteger(row) && row > previous && row <= MAX_ROW_NUMBER) return row;
+  throw damagedWorkbook('its rows are wrongly numbered');
 }
 
 /** The column of a reference such as `AB12`, counted from 0. */

@@ -30,6 +30,9 @@ describe('the phone column', () => {
     [`Phone,Mobile\n${ANN},`, '"Phone" and "Mobile"'],
     [`Mum,Dad\n${ANN},${BOB}`, '"Mum" and "Dad"'],
     [`Mobile,Guest\nyes,${BOB}`, '"Mobile" and "Guest"'],
+    [`Name,Contact,Emergency Contact\nAnn,2025550145,${BOB}`, '"Contact" and "Emergency Contact"'],
+    [`Name,Contact,Emergency Phone\nAnn,2025550145,${BOB}`, '"Contact" and "Emergency Phone"'],
+    [`Recipient,Referrer\n4.47701E+11,${BOB}`, '"Recipient" and "Referrer"'],
     [`${ANN},${BOB}`, '"Column A" and "Column B"'],
   ])('is asked for in %j', async (content, names) => {
     expect(await refusal(content)).toMatch(new RegExp(`^invalid phoneColumn: .*${names}.*Set phoneColumn`));
@@ -51,6 +54,10 @@ describe('the phone column', () => {
   it('is found among national numbers', async () => {
     const list = await read('Guest,Ticket,Reach\nAnn,10000001,0491 570 156', { defaultCountry: 'AU' });
     expect(list.phoneColumn).toBe('Reach');
+  });
+
+  it('is the vaguely named one when no column has valid numbers', async () => {
+    expect((await read('Ticket,Contact\n10000001,2025550145')).phoneColumn).toBe('Contact');
   });
 
   it('stays the named one when it is empty', async () => {
@@ -92,7 +99,8 @@ describe('the header', () => {
     [`Mobile customers\n${ANN},Ann\n${BOB},Bob`, [ANN, BOB]],
     [`Guests\n\nAnn,${ANN}`, [ANN]],
   ])('is absent from %j, and no row is lost', async (content, phones) => {
-    expect(await read(content)).toMatchObject({ headerRow: undefined, phones });
+    const list = await read(content);
+    expect(list).toMatchObject({ phoneColumn: expect.stringMatching(/^Column [AB]$/), phones });
   });
 
   it.each([
@@ -106,8 +114,8 @@ describe('the header', () => {
   });
 
   it('is the row with the wanted columns when nothing else tells', async () => {
-    const list = await read(`Made by,Sales\nGuest,Reach\nAnn,${ANN}`, { wantedColumns: ['guest'] });
-    expect(list).toMatchObject({ headerRow: 2, phones: [ANN] });
+    const list = await read(`Made by,Sales\nGuest,Reach\nAnn,${ANN}`, { variables: ['guest'] });
+    expect(list).toMatchObject({ columns: ['Guest', 'Reach'], phones: [ANN] });
   });
 
   it('is refused below recipients, who would be lost', async () => {
@@ -122,12 +130,12 @@ describe('other columns', () => {
     expect(['first_name', 'CITY', 'age'].map((name) => list.findColumn(name))).toEqual([1, 3, undefined]);
   });
 
-  it('must exist for variables without a fallback', async () => {
+  it('must exist for variables', async () => {
     const content = `phone,First Name\n${ANN},#N/A`;
-    const { rows } = await read(content, { requiredVariables: ['first_name'], wantedColumns: ['city'] });
+    const { rows } = await read(content, { variables: ['first_name'] });
     expect(rows[0].problem).toMatch(/#N\/A/);
-    expect(await refusal(content, { requiredVariables: ['firstName', 'city', 'due'] })).toMatch(
-      /^invalid text: .*variables "city" and "due".*"phone" and "First Name".*fallback/,
+    expect(await refusal(content, { variables: ['firstName', 'city', 'due'] })).toMatch(
+      /^invalid text: .*variables "city" and "due".*"phone" and "First Name".*correct the name/,
     );
   });
 
@@ -135,13 +143,13 @@ describe('other columns', () => {
     const content = `phone,Note,note\n${ANN},a,b`;
     const list = await read(content);
     expect(() => list.findColumn('note')).toThrow(/Columns B and C have the same name/);
-    expect(await refusal(content, { wantedColumns: ['note'] })).toMatch(/^invalid file: Columns B and C/);
+    expect(await refusal(content, { variables: ['note'] })).toMatch(/^invalid file: Columns B and C/);
     expect(await refusal(`phone,Phone\n${ANN},${BOB}`)).toMatch(/^invalid file: Columns A and B/);
   });
 
   it('spoil a row with a spreadsheet error only when they are used', async () => {
     const content = `phone,name,score\n${ANN},#N/A,1\n${BOB},#1 fan,#DIV/0!`;
-    const { rows } = await read(content, { wantedColumns: ['name'] });
+    const { rows } = await read(content, { variables: ['name'] });
     expect(rows.map((row) => row.problem)).toEqual([expect.stringMatching(/"name".*#N\/A/), undefined]);
   });
 });

@@ -56,8 +56,8 @@ describe('a CSV file as people save it', () => {
   });
 
   it('numbers rows as a spreadsheet does', async () => {
-    const { rows, headerRow } = await read(`sep=,\nTitle\n\nphone,note\n${ANN},"a\nb"\n\n${BOB},c`);
-    expect([headerRow, ...rows.map(({ row }) => row)]).toEqual([3, 4, 6]);
+    const { rows } = await read(`sep=,\nTitle\n\nphone,note\n${ANN},"a\nb"\n\n${BOB},c`);
+    expect(rows.map(({ row }) => row)).toEqual([4, 6]);
   });
 
   it('passes a rounded number on for the phone parser to explain', async () => {

@@ -38,11 +38,9 @@ export async function refusalOfPath(path: string, options?: ContactListOptions) 
     (thrown) => thrown,
   );
   expect(error).toBeInstanceOf(SpreadsheetError);
-  expect(error).toMatchObject({
-    status: error.kind === 'invalid' ? 400 : 413,
-    extras: { errors: [{ field: error.field }] },
-  });
-  return `${error.kind} ${error.field}: ${error.message}`;
+  const kind = { 400: 'invalid', 413: 'too_large' }[error.status as number];
+  expect(error.extras).toMatchObject({ errors: [{ field: error.field }] });
+  return `${kind} ${error.field}: ${error.message}`;
 }
 
 export function refusal(content: string | Uint8Array, options?: ContactListOptions) {

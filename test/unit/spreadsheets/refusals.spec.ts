@@ -64,6 +64,10 @@ describe('a file that is not a list', () => {
     ['unfinished XML', withSheet(`<worksheet><sheetData>${textRow(ANN)}`)],
     ['deeply nested', withSheet('<a>'.repeat(100) + '</a>'.repeat(100))],
     ['using entities', withSheet('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>')],
+    ...[['3000000000'], ['2.5'], ['-1'], ['2', '2'], ['3', '1']].map((numbers): [string, Buffer] => [
+      `numbered ${numbers.join(', ')}`,
+      workbook(numbers.map((r) => textRow(ANN).replace('<row', `<row r="${r}"`))),
+    ]),
     ['missing a string', workbook([row(shared(3))])],
   ])('is called damaged when it is a workbook that is %s', async (_, content) => {
     expect(await refusal(content)).toMatch(/^invalid file: The workbook is damaged/);

@@ -84,7 +84,7 @@ describe('a cell', () => {
     ['<c t="str"><f>""</f><v></v></c>', ''],
     ['<c t="d" s="1"><v>2026-03-04T14:30:00</v></c>', '4 Mar 14:30'],
   ])('shows %s', async (cell, shown) => {
-    expect(await readCell(cell, { formats: ['d mmm hh:mm'] }, { wantedColumns: ['value'] })).toEqual({
+    expect(await readCell(cell, { formats: ['d mmm hh:mm'] }, { variables: ['value'] })).toEqual({
       shown,
     });
   });
@@ -93,7 +93,7 @@ describe('a cell', () => {
     ['<c t="e"><f>1/0</f><v>#DIV/0!</v></c>', /error #DIV\/0!/],
     ['<c><f>1+1</f><v/></c>', /no saved result/],
   ])('spoils its row when it is used and is %s', async (cell, reason) => {
-    expect((await readCell(cell, {}, { wantedColumns: ['value'] })).problem).toMatch(reason);
+    expect((await readCell(cell, {}, { variables: ['value'] })).problem).toMatch(reason);
     expect((await readCell(cell)).problem).toBeUndefined();
   });
 
@@ -108,6 +108,7 @@ describe('a cell', () => {
     ['dd/mm/yyyy hh:mm', 46085.375, '04/03/2026 09:00'],
     ['[$-F800]dddd\\,\\ mmmm\\ dd\\,\\ yyyy', 46095, 'Saturday, March 14, 2026'],
     ['"£"#,##0.00;[Red]\\-"£"#,##0.00', -5, '-£5.00'],
+    ['[$-407]d. mmmm yyyy', 46085, '4. März 2026'],
     ['00000', 501, '00501'],
     ['0;0;0;0;0;"', 7, '7'],
   ])('in format %s shows %s as %s', async (format, value, shown) => {
@@ -119,6 +120,16 @@ describe('a cell', () => {
     ['DE', '4.3.2026'],
   ])('shows the default date format as %s does', async (defaultCountry, shown) => {
     expect(await readCell(number(46085, 1), { formats: [14] }, { defaultCountry })).toEqual({ shown });
+  });
+
+  it.each([
+    [22, '2026/3/4 0:00'],
+    [31, '2026/3/4'],
+    [58, '2026/3/4'],
+  ])('shows the built-in date format %i in the order of the country', async (format, shown) => {
+    expect(await readCell(number(46085, 1), { formats: [format] }, { defaultCountry: 'JP' })).toEqual({
+      shown,
+    });
   });
 
   it('moves dates, but not durations, in the 1904 system', async () => {
