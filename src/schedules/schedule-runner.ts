@@ -9,8 +9,9 @@ import { Sql, statement } from '../prisma/sql.js';
 import { Sweeps } from '../queue/sweeps.js';
 import { Log } from '../telemetry/log.js';
 import { runsAfter } from './cron.js';
+import { isInTime } from './late-runs.js';
 import { contentOf, planRun } from './schedule-plan.js';
-import { firstRun, lockSchedule } from './schedules.service.js';
+import { lockSchedule } from './schedules.service.js';
 
 const CLAIM_SECONDS = 30;
 const CLAIM_END = `now() + interval '${CLAIM_SECONDS} seconds'`;
@@ -55,7 +56,8 @@ export class ScheduleRunner {
     if (!schedule?.nextRunAt) return true;
     const renew = (): void => void this.sql.run(RENEW_CLAIM, claim.id, claim.runId).catch(() => {});
     const renewal = setInterval(renew, (CLAIM_SECONDS * 1000) / 3);
-    const record = await this.run(schedule, claim.runId, schedule.nextRunAt).finally(() =>
+    const now = new Date(Math.max(Date.now(), schedule.nextRunAt.getTime()));
+    const record = await this.run(schedule, claim.runId, schedule.nextRunAt, now).finally(() =>
       clearInterval(renewal),
     );
 
@@ -64,10 +66,8 @@ export class ScheduleRunner {
       if (!current) return;
       // A change to its times meanwhile has planned the next run itself.
       const next = current.runId === claim.runId && {
-        // From the run and not from now, so that one which fell due meanwhile is not passed over.
-        nextRunAt: record.lastRunAt
-          ? (runsAfter(current, record.lastRunAt, 1)[0] ?? null)
-          : firstRun(current, current.nextRunAt),
+        // From the run or the skip, so that one which fell due meanwhile is not passed over.
+        nextRunAt: runsAfter(current, record.lastRunAt ?? now, 1)[0] ?? null,
         runId: null,
         claimedUntil: null,
       };
@@ -79,14 +79,15 @@ export class ScheduleRunner {
     return true;
   }
 
-  private async run(schedule: Schedule, batchId: string, dueAt: Date): Promise<RunRecord> {
-    const now = new Date(Math.max(Date.now(), dueAt.getTime()));
+  private async run(schedule: Schedule, batchId: string, dueAt: Date, now: Date): Promise<RunRecord> {
     const made = await this.importer.imported(batchId);
-    if (made) return { lastRunAt: now, lastBatchId: batchId };
+    if (made) {
+      // It stands for no run that fell due after its import ended. `createdAt` may be an earlier attempt's.
+      const madeAt = Date.parse(made.startedAt ?? made.finishedAt ?? made.createdAt);
+      return { lastRunAt: new Date(Math.max(madeAt, dueAt.getTime())), lastBatchId: batchId };
+    }
 
-    const graceStart = new Date(now.getTime() - schedule.graceSeconds * 1000);
-    const [inGrace] = dueAt >= graceStart ? [dueAt] : runsAfter(schedule, graceStart, 1);
-    if (!inGrace || inGrace > now) return this.skip(schedule, dueAt, TOO_LATE);
+    if (!isInTime(schedule, dueAt, now)) return this.skip(schedule, dueAt, TOO_LATE);
     const [second] = runsAfter(schedule, dueAt, 1);
     const missed = second && second <= now && this.skip(schedule, dueAt, TOO_LATE);
 

@@ -61,8 +61,8 @@ export class SchedulesService {
       const timing = this.editor.timing(dto, stored);
       // Left alone otherwise, so that a schedule which can no longer be sent can still be paused.
       const content = this.editor.changesContent(dto) ? await this.editor.content(dto, stored) : {};
-      // Otherwise a run that is due stays due.
-      const replanned = (paused !== stored.paused || !isSameTiming(timing, stored)) && {
+      const keepsNextRun = isSameTiming(timing, stored) || isStillDue(timing, stored.nextRunAt);
+      const replanned = (paused !== stored.paused || !keepsNextRun) && {
         nextRunAt: paused
           ? null
           : firstRun(timing, stored.nextRunAt && stored.runId ? stored.nextRunAt : stored.lastRunAt),
@@ -91,8 +91,14 @@ export async function lockSchedule(tx: Prisma.TransactionClient, id: string): Pr
 }
 
 /** Also later than `begun`, a run that a process whose clock is ahead may have made already. */
-export function firstRun(timing: Timing, begun: Date | null): Date | null {
+function firstRun(timing: Timing, begun: Date | null): Date | null {
   return runsAfter(timing, new Date(Math.max(Date.now(), begun?.getTime() ?? 0)), 1)[0] ?? null;
+}
+
+/** Whether a run that waits for a worker is also one of the new timing's. */
+function isStillDue(timing: Timing, run: Date | null): boolean {
+  if (!run || run.getTime() > Date.now()) return false;
+  return runsAfter(timing, new Date(run.getTime() - 1), 1)[0]?.getTime() === run.getTime();
 }
 
 function isSameTiming(a: Timing, b: Timing): boolean {

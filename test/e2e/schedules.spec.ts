@@ -1,9 +1,16 @@
-import { newPhones, timesTexted, untilBatch } from '../support/batches.js';
+import {
+  afterAnotherBatch,
+  createBatch,
+  newPhones,
+  timesTexted,
+  untilBatch,
+  zoneAtHour,
+} from '../support/batches.js';
 import { newPhone } from '../support/client.js';
 import { useStack } from '../support/stack.js';
-import { until } from '../support/until.js';
+import { gate, until } from '../support/until.js';
 
-const app = useStack();
+const app = useStack({ env: { PROVIDER_TIMEOUT_MS: '60000' } });
 beforeAll(() => app.start({ ROLE: 'worker' }), 120_000);
 
 const HOUR_MS = 3_600_000;
@@ -94,8 +101,61 @@ it('does not repeat a run whose worker died before it could note it', async () =
   expect(await runsOf(id)).toHaveLength(1);
 });
 
+it('still makes the run that fell due after the one that it takes over', async () => {
+  const today = hoursFromNow(-0.1);
+  const yesterday = new Date(today.getTime() - 24 * HOUR_MS);
+  const { id } = await create({ to: newPhone(), cron: dailyAt(today) });
+  await fallDue([id]);
+  await app.sql('UPDATE batches SET created_at = $2, started_at = $2 WHERE schedule_id = $1', [
+    id,
+    yesterday,
+  ]);
+  await app.sql(`UPDATE schedules SET run_id = last_batch_id, claimed_until = now() WHERE id = $1`, [id]);
+  await fallDue([id], yesterday);
+  expect(await runsOf(id)).toHaveLength(2);
+});
+
+it('keeps a run that is due through a change of its times, unless the change rules it out', async () => {
+  const dueAt = hoursFromNow(-0.1);
+  const runsAfterChange = async (fields: object) => {
+    const { id } = await create({ to: newPhone(), cron: dailyAt(dueAt) });
+    const holdBack = `UPDATE schedules SET next_run_at = $2, claimed_until = '2100-01-01' WHERE id = $1`;
+    await app.sql(holdBack, [id, dueAt]);
+    await patch(id, fields);
+    await app.sql('UPDATE schedules SET claimed_until = NULL WHERE id = $1', [id]);
+    await fallDue([]);
+    return (await runsOf(id)).length;
+  };
+  expect(await runsAfterChange({ endAt: '2100-01-01T00:00Z' })).toBe(1);
+  expect(await runsAfterChange({ startAt: hoursFromNow(1).toISOString() })).toBe(0);
+});
+
+it('skips a late run when the next is nearer', async () => {
+  const dueAt = hoursFromNow(-0.75);
+  const { id, nextRuns } = await create({ to: newPhone(), cron: `${dueAt.getUTCMinutes()} * * * *` });
+  await fallDue([id], dueAt);
+  expect(await runsOf(id)).toEqual([]);
+  expect((await app.get(`/schedules/${id}`)).body).toMatchObject({
+    lastSkippedAt: dueAt.toISOString(),
+    nextRuns,
+  });
+});
+
+it('sends its media, and as marketing waits out quiet hours', async () => {
+  const [asleep, awake] = newPhones(2);
+  const mediaUrls = ['https://media.example.com/offer.png'];
+  const recipients = [
+    { to: asleep, timeZone: zoneAtHour(2) },
+    { to: awake, timeZone: zoneAtHour(13) },
+  ];
+  const { id } = await create({ recipients, mediaUrls, category: 'marketing' });
+  await fallDue([id]);
+  await untilBatch(app, (await runsOf(id))[0].id, { counts: { scheduled: 1, delivered: 1 } });
+  expect(app.receivedBy(awake)).toMatchObject([{ text: 'Hello', mediaUrls }]);
+});
+
 it('makes one run for all that downtime missed, and none once they are too late', async () => {
-  const lastDue = hoursFromNow(-0.5);
+  const lastDue = hoursFromNow(-0.25);
   const hourly = await create({ to: newPhone(), cron: `${lastDue.getUTCMinutes()} * * * *` });
   const strict = await create({ to: newPhone(), cron: dailyAt(lastDue), graceSeconds: 600 });
   const downSince = new Date(lastDue.getTime() - 72 * HOUR_MS);
@@ -134,4 +194,17 @@ it('has no runs while paused, and sends what it was changed to', async () => {
   await fallDue([id]);
   await untilBatch(app, (await runsOf(id))[0].id, { name: 'Rota', text: 'Changed', status: 'completed' });
   expect(timesTexted(app, [old, ...phones])).toEqual([0, 1, 1]);
+});
+
+// Not about schedules, but it needs this file's two workers.
+it("keeps to a batch's concurrency across processes", async () => {
+  const phones = newPhones(12);
+  const held = gate();
+  app.plivo.script = ({ to }) => (phones.includes(to) ? { answerAfter: held.opened } : {});
+  const { id } = await createBatch(app, phones, { concurrency: 3 });
+  await untilBatch(app, id, { counts: { sending: 3 } });
+  await afterAnotherBatch(app);
+  expect((await app.get(`/batches/${id}`)).body.counts).toMatchObject({ sending: 3, queued: 9 });
+  held.open();
+  await untilBatch(app, id, { status: 'completed', counts: { delivered: 12 } });
 });
