@@ -5,6 +5,7 @@ import { invalidField, valueOf } from '../http/problem.js';
 import { Composer, type Envelope } from '../messaging/composer.js';
 import { Sql } from '../prisma/sql.js';
 import { parseCountry } from '../sms/phone.js';
+import { parseTime } from '../sms/times.js';
 import type { SpooledFile } from '../spreadsheets/upload/spool.js';
 import type { BatchCreateDto, BatchOptionsDto } from './batch-requests.dto.js';
 import type { BatchDto, DryRunDto } from './batch.dto.js';
@@ -77,8 +78,9 @@ export class BatchCreator {
     use: (chunks: AsyncIterable<Screened>, source: RecipientSource, envelope: Envelope) => Promise<T>,
   ): Promise<T> {
     const envelope = { ...this.composer.envelope(dto, readCountry(dto.defaultCountry)), batchId };
-    // Beside a time, the zone is the sender's. Without one, it can only be meant for the recipients.
-    const defaultZone = dto.sendAt || dto.expiresAt ? undefined : envelope.timeZone;
+    // Beside a local time, the zone is the sender's. Otherwise it can only be meant for the recipients.
+    const hasLocalTime = [dto.sendAt, dto.expiresAt].some((time) => time && !parseTime(time).ok);
+    const defaultZone = hasLocalTime ? undefined : envelope.timeZone;
     const source = await open(envelope);
     try {
       const rules = { allowDuplicates: dto.allowDuplicates, defaultZone };

@@ -45,11 +45,13 @@ export class BatchLifecycle {
   /** `decide` runs under the batch's lock, which claims and an import's commits wait for or step around. */
   async change(id: string, decide: (state: BatchState) => BatchChange | undefined): Promise<BatchState> {
     const state = await this.prisma.$transaction(async (tx) => {
-      await tx.$queryRaw`SELECT 1 FROM batches WHERE id = ${id}::uuid FOR NO KEY UPDATE`;
+      // The database's clock, because a retry compares `finishedAt` with the times of messages.
+      const [locked] = await tx.$queryRaw<{ now: Date }[]>`
+        SELECT clock_timestamp() AS now FROM batches WHERE id = ${id}::uuid FOR NO KEY UPDATE`;
       const [before] = await readBatches(tx, { where: { id } });
-      if (!before) throw notFound('batch');
+      if (!locked || !before) throw notFound('batch');
       const change = decide(before);
-      return change ? apply(tx, before, change) : before;
+      return change ? apply(tx, before, change, locked.now) : before;
     });
     if (state.status === 'running' || state.status === 'scheduled') this.wakeUps.send();
     return state;
@@ -74,10 +76,10 @@ async function apply(
   tx: Prisma.TransactionClient,
   before: BatchState,
   change: BatchChange,
+  now: Date,
 ): Promise<BatchState> {
   const { id, total, pending } = before;
   const { status } = change;
-  const now = new Date();
   const isFinal = status === 'completed' || status === 'canceled' || status === 'failed';
   const startedAt = before.startedAt ?? (status === 'running' || status === 'completed' ? now : null);
   const batch = await tx.batch.update({
@@ -90,7 +92,7 @@ async function apply(
     await tx.batchWatch.deleteMany({ where: { batchId: id } });
     watch = null;
   } else if (status === 'running') {
-    const sample = { done: total - pending, sampledAt: now, rate: null };
+    const sample = { done: total - pending, sampledAt: new Date(), rate: null };
     watch = await tx.batchWatch.update({ where: { batchId: id }, data: sample });
   }
   const after = { ...before, ...batch, watch };

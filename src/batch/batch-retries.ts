@@ -45,18 +45,20 @@ export class BatchRetries {
     const statuses = ['failed', 'undelivered'];
     if (dto.includeUnknown) statuses.push('unknown');
     if (dto.expiresAt) statuses.push('expired');
+    // Canceling a retry leaves its people still to be tried, except those whose own message was canceled before.
+    const canceledSince = source.retryOf && source.status === 'canceled' ? source.finishedAt : null;
 
     // Asked once this retry has its turn, when those before it have taken their messages or let them go.
     const admit = async (sql: SqlRunner): Promise<void> => {
-      if ((await sql.run(RETRYABLE, sourceId, FIRST_ID, statuses, 1)).length > 0) return;
+      if ((await sql.run(RETRYABLE, sourceId, FIRST_ID, statuses, canceledSince, 1)).length > 0) return;
       throw conflict(
         'nothing_to_retry',
-        'This batch has no failure that may work later and has not been retried. Unknown messages are retried only with includeUnknown.',
+        'This batch has no failure that may work later and has not been retried. Unknown messages are retried only with includeUnknown. If an earlier retry failed or was canceled, retry that one.',
       );
     };
     const { text, concurrency, maxFailureRate } = source;
     const name = dto.name ?? source.name;
-    const failures = { candidates: () => this.failures(sourceId, statuses) };
+    const failures = { candidates: () => this.failures(sourceId, statuses, canceledSince) };
     return this.importer.run(
       { id, envelope, name, text, concurrency, maxFailureRate, retry: { of: sourceId, admit } },
       screen(this.composer, envelope, failures, { allowDuplicates: true }),
@@ -81,9 +83,20 @@ export class BatchRetries {
     });
   }
 
-  private async *failures(batchId: string, statuses: string[]): AsyncGenerator<Candidate[]> {
+  private async *failures(
+    batchId: string,
+    statuses: string[],
+    canceledSince: Date | null,
+  ): AsyncGenerator<Candidate[]> {
     for (let after: string | undefined = FIRST_ID; after;) {
-      const rows: RetryableRow[] = await this.sql.run(RETRYABLE, batchId, after, statuses, CHUNK_ROWS);
+      const rows: RetryableRow[] = await this.sql.run(
+        RETRYABLE,
+        batchId,
+        after,
+        statuses,
+        canceledSince,
+        CHUNK_ROWS,
+      );
       yield rows.map(({ id, row, to, text, timeZone }) => ({
         row,
         to,

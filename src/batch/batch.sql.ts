@@ -56,15 +56,22 @@ export interface RetryableRow {
   timeZone: string | null;
 }
 
-type RetryableValues = [batchId: string, afterId: string, statuses: string[], limit: number];
+type RetryableValues = [
+  batchId: string,
+  afterId: string,
+  statuses: string[],
+  canceledSince: Date | null,
+  limit: number,
+];
 
-/** Failures that may work later, and that no retry has taken yet. */
+/** Failures that may work later, and messages canceled from $4 on, that no retry has taken yet. */
 export const RETRYABLE = statement<RetryableValues, RetryableRow>(`
   SELECT id, batch_row AS row, to_number AS "to", text, time_zone AS "timeZone" FROM messages m
-  WHERE ${BATCH_ROWS_AFTER} AND status::text = ANY ($3::text[]) AND (error -> 'permanent' = 'true') IS NOT TRUE
-    AND to_number <> '${ERASED}'
+  WHERE ${BATCH_ROWS_AFTER}
+    AND (status::text = ANY ($3::text[]) OR (status = 'canceled' AND updated_at >= $4::timestamptz))
+    AND (error -> 'permanent' = 'true') IS NOT TRUE AND to_number <> '${ERASED}'
     AND NOT EXISTS (SELECT FROM batch_retries WHERE message_id = m.id OFFSET 0)
-  ORDER BY batch_id, id LIMIT $4`);
+  ORDER BY batch_id, id LIMIT $5`);
 
 export const OPTED_OUT = statement<[phones: string[]], { phone: string }>(
   `SELECT phone FROM opt_outs WHERE phone = ANY ($1::text[])`,

@@ -62,6 +62,8 @@ export class BatchesService {
     const resumed = await this.lifecycle.change(id, (state) => {
       if (!isUnderWay(state)) throw wrongStatus('not_resumable', 'resumed', state);
       if (state.status !== 'paused') return undefined;
+      if (state.reason !== 'failure_rate') return { status: activeStatus(state) };
+      // Counted afresh, or the same failures would pause it again at once.
       const { tried, failed } = outcomesOf(state);
       return { status: activeStatus(state), triedBefore: tried, failedBefore: failed };
     });

@@ -1,4 +1,5 @@
 import { accept, refuse, type Parsed } from './result.js';
+import { MAX_TEXT_LENGTH } from './segments.js';
 
 export interface TemplateVariable {
   /** As first written in the template. */
@@ -24,6 +25,8 @@ interface Placeholder {
 type Part = string | Placeholder;
 
 const EXCERPT_LENGTH = 30;
+/** A text that is only somewhat too long is still made, so that its refusal can give its length. */
+const MAX_RENDERED_LENGTH = 10 * MAX_TEXT_LENGTH;
 
 /** `First Name`, `first_name` and `firstName` share one key. */
 export function variableKey(name: string): string {
@@ -79,6 +82,11 @@ function render(parts: Part[], valueOf: (key: string) => string | undefined): Pa
     const filling = typeof value === 'string' && value.trim() !== '' ? value : part.fallback;
     if (filling === undefined) {
       return refuse(`has no value for {{${part.name}}}; give one, or a fallback as in {{${part.name}|text}}`);
+    }
+    if (text.length + filling.length > MAX_RENDERED_LENGTH) {
+      return refuse(
+        `is far longer than the limit of ${MAX_TEXT_LENGTH} characters; shorten {{${part.name}}}`,
+      );
     }
     text += filling;
   }

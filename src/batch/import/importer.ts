@@ -131,27 +131,23 @@ async function begin(tx: Prisma.TransactionClient, batch: NewBatch, importId: st
   }
   const metadata = envelope.metadata as Prisma.InputJsonObject | undefined;
   const data = {
-    ...{
-      status: 'importing' as const,
-      reason: null,
-      importId,
-      finishedAt: null,
-      retryOf: retry?.of,
-      scheduleId,
-    },
-    ...{
-      name,
-      text,
-      category,
-      from,
-      provider,
-      mediaUrls,
-      metadata,
-      sendAt,
-      expiresAt,
-      concurrency,
-      maxFailureRate,
-    },
+    status: 'importing' as const,
+    reason: null,
+    importId,
+    finishedAt: null,
+    retryOf: retry?.of,
+    scheduleId,
+    name,
+    text,
+    category,
+    from,
+    provider,
+    mediaUrls,
+    metadata,
+    sendAt,
+    expiresAt,
+    concurrency,
+    maxFailureRate,
   };
   const created = await tx.batch.createMany({ data: { id, ...data }, skipDuplicates: true });
   if (created.count === 0) {

@@ -3,7 +3,7 @@ import type { Composed, Composer, Envelope } from '../../messaging/composer.js';
 import type { NewMessage } from '../../messaging/new-message.js';
 import { refusal } from '../../messaging/router.js';
 import { parsePhone } from '../../sms/phone.js';
-import { toStorable } from '../../sms/text.js';
+import { toStorable, unstorableReason } from '../../sms/text.js';
 import { parseTimeZone } from '../../sms/times.js';
 import type { RejectionDto } from '../batch.dto.js';
 import { SeenNumbers } from './seen-numbers.js';
@@ -45,6 +45,8 @@ export async function* screen(
     const phone = parsePhone(to, envelope.defaultCountry);
     if (!phone.ok) return refusal('to', phone.reason);
     if (!text.ok) return refusal('text', text.reason);
+    const unstorable = unstorableReason(text.value);
+    if (unstorable) return refusal('text', unstorable);
     const zone = timeZone ? parseTimeZone(timeZone) : undefined;
     if (zone?.ok === false) return refusal('timeZone', zone.reason);
     const recipient = {

@@ -103,7 +103,7 @@ export class Responder {
     const text = rule
       ? renderReply(rule.text, { from: contact, to: row.to, text: row.text, metadata })
       : accept(this.settings.replies.answers[kind as KeywordAnswer][reading.language]);
-    if (!text.ok) return this.leaveOut(prompt, 'its template has {{text}}, and the text is empty');
+    if (!text.ok) return this.leaveOut(prompt, 'a value in its template is empty or far too long');
 
     const composed = this.composer.compose(
       {

@@ -1,7 +1,9 @@
+import { once } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { request } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import { createBatch, newPhones, timesTexted, untilBatch, upload } from '../../support/batches.js';
 import { API_KEY, newPhone } from '../../support/client.js';
@@ -113,7 +115,28 @@ describe('a JSON list', () => {
   });
 
   it('refuses more than 100,000 recipients', async () => {
-    await app.post('/batches', { text: 'Hi', recipients: Array(100_001).fill('+12025550145') }).expect(413);
+    const recipients = Array(100_001).fill('+12025550145');
+    const { body } = await app.post('/batches', { text: 'Hi', recipients }).expect(413);
+    expect(body.detail).toContain('the limit is 100000');
+  });
+
+  it('takes a body of megabytes, and rejects the row that a huge value would blow up', async () => {
+    const recipients = ['x'.repeat(2_000_000), 'x'].map((a) => ({ to: newPhone(), variables: { a } }));
+    const batch = await createBatch(app, recipients, { text: '{{a}}'.repeat(320), sendAt: LATER });
+    expect(batch).toMatchObject({ total: 1, rejected: 1 });
+  });
+
+  it('refuses a body over 32 MB by its stated length', async () => {
+    const headers = {
+      'x-api-key': API_KEY,
+      'content-type': 'application/json',
+      'content-length': 32 * 2 ** 20 + 1,
+    };
+    const call = request(`${app.url}/api/v1/batches`, { method: 'POST', headers });
+    call.write('{');
+    const [response] = await once(call, 'response');
+    expect(await json(response)).toMatchObject({ status: 413, detail: expect.stringContaining('32 MB') });
+    call.destroy();
   });
 });
 
@@ -135,6 +158,25 @@ describe('an upload', () => {
     expect(app.receivedBy('+12025550145')).toMatchObject([{ text: 'Hi Zoe\nBye' }]);
     expect(await app.all(`/batches/${body.id}/rejections`)).toEqual([
       { row: 3, value: '4.47701E+11', reason: expect.stringMatching(/spreadsheet/) },
+    ]);
+  });
+
+  it('rejects only the row that has half an emoji', async () => {
+    const file = Buffer.from(`\uFEFFphone,name\n${newPhone()},Zo\ud83d\n${newPhone()},Al😀\n`, 'utf16le');
+    const { body } = await upload(app, file, { text: 'Hi {{name}}', sendAt: LATER }).expect(202);
+    expect(body.total).toBe(1);
+    expect(await app.all(`/batches/${body.id}/rejections`)).toMatchObject([
+      { row: 2, reason: expect.stringContaining('emoji is cut in two') },
+    ]);
+  });
+
+  it('refuses a variable without a column, even if it has a fallback', async () => {
+    const file = `phone,First Name\n${newPhone()},\n`;
+    const { body } = await upload(app, file, { text: 'Hi {{frist name|there}}' }).expect(400);
+    expect(body.errors).toMatchObject([{ field: 'text' }]);
+    expect(body.detail).toMatch(/"frist name".*"phone" and "First Name".*correct the name/);
+    expect((await dryRun(file, { text: 'Hi {{first name|there}}' })).sample).toMatchObject([
+      { text: 'Hi there' },
     ]);
   });
 

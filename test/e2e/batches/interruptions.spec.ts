@@ -58,13 +58,28 @@ it('sends nothing during an import, and undoes one that is canceled', async () =
   const { id, phones, answer, release } = await stalledUpload();
   await afterAnotherBatch(app);
   await app.post(`/batches/${id}/pause`).expect(409);
-  await app.get(`/batches/${id}/export`).expect(409);
+  expect((await app.get(`/batches/${id}/export`).expect(409)).body.code).toBe('not_exportable');
   const canceled = app.post(`/batches/${id}/cancel`).then(({ body }) => body);
   await untilBatch(app, id, { reason: 'requested' });
   await release();
   expect(await canceled).toMatchObject({ status: 'canceled' });
   expect((await answer)?.body).toMatchObject({ status: 409, code: 'import_canceled' });
   await expectUndone(id, phones, { status: 'canceled' });
+});
+
+it('refuses a retry while another of the same batch is being stored', async () => {
+  app.plivo.script = () => ({ receipts: ['undelivered'] });
+  const { id } = await createBatch(app, newPhones(1));
+  await untilBatch(app, id, { counts: { undelivered: 1 } });
+  const lock = new pg.Client(app.database.url);
+  await lock.connect();
+  await lock.query('BEGIN; LOCK TABLE batch_retries IN SHARE MODE');
+  const first = app.post(`/batches/${id}/retry`).then(({ status }) => status);
+  await until(async () => (await app.all('/batches', { status: 'importing' })).length > 0);
+  const second = await app.post(`/batches/${id}/retry`);
+  await lock.end();
+  expect(second.body).toMatchObject({ status: 409, code: 'retry_in_progress' });
+  expect(await first).toBe(202);
 });
 
 it('undoes an import whose client has gone', async () => {

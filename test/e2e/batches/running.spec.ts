@@ -110,6 +110,7 @@ it('stays scheduled through a pause, and can be canceled before its time', async
   await steer(id, 'pause');
   expect(await steer(id, 'resume')).toMatchObject({ status: 'scheduled', startedAt: null });
   expect(await steer(id, 'cancel')).toMatchObject({ status: 'canceled', counts: { canceled: 3 } });
+  expect((await steer(id, 'retry', 409)).code).toBe('nothing_to_retry');
 });
 
 it('pauses as soon as too many fail, and judges afresh after a resume', async () => {
@@ -128,6 +129,20 @@ it('pauses as soon as too many fail, and judges afresh after a resume', async ()
   await untilBatch(app, id, { status: 'completed', counts: { delivered: 100 - counts.failed } });
 });
 
+it('weighs late receipts against all that was sent, after a pause on request', async () => {
+  const phones = newPhones(70);
+  const held = gate();
+  app.plivo.script = ({ to }) => ({ receipts: [], answerAfter: to === phones[39] ? held.opened : undefined });
+  const { id } = await createBatch(app, phones, { maxFailureRate: 0.1, concurrency: 1 });
+  await untilBatch(app, id, { counts: { submitted: 39, sending: 1 } });
+  await steer(id, 'pause');
+  await steer(id, 'resume');
+  for (const to of phones.slice(0, 3)) await app.plivo.postReceipt(app.receivedBy(to)[0], 'undelivered');
+  await untilBatch(app, id, { counts: { undelivered: 3 } });
+  held.open();
+  await untilBatch(app, id, { status: 'completed', counts: { submitted: 67 } });
+});
+
 describe('marketing', () => {
   const [night, day] = [zoneAtHour(2), zoneAtHour(13)];
   const hourIn = (timeZone: string, time: string) => new Date(time).toLocaleTimeString('en-GB', { timeZone });
@@ -139,6 +154,19 @@ describe('marketing', () => {
     await untilBatch(app, body.id, { status: 'running', eta: null, counts: { scheduled: 1, delivered: 1 } });
     const [waiting] = await app.all('/messages', { to: asleep });
     expect(hourIn(night, waiting.sendAt)).toBe('08:00:00');
+  });
+
+  it("takes the batch's zone for the recipients', unless it is there to read a local time", async () => {
+    const zoneBeside = async (expiresAt: string) => {
+      const { id } = await createBatch(app, newPhones(1), {
+        category: 'marketing',
+        timeZone: 'Asia/Tokyo',
+        expiresAt,
+      });
+      return (await app.sql('SELECT zones FROM messages WHERE batch_id = $1', [id]))[0].zones;
+    };
+    expect(await zoneBeside('2100-01-01T00:00Z')).toBe('Asia/Tokyo');
+    expect(await zoneBeside('2100-01-01T00:00')).toBe('America/New_York');
   });
 
   it('stops when night falls on a running batch', async () => {
@@ -184,6 +212,35 @@ describe('a retry', () => {
     expect((await retry(id).expect(409)).body.code).toBe('nothing_to_retry');
     expect(timesTexted(app, [delivered, invalid, ...missed])).toEqual([1, 0, ...missed.map(() => 2)]);
     expect(app.receivedBy(missed[0])[1]).toMatchObject({ text: `For {{${missed[0]}}}`, from: 'Acme' });
+  });
+
+  it('keeps the media of a batch that has no text', async () => {
+    const [to] = newPhones(1);
+    const mediaUrls = ['https://media.example.com/menu.png'];
+    app.plivo.script = () => ({ receipts: ['undelivered'] });
+    const { id } = await createBatch(app, [to], { text: undefined, mediaUrls });
+    await untilBatch(app, id, { mediaUrls, counts: { undelivered: 1 } });
+    app.plivo.script = undefined;
+    await untilBatch(app, (await retry(id).expect(202)).body.id, { mediaUrls, counts: { delivered: 1 } });
+    expect(app.receivedBy(to)).toMatchObject(Array(2).fill({ text: '', mediaUrls }));
+  });
+
+  it('can be retried once canceled, without the messages that were canceled one by one', async () => {
+    const phones = newPhones(3);
+    app.plivo.script = () => ({ receipts: ['undelivered'] });
+    const { id } = await createBatch(app, phones);
+    await untilBatch(app, id, { counts: { undelivered: 3 } });
+    app.plivo.script = undefined;
+    const mistaken = (await retry(id, { sendAt: '2100-01-01T00:00Z' }).expect(202)).body;
+    const [unwanted] = await app.all('/messages', { batchId: mistaken.id, to: phones[0] });
+    await app.post(`/messages/${unwanted.id}/cancel`).expect(200);
+    await steer(mistaken.id, 'cancel');
+
+    await retry(id).expect(409);
+    const { body } = await retry(mistaken.id).expect(202);
+    await untilBatch(app, body.id, { total: 2, counts: { delivered: 2 } });
+    await retry(mistaken.id).expect(409);
+    expect(timesTexted(app, phones)).toEqual([1, 2, 2]);
   });
 
   it('takes unknown messages only when asked', async () => {

@@ -47,6 +47,11 @@ describe('templates', () => {
     expect(variableKey(name)).toBe('firstname');
   });
 
+  it('refuses to build a text far past the limit', () => {
+    const rendered = render('{{a}}'.repeat(320), { a: 'x'.repeat(2_000_000) });
+    expect(reasonOf(rendered)).toMatch(/limit of 1600 characters; shorten \{\{a\}\}/);
+  });
+
   it('inserts any value unchanged', () => {
     const values = fc.string({ unit: fc.constantFrom('{{', '}}', 'b', '|', '$&', '<', '😀'), minLength: 1 });
     const property = fc.property(values, values, (a, b) => {
