@@ -1,25 +1,21 @@
 import { createWriteStream, existsSync, renameSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
-import { loadEnvironment } from '../config/environment.js';
-import { SettingsReader } from '../config/settings-reader.js';
-import { readDatabaseUrl, readDataDir } from '../config/settings.js';
+import type pg from 'pg';
 import { StartupError } from '../config/startup-error.js';
 import { doubtRestored } from '../ops/restored.js';
 import { withCheckedConnection } from '../prisma/checked-connection.js';
 import { loadDump } from '../prisma/dump/read-dump.js';
 import { dumpText } from '../prisma/dump/write-dump.js';
-import { findEmbeddedDatabase } from '../prisma/embedded/index.js';
 import { migrate } from '../prisma/migrations.js';
+import { APPLICATION_NAME } from '../prisma/pool.js';
 import { parseTime } from '../sms/times.js';
-import { withDatabase } from './database.js';
+import { readLocation, runningUrl, withDatabase } from './database.js';
 
 export async function printUrl(): Promise<void> {
-  const reader = new SettingsReader(loadEnvironment());
-  const [given, dataDir] = [readDatabaseUrl(reader), readDataDir(reader)];
-  reader.assertValid();
-  const url = given ?? (await findEmbeddedDatabase(dataDir));
-  if (!url) throw new StartupError(`No database is running in ${dataDir}. Start Textgate first.`);
+  const location = readLocation();
+  const url = await runningUrl(location);
+  if (!url) throw new StartupError(`No database is running in ${location.dataDir}. Start Textgate first.`);
   console.log(url);
 }
 
@@ -50,7 +46,7 @@ export async function restore(file: string, options: { final?: boolean; lostAt?:
     yield* (await open(file)).readLines();
   };
   await withDatabase(async (url) => {
-    await withCheckedConnection(url, (client) => loadDump(client, lines), 'restore');
+    await withCheckedConnection(url, (client) => loadDump(client, lines, options.final ?? false), 'restore');
     await (options.final ? migrate(url) : doubtUntil(url, until));
   });
   console.log(`Restored ${file}.`);
@@ -58,18 +54,39 @@ export async function restore(file: string, options: { final?: boolean; lostAt?:
 
 export async function doubt(options: { lostAt?: string }): Promise<void> {
   const until = readLostAt(options.lostAt);
-  await withDatabase((url) => doubtUntil(url, until));
+  await withDatabase(async (url) => {
+    await withCheckedConnection(url, assertNotInUse, 'read');
+    await doubtUntil(url, until);
+  });
+}
+
+/** In a live installation, doubting would give up every waiting message for good. */
+async function assertNotInUse(client: pg.Client): Promise<void> {
+  const { rowCount } = await client.query(
+    `SELECT FROM pg_stat_activity
+     WHERE datname = current_database() AND application_name = $1 AND pid <> pg_backend_pid()`,
+    [APPLICATION_NAME],
+  );
+  if (!rowCount) return;
+  throw new StartupError(
+    `Textgate is running on the database at ${client.host}:${client.port}, so nothing was changed. Check DATABASE_URL and DATA_DIR. If this is the restored database, stop every process first.`,
+  );
 }
 
 async function doubtUntil(url: string, until: Date): Promise<void> {
   await migrate(url);
-  const { messages, schedules } = await withCheckedConnection(
+  const { messages, schedules, importing } = await withCheckedConnection(
     url,
     (client) => doubtRestored(client, until),
     'update',
   );
   console.log(`Messages that may have been sent since the backup, and are now unknown: ${messages}.`);
   console.log(`Schedules that skip a run which may have been made since: ${schedules}.`);
+  for (const id of importing) {
+    console.log(
+      `Batch ${id} was still importing. It will show as interrupted, but may have been sent in full: check the provider's log before you upload it again.`,
+    );
+  }
 }
 
 function readLostAt(text: string | undefined): Date {

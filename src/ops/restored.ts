@@ -1,7 +1,15 @@
 import type pg from 'pg';
 import { BEFORE, WAITING } from '../messaging/sql/effects.js';
 import { endMessages } from '../messaging/sql/waiting.sql.js';
+import { MARK_FINISHED } from '../prisma/dump/unfinished-restore.js';
 import { runsAfter, type Timing } from '../schedules/cron.js';
+
+export interface Doubted {
+  messages: number;
+  schedules: number;
+  /** Batches that were importing. A worker will fail them as interrupted, though they may have been sent. */
+  importing: string[];
+}
 
 const STEP = 5000;
 
@@ -21,14 +29,13 @@ const SKIP_RUN = `
     run_id = NULL, claimed_until = NULL
   WHERE id = $1`;
 
+const IMPORTING = `SELECT id FROM batches WHERE status = 'importing' ORDER BY id`;
+
 /**
  * A backup does not know what was sent after it was made. Every message that could have left by `until`
  * becomes `unknown`, and every run that could have been made is skipped, so that nobody is texted twice.
  */
-export async function doubtRestored(
-  client: pg.Client,
-  until: Date,
-): Promise<{ messages: number; schedules: number }> {
+export async function doubtRestored(client: pg.Client, until: Date): Promise<Doubted> {
   let messages = 0;
   for (let count = STEP; count > 0; messages += count) {
     count = (await client.query<{ count: number }>(DOUBT_DUE.text, [until, STEP])).rows[0]?.count ?? 0;
@@ -38,5 +45,7 @@ export async function doubtRestored(
     const [next = null] = runsAfter(schedule, until, 1);
     await client.query(SKIP_RUN, [schedule.id, next, 'It may have run after the restored backup was made.']);
   }
-  return { messages, schedules: rows.length };
+  const importing = (await client.query<{ id: string }>(IMPORTING)).rows.map(({ id }) => id);
+  await client.query(MARK_FINISHED);
+  return { messages, schedules: rows.length, importing };
 }

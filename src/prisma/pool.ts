@@ -1,12 +1,14 @@
 import pg from 'pg';
 
+export const APPLICATION_NAME = 'textgate';
+
 /** A pool that outlives a restart of the server: a broken connection fails its own query and no more. */
 export function createPool(connectionString: string, max: number, sessionSettings: string[] = []): pg.Pool {
   const settings = ["timezone = 'UTC'", 'jit = off', ...sessionSettings];
   const pool = new pg.Pool({
     connectionString,
     max,
-    application_name: 'textgate',
+    application_name: APPLICATION_NAME,
     connectionTimeoutMillis: 5000,
     idleTimeoutMillis: 60_000,
     keepAlive: true,

@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MAGIC_NUMBERS } from '../../src/sandbox/magic-numbers.js';
 import { Client } from '../support/client.js';
+import { query } from '../support/database.js';
 import { Program, runProgram } from '../support/program.js';
 import { until } from '../support/until.js';
 
@@ -82,6 +83,16 @@ it('manages keys beside the running server', async () => {
     stderr: expect.stringMatching(/^scopes .* send, read, otp, admin.\n$/),
   });
 });
+
+it('dumps the running database, and restores it into a new embedded one', async () => {
+  const running = (await textgate('db', 'url')).stdout.trim();
+  expect(await query(running, 'SELECT FROM messages WHERE id = $1', [first.id])).toHaveLength(1);
+  expect((await textgate('db', 'dump', 'backup.sql')).code).toBe(0);
+  const inCopy = (...args: string[]) => runProgram(args, { DATA_DIR: 'copy' }, folder);
+  expect(await inCopy('db', 'restore', 'backup.sql')).toMatchObject({ code: 0, stderr: '' });
+  expect((await inCopy('keys', 'list')).stdout).toMatch(/revoked.*read,send/);
+  expect(await inCopy('db', 'url')).toMatchObject({ code: 1, stdout: '' });
+}, 120_000);
 
 it('recovers from kill -9 with its data, and prints no second key', async () => {
   await server.signal('SIGKILL');

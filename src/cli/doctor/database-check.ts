@@ -4,6 +4,7 @@ import { explainDataDirError } from '../../config/data-dir.js';
 import type { Settings } from '../../config/settings.js';
 import { errorLine } from '../../config/system-error.js';
 import { withCheckedConnection } from '../../prisma/checked-connection.js';
+import { assertRestoreFinished } from '../../prisma/dump/unfinished-restore.js';
 import { installedPackage } from '../../prisma/embedded/binaries.js';
 import { clusterFolder } from '../../prisma/embedded/cluster.js';
 import { pendingMigrations } from '../../prisma/migrations.js';
@@ -23,6 +24,7 @@ export async function checkDatabase(setup: Setup): Promise<Check[]> {
     await withDatabaseAt(settings, async (url) => {
       checks.push(await checkServer(url, settings));
       checks.push(checkMigrations((await pendingMigrations(url)).length, settings));
+      await withCheckedConnection(url, assertRestoreFinished, 'read');
     });
   } catch (error) {
     checks.push(check('failed', errorLine(explainDataDirError(settings.dataDir, error))));

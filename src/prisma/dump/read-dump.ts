@@ -1,9 +1,18 @@
 import type pg from 'pg';
 import { StartupError } from '../../config/startup-error.js';
 import { END_OF_STATEMENT, FOOTER, HEADER } from './format.js';
+import { assertRestoreFinished, MARK_UNFINISHED } from './unfinished-restore.js';
 
-/** Runs a dump in an empty database. It is one transaction, so a dump that is cut short leaves nothing. */
-export async function loadDump(client: pg.Client, lines: () => AsyncIterable<string>): Promise<void> {
+/**
+ * Runs a dump in an empty database. It is one transaction, so a dump that is cut short leaves nothing.
+ * Unless the dump is `final`, the same transaction marks the restore as unfinished.
+ */
+export async function loadDump(
+  client: pg.Client,
+  lines: () => AsyncIterable<string>,
+  final: boolean,
+): Promise<void> {
+  await assertRestoreFinished(client);
   const { rowCount } = await client.query(`SELECT FROM pg_tables WHERE schemaname = 'public' LIMIT 1`);
   if (rowCount) {
     throw new StartupError(
@@ -18,6 +27,8 @@ export async function loadDump(client: pg.Client, lines: () => AsyncIterable<str
       statement.push(line);
       continue;
     }
+    // The last statement is the COMMIT.
+    if (line === FOOTER && !final) await client.query(MARK_UNFINISHED);
     await client.query(statement.splice(0).join('\n'));
     if (line === FOOTER) return;
   }

@@ -5,6 +5,7 @@ import { VERSION } from '../../config/package-info.js';
 import { StartupError } from '../../config/startup-error.js';
 import { appliedMigrations, MIGRATIONS_FOLDER } from '../migrations.js';
 import { END_OF_STATEMENT, FOOTER, HEADER } from './format.js';
+import { assertRestoreFinished } from './unfinished-restore.js';
 
 interface Table {
   /** Quoted, as are the others. */
@@ -41,6 +42,7 @@ const SEQUENCES = `
  * The job queue is left out, as jobs are only wake-up calls and the next start makes it again.
  */
 export async function* dumpText(client: pg.Client): AsyncGenerator<string> {
+  await assertRestoreFinished(client);
   const migrations = await appliedMigrations(client);
   if (migrations.length === 0) throw new StartupError('The database is empty, so there is nothing to dump.');
   await client.query(`${SESSION}; BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY`);

@@ -1,7 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createDatabase } from '../../support/database.js';
+import { createDatabase, query } from '../../support/database.js';
 import { created, FAR_FUTURE } from '../../support/every-row.js';
 import { runProgram } from '../../support/program.js';
 import { Stack } from '../../support/stack.js';
@@ -53,6 +53,11 @@ describe('backup and restore', () => {
     expect(await restored.sql(`SELECT FROM pg_tables WHERE schemaname = 'public'`)).toEqual([]);
   });
 
+  it('does not doubt the messages of a running installation', async () => {
+    expect(await db(lost, 'doubt')).toMatchObject({ code: 1, stderr: expect.stringMatching(/is running/) });
+    expect((await lost.message(due.id)).status).toBe('queued');
+  });
+
   it('restores every message as it was, but does not send what may have been sent since', async () => {
     const { stdout } = await db(restored, 'restore', file);
     expect(stdout).toContain('now unknown: 1.');
@@ -73,5 +78,38 @@ describe('backup and restore', () => {
     const { body } = await restored.get(`/schedules/${schedule.id}`);
     expect(body).toMatchObject({ lastBatchId: null, lastSkipReason: expect.stringContaining('backup') });
     expect(body.nextRuns).toHaveLength(5);
+  }, 120_000);
+
+  it('refuses to start after a restore that stopped halfway, until "db doubt" has finished it', async () => {
+    const batch = await created(lost, '/batches', { text: 'Hi', recipients: [due.to], sendAt: FAR_FUTURE });
+    await lost.sql(`UPDATE batches SET status = 'importing'`);
+    const dueAfterLoss = await lost.send();
+    await lost.sql(`UPDATE messages SET due_at = now() - interval '2 hours' WHERE id = $1`, [due.id]);
+    const lostAt = new Date(Date.now() - 3_600_000).toISOString();
+    await db(lost, 'dump', file);
+
+    const database = await createDatabase({ migrated: false });
+    const textgate = (...args: string[]) => runProgram(args, { ...lost.env, DATABASE_URL: database.url });
+    // The load commits, and the doubting then fails.
+    const obstacle = `ALTER TABLE messages ADD CONSTRAINT obstacle CHECK (status <> 'unknown');`;
+    writeFileSync(
+      file,
+      readFileSync(file, 'utf8').replace(/^COMMIT;\n(?=-- End of dump\n$)/m, `${obstacle}\n--;\n$&`),
+    );
+    expect((await textgate('db', 'restore', file)).stderr).toContain('obstacle');
+    await query(database.url, 'ALTER TABLE messages DROP CONSTRAINT obstacle');
+
+    const refused = { code: 1, stderr: expect.stringContaining('Run "textgate db doubt"') };
+    expect(await textgate('serve')).toMatchObject(refused);
+    expect(await textgate('db', 'restore', file)).toMatchObject(refused);
+    expect(await textgate('db', 'dump', file)).toMatchObject(refused);
+
+    const { stdout } = await textgate('db', 'doubt', '--lost-at', lostAt);
+    expect(stdout).toMatch(new RegExp(`now unknown: 1\\..*Batch ${batch.id} .*may have been sent`, 's'));
+    const statusOf = async ({ id }: { id: string }) =>
+      (await query(database.url, 'SELECT status FROM messages WHERE id = $1', [id]))[0].status;
+    expect([await statusOf(due), await statusOf(dueAfterLoss)]).toEqual(['unknown', 'queued']);
+    expect((await textgate('db', 'dump', file)).code).toBe(0);
+    await database.drop();
   }, 120_000);
 });
