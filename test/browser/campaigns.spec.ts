@@ -85,12 +85,20 @@ describe('campaigns', () => {
   });
 
   it('schedules a large list in local time, and cancels it', async () => {
-    const { page } = await open('/campaigns/new');
+    const { page, tolerate } = await open('/campaigns/new');
     const rows = phones(1500).map((number) => `${number},${'x'.repeat(200)}`);
     await field(page, 'List of recipients').setInputFiles(csv(['Phone,Notes', ...rows]));
     await until(async () => (await field(page, 'Phone column').inputValue()) === 'Phone');
     await field(page, 'Text').fill('Later');
     const day = new Date(Date.now() + 3 * 86_400_000).toISOString().slice(0, 10);
+    await field(page, 'Send at').fill('203009-03-04T09:00');
+    await button(page, 'See the dry run').click();
+    expect(await page.locator('input:invalid').getAttribute('name')).toBe('sendAt');
+    // As in a browser that has no such limit.
+    tolerate(/400/);
+    await field(page, 'Send at').evaluate((input) => input.removeAttribute('max'));
+    await button(page, 'See the dry run').click();
+    await sees(page.getByRole('alert'), 'not an ISO 8601 time');
     await field(page, 'Send at').fill(`${day}T09:30`);
     await button(page, 'See the dry run').click();
     await button(page, 'Schedule to 1,500 recipients…').click();
@@ -103,6 +111,35 @@ describe('campaigns', () => {
     await button(page, 'Cancel campaign').click();
     await button(page, 'Cancel the campaign').click();
     await sees(page, '1,500 canceled');
+  });
+
+  it('texts once when the answer is lost, and the user goes back to the form', async () => {
+    const to = newPhone();
+    const { page } = await open('/campaigns/new');
+    // The first batch is made, but its answer is replaced, as by a proxy that has given up.
+    await page.addInitScript(`{
+      const real = fetch;
+      let lost = 0;
+      fetch = async (...args) => {
+        const answer = await real(...args);
+        return answer.status === 202 && !lost++ ? new Response('', { status: 504 }) : answer;
+      };
+    }`);
+    await page.reload();
+    await field(page, 'List of recipients').setInputFiles(csv(['Phone', to]));
+    await until(async () => (await field(page, 'Phone column').inputValue()) === 'Phone');
+    await field(page, 'Text').fill('Only once');
+    await button(page, 'See the dry run').click();
+    await button(page, 'Send to 1 recipient…').click();
+    await button(page, 'Send now').click();
+    await sees(page, 'The server answered 504');
+
+    await button(page, 'Edit').click();
+    await button(page, 'See the dry run').click();
+    await button(page, 'Send to 1 recipient…').click();
+    await button(page, 'Send now').click();
+    await hasStatus(page, 'Completed');
+    expect(await stack.all('/messages', { to })).toHaveLength(1);
   });
 
   it('stays calm while thousands of events arrive', async () => {
@@ -154,6 +191,42 @@ it('starts, edits, pauses and deletes a recurring schedule', async () => {
   await button(page, 'Delete').click();
   await button(page, 'Delete it').click();
   await sees(page, 'No schedules yet');
+});
+
+it("keeps each recipient's variables in a schedule, and brings back nobody who was removed", async () => {
+  const [parent, erased, added] = phones(3) as [string, string, string];
+  const children = ['Ann', 'Bob'].map((child) => ({ to: parent, variables: { child } }));
+  const { body } = await stack
+    .post('/schedules', {
+      text: 'Collect {{child|them}}',
+      cron: '0 9 1 1 *',
+      timeZone: 'UTC',
+      allowDuplicates: true,
+      recipients: [...children, erased],
+    })
+    .expect(201);
+  const stored = async () => (await stack.get(`/schedules/${body.id}`)).body;
+  const { page } = await open(`/schedules/${body.id}`);
+  const save = async (label: string, value: string) => {
+    await field(dialog(page, 'Edit'), label).fill(value);
+    await button(page, 'Save…').click();
+    await button(page, 'Save').click();
+  };
+
+  await button(page, 'Edit').click();
+  await stack.delete(`/contacts/${erased}`).expect(200);
+  await save('Recipients', [parent, parent, erased, added].join('\n'));
+  await sees(page, 'The recipients were changed elsewhere');
+  // The page has now refetched the schedule, under the open form.
+  await field(dialog(page, 'Edit'), 'Recipients').fill([parent, parent, erased].join('\n'));
+  await save('Text', 'Fetch {{child|them}}');
+  await dialog(page, 'Edit').waitFor({ state: 'hidden' });
+  expect(await stored()).toMatchObject({ text: 'Fetch {{child|them}}', recipients: children });
+
+  await button(page, 'Edit').click();
+  await save('Recipients', [parent, parent, added].join('\n'));
+  await dialog(page, 'Edit').waitFor({ state: 'hidden' });
+  expect((await stored()).recipients).toMatchObject([...children, { to: added }]);
 });
 
 it('adds, imports and exports opt-outs', async () => {

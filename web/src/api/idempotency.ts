@@ -1,21 +1,20 @@
-import { useRef } from 'react';
+/** Outside any component, because people leave a form or close a dialog before they try again. */
+const unanswered = new Map<string, string>();
 
-type Send = <Result>(
-  request: unknown,
+/**
+ * Repeats a request's key until it succeeds, so that trying again after a lost answer texts nobody twice.
+ * `request` must tell it from every other: its kind, its target and its content.
+ */
+export async function once<Result>(
+  request: [kind: string, ...details: unknown[]],
   send: (headers: { 'Idempotency-Key': string }) => Promise<Result>,
-) => Promise<Result>;
-
-/** Repeats a request's key until it succeeds, so that trying again after a lost answer texts nobody twice. */
-export function useIdempotent(): Send {
-  const keys = useRef(new Map<string, string>());
-  return async (request, send) => {
-    const fingerprint = JSON.stringify(request);
-    const key = keys.current.get(fingerprint) ?? newKey();
-    keys.current.set(fingerprint, key);
-    const result = await send({ 'Idempotency-Key': key });
-    keys.current.delete(fingerprint);
-    return result;
-  };
+): Promise<Result> {
+  const fingerprint = JSON.stringify(request);
+  const key = unanswered.get(fingerprint) ?? newKey();
+  unanswered.set(fingerprint, key);
+  const result = await send({ 'Idempotency-Key': key });
+  unanswered.delete(fingerprint);
+  return result;
 }
 
 /** `randomUUID` is missing on plain HTTP. */

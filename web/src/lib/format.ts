@@ -51,10 +51,11 @@ export function localInputTime(iso: string): string {
   return new Date(+date - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
 }
 
-/** From a `datetime-local` input, which may be empty. */
+/** From a `datetime-local` input. What is no time is left for the API to refuse, as no time means "now". */
 export function isoTime(local: string): string | undefined {
+  if (local === '') return undefined;
   const date = new Date(local);
-  return Number.isNaN(+date) ? undefined : date.toISOString();
+  return Number.isNaN(+date) ? local : date.toISOString();
 }
 
 /** `invalid_number` as "Invalid number". */

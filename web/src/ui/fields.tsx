@@ -41,11 +41,21 @@ function Field({ label, hint, name, error, children }: FieldProps): ReactNode {
   );
 }
 
+/** Without a `max`, browsers let a year run on to six digits. */
+const LATEST_TIME = '9999-12-31T23:59';
+
 export function TextField({ label, hint, error, onChange, ...input }: Props<'input'>): ReactNode {
+  const max = input.type === 'datetime-local' ? LATEST_TIME : undefined;
   return (
     <Field {...{ label, hint, error }} name={input.name}>
       {(control) => (
-        <input autoComplete="off" {...control} {...input} onChange={({ target }) => onChange(target.value)} />
+        <input
+          autoComplete="off"
+          max={max}
+          {...control}
+          {...input}
+          onChange={({ target }) => onChange(target.value)}
+        />
       )}
     </Field>
   );
@@ -131,7 +141,11 @@ export function MoreOptions({
 }): ReactNode {
   const failed = fields.some(({ error }) => error);
   return (
-    <details className="more" ref={(details) => void (failed && details?.setAttribute('open', ''))}>
+    <details
+      className="more"
+      ref={(details) => void (failed && details?.setAttribute('open', ''))}
+      onInvalidCapture={({ currentTarget }) => currentTarget.setAttribute('open', '')}
+    >
       <summary>More options</summary>
       <div className="stack">{children}</div>
     </details>

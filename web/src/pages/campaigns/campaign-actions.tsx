@@ -2,7 +2,7 @@ import { useState, type ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { API_PATH } from '../../api/base.js';
 import { api, byId, call } from '../../api/client.js';
-import { useIdempotent } from '../../api/idempotency.js';
+import { once } from '../../api/idempotency.js';
 import { isoTime, plural } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
@@ -85,13 +85,12 @@ function Retry({
   batch: Batch;
   onClose: () => void;
 }): ReactNode {
-  const once = useIdempotent();
   const navigate = useNavigate();
   const form = useForm({
     initial: { includeUnknown: false, expiresAt: '' },
     submit: async (values) => {
       const body = { ...values, expiresAt: isoTime(values.expiresAt) };
-      const retry = await once(body, (headers) =>
+      const retry = await once(['retry', id, body], (headers) =>
         call(api.POST('/api/v1/batches/{id}/retry', { ...byId(id), body, headers })),
       );
       await navigate(`/campaigns/${retry.id}`);

@@ -1,6 +1,6 @@
 import { useEffect, useRef, type ReactNode } from 'react';
 import { useNavigate } from 'react-router';
-import { useIdempotent } from '../../api/idempotency.js';
+import { once } from '../../api/idempotency.js';
 import { count, fullTime, plural } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
 import { Button } from '../../ui/button.js';
@@ -87,7 +87,6 @@ export function Review({
 }
 
 function useLaunch(draft: Draft, summary: string): Form<object> {
-  const once = useIdempotent();
   const navigate = useNavigate();
   const canRead = useCan('read');
   const { toast } = useFeedback();
@@ -104,8 +103,8 @@ function useLaunch(draft: Draft, summary: string): Form<object> {
       ),
     }),
     submit: async () => {
-      const request = [draft, draft.file?.name, draft.file?.lastModified];
-      const { id } = await once(request, (headers) => launch(draft, headers));
+      const file = [draft.file?.name, draft.file?.size, draft.file?.lastModified];
+      const { id } = await once(['campaign', draft, file], (headers) => launch(draft, headers));
       toast(draft.sendAt ? 'Campaign scheduled' : 'Campaign started');
       await navigate(canRead ? `/campaigns/${id}` : '/campaigns');
     },

@@ -1,7 +1,7 @@
 import type { KeyboardEvent, ReactNode } from 'react';
 import { measureText } from '../../../../src/sms/segments.js';
 import { api, byId, call, type Schemas } from '../../api/client.js';
-import { useIdempotent } from '../../api/idempotency.js';
+import { once } from '../../api/idempotency.js';
 import { refresh } from '../../api/queries.js';
 import { plural } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
@@ -13,7 +13,6 @@ import { CostNote } from '../messages/send-options.js';
 
 export function ReplyBox({ conversation }: { conversation: Schemas['ConversationDto'] }): ReactNode {
   const { id, contact, optedOut } = conversation;
-  const once = useIdempotent();
   const canSend = useCan('send');
   const form = useForm({
     initial: { reply: '' },
@@ -28,7 +27,7 @@ export function ReplyBox({ conversation }: { conversation: Schemas['Conversation
       ),
     }),
     submit: async ({ reply: text }) => {
-      await once(text, (headers) =>
+      await once(['reply', id, text], (headers) =>
         call(api.POST('/api/v1/conversations/{id}/messages', { ...byId(id), body: { text }, headers })),
       );
       form.set({ reply: '' });

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { useLocation, useNavigate } from 'react-router';
 import { measureText } from '../../../../src/sms/segments.js';
 import { api, call } from '../../api/client.js';
-import { useIdempotent } from '../../api/idempotency.js';
+import { once } from '../../api/idempotency.js';
 import { refresh } from '../../api/queries.js';
 import { fullTime, isoTime, plural } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
@@ -17,7 +17,6 @@ const BLANK = { text: '', sendAt: '', category: 'transactional' as Category, fro
 const urlsIn = (text: string): string[] => text.split(/\s+/).filter(Boolean);
 
 export function Compose({ to: suggested, onClose }: { to: string; onClose: () => void }): ReactNode {
-  const once = useIdempotent();
   const navigate = useNavigate();
   const { pathname } = useLocation();
   const canRead = useCan('read');
@@ -45,7 +44,7 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
         from: from || undefined,
         mediaUrls: urlsIn(mediaUrls),
       };
-      const { id, status } = await once(body, (headers) =>
+      const { id, status } = await once(['message', body], (headers) =>
         call(api.POST('/api/v1/messages', { body, headers })),
       );
       toast(

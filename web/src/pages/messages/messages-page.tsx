@@ -96,6 +96,7 @@ export function MessagesPage(): ReactNode {
         <div className="date-range">
           <input
             type="date"
+            max="9999-12-31"
             aria-label="First day"
             value={chosen.since ?? ''}
             onChange={({ target }) => choose({ since: target.value })}
@@ -103,6 +104,7 @@ export function MessagesPage(): ReactNode {
           <span className="muted">to</span>
           <input
             type="date"
+            max="9999-12-31"
             aria-label="Last day"
             value={chosen.until ?? ''}
             onChange={({ target }) => choose({ until: target.value })}

@@ -1,7 +1,7 @@
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { api, byId, call, type Schemas } from '../../api/client.js';
-import { useIdempotent } from '../../api/idempotency.js';
+import { once } from '../../api/idempotency.js';
 import { refresh } from '../../api/queries.js';
 import { isoTime, lines, LOCAL_ZONE, localInputTime, plural } from '../../lib/format.js';
 import { MoreOptions, SelectField, TextArea, TextField } from '../../ui/fields.js';
@@ -38,9 +38,13 @@ function valuesOf(schedule: Schedule | undefined): Values {
 function requestOf(values: Values, schedule: Schedule | undefined): Schemas['ScheduleCreateDto'] {
   const { name, text, timeZone, category, from, endAt } = values;
   const before = valuesOf(schedule);
-  // A recipient who stays keeps the variables that the API gave them.
-  const known = new Map(schedule?.recipients?.map((recipient) => [recipient.to, recipient]));
-  const recipients = lines(values.recipients).map((to) => known.get(to) ?? to);
+  // A recipient who stays keeps the variables that the API gave them. A number may be listed more than once.
+  const known = new Map<string, NonNullable<Schedule['recipients']>>();
+  for (const recipient of schedule?.recipients ?? []) {
+    if (!known.has(recipient.to)) known.set(recipient.to, []);
+    known.get(recipient.to)?.push(recipient);
+  }
+  const recipients = lines(values.recipients).map((to) => known.get(to)?.shift() ?? to);
   return {
     name: name || null,
     text,
@@ -53,8 +57,18 @@ function requestOf(values: Values, schedule: Schedule | undefined): Schemas['Sch
   };
 }
 
-export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClose: () => void }): ReactNode {
-  const once = useIdempotent();
+/** A list replaces the whole of the old one, so a stale one would bring back whoever was removed or erased. */
+async function assertSameRecipients(opened: Schedule): Promise<void> {
+  const current = await call(api.GET('/api/v1/schedules/{id}', byId(opened.id)));
+  if (valuesOf(current).recipients === valuesOf(opened).recipients) return;
+  await refresh('schedules');
+  throw new Error('The recipients were changed elsewhere, so nothing was saved. Cancel, and edit again.');
+}
+
+export function ScheduleForm(props: { schedule?: Schedule; onClose: () => void }): ReactNode {
+  const { onClose } = props;
+  // As it was at opening: against a refetched one, somebody else's change would pass for an edit.
+  const [schedule] = useState(props.schedule);
   const navigate = useNavigate();
   const form = useForm({
     initial: valuesOf(schedule),
@@ -74,11 +88,14 @@ export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClo
     submit: async (values) => {
       const body = requestOf(values, schedule);
       if (schedule) {
+        if (body.recipients) await assertSameRecipients(schedule);
         await call(api.PATCH('/api/v1/schedules/{id}', { ...byId(schedule.id), body }));
         await refresh('schedules');
         onClose();
       } else {
-        const { id } = await once(body, (headers) => call(api.POST('/api/v1/schedules', { body, headers })));
+        const { id } = await once(['schedule', body], (headers) =>
+          call(api.POST('/api/v1/schedules', { body, headers })),
+        );
         await navigate(`/schedules/${id}`);
       }
     },
