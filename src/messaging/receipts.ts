@@ -44,7 +44,8 @@ export class Receipts {
   /** `id` is the message that it is about, unless it names one itself. Resolves after the commit. */
   async store(provider: string, receipt: Receipt, source: Report['source'], id?: string): Promise<void> {
     await this.reports.add(toReport(provider, receipt, source, receipt.messageId ?? id));
-    this.metrics.receipts.inc({ provider, outcome: receipt.status ?? 'other' });
+    // Look-ups begin when receipts stop coming, so counting them would hide that fault.
+    if (source === 'webhook') this.metrics.receipts.inc({ provider, outcome: receipt.status ?? 'other' });
   }
 
   private async storeAll(reports: Report[]): Promise<void> {

@@ -1,5 +1,5 @@
 import type { SimulatedMessage } from '../../src/sandbox/simulator.js';
-import { newPhone } from '../support/client.js';
+import { API_KEY, newPhone } from '../support/client.js';
 import { useStack } from '../support/stack.js';
 import { gate, until } from '../support/until.js';
 
@@ -34,6 +34,15 @@ describe.each(PROVIDERS)('%s', (provider) => {
     app.simulators[provider].script = () => ({ receipts: [], lookUp: 'delivered' });
     const { timeline } = await app.untilStatus((await app.send({ provider })).id, 'delivered');
     expect(timeline.at(-1)).toMatchObject({ status: 'delivered', source: 'look_up' });
+  });
+
+  it('leaves look-ups out of the metric that shows whether receipts come', async () => {
+    const scrape = async () => (await app.http.get('/metrics').set('X-API-Key', API_KEY).expect(200)).text;
+    const counted = new RegExp(
+      `^textgate_receipts_total{provider="${provider}",outcome="delivered"} (.*)`,
+      'm',
+    );
+    expect(await until(async () => counted.exec(await scrape())?.[1])).toBe('1');
   });
 
   it('leaves a message unknown when the provider has no firm word of it', async () => {
