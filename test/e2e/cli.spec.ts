@@ -30,8 +30,8 @@ function list(...rows: string[]): string {
   return path;
 }
 
-/** Passes requests on to the server, but spoils the first ones. `lose` drops the server's answer. */
-async function flakyProxy(...faults: ('lose' | 503)[]): Promise<string> {
+/** Passes requests on to the server, but spoils the first ones. `lose` drops the server's answer, and 524 replaces it. */
+async function flakyProxy(...faults: ('lose' | 503 | 524)[]): Promise<string> {
   const proxy = createServer((incoming, outgoing) => {
     const fault = faults.shift();
     if (fault === 503) return void outgoing.writeHead(503).end();
@@ -39,7 +39,8 @@ async function flakyProxy(...faults: ('lose' | 503)[]): Promise<string> {
     const onward = request(stack.url + url, { method, headers }, (answer) => {
       if (!fault) return void answer.pipe(outgoing.writeHead(answer.statusCode!, answer.headers));
       answer.resume();
-      outgoing.destroy();
+      if (fault === 524) outgoing.writeHead(524).end();
+      else outgoing.destroy();
     });
     incoming.pipe(onward);
   });
@@ -124,9 +125,9 @@ describe('send', () => {
     expect(await stack.all('/messages', { to })).toHaveLength(1);
   });
 
-  it('gives the key that makes another run safe when it gives up in doubt', async () => {
+  it.each(['lose', 524] as const)('gives the key that makes another run safe after %s', async (fault) => {
     const to = newPhone();
-    const args = ['send', to, 'Hi', '--json', '--retry-for', '0', '--url', await flakyProxy('lose')];
+    const args = ['send', to, 'Hi', '--json', '--retry-for', '0', '--url', await flakyProxy(fault)];
     const { code, stdout } = await textgate(...args);
     expect(code).toBe(5);
     const again = await textgate(...args, '--idempotency-key', JSON.parse(stdout).error.idempotencyKey);

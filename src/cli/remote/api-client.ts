@@ -9,7 +9,6 @@ import type { Target } from './target.js';
 const ANSWER_TIMEOUT_MS = 30_000;
 const FIRST_PAUSE_MS = 250;
 const LONGEST_PAUSE_MS = 5000;
-const RETRIED_STATUSES = [408, 429, 500, 502, 503, 504];
 /** With these, no byte of the request has left. */
 const NEVER_CONNECTED = ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN', 'UND_ERR_CONNECT_TIMEOUT'];
 const TLS_FAULT = /CERT|ERR_SSL|ERR_TLS|UNABLE_TO_VERIFY/;
@@ -109,7 +108,7 @@ export class ApiClient {
       });
       const answer = await readAnswer(response);
       this.reached = true;
-      if (!RETRIED_STATUSES.includes(answer.status)) return answer;
+      if (!isRetried(answer.status)) return answer;
       return {
         reason: `HTTP ${answer.status}${answer.problem ? `: ${answer.problem.detail.replace(/\.$/, '')}` : ''}`,
         inDoubt: answer.status !== 429,
@@ -134,6 +133,11 @@ export class ApiClient {
         : `No server answers at ${url} (${reason}).${advice}`,
     );
   }
+}
+
+/** Every 5xx, since proxies have codes of their own for a lost answer, such as 520 and 524. */
+function isRetried(status: number): boolean {
+  return status >= 500 || status === 408 || status === 429;
 }
 
 function neverConnected(error: unknown): boolean {
