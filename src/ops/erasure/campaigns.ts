@@ -55,9 +55,7 @@ export class CampaignEraser {
   /** They hold the number as it was typed, perhaps in another script. The rows stay, so the counts hold. */
   async blankRejections(person: Person): Promise<number> {
     const candidates = await this.prisma.$queryRaw<{ value: string }[]>`
-      SELECT DISTINCT value FROM batch_rejections
-      WHERE strpos(regexp_replace(value, '[^0-9]', '', 'g'), ${person.nationalDigits}) > 0
-        OR octet_length(value) > length(value)`;
+      SELECT DISTINCT value FROM batch_rejections WHERE value ~ ${person.endingPattern}`;
     const values = candidates.map(({ value }) => value).filter((value) => person.isIn(value));
     if (values.length === 0) return 0;
     const { count } = await this.prisma.batchRejection.updateMany({

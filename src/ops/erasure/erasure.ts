@@ -39,6 +39,8 @@ export class Erasure {
     const accounts = await this.accounts.removePhone(person, actor);
     const ownBatches = await this.campaigns.blankOwnBatches(person);
     const idempotentAnswers = await this.blankAnswers(person, ownBatches);
+    const batchEvents =
+      ownBatches.length > 0 ? await this.events.blank(person, ownBatches, 'batch.updated') : 0;
     const { canceled, inFlight, messages, receipts } = await this.blankMessages(person);
 
     const erased = {
@@ -48,7 +50,7 @@ export class Erasure {
       batches: ownBatches.length,
       rejections: await this.campaigns.blankRejections(person),
       schedules,
-      events: await this.events.blank(person, ownBatches),
+      events: batchEvents + (await this.events.blank(person, ownBatches)),
       codes: await this.accounts.deleteCodes(person),
       idempotentAnswers,
       optOutHistory: (await this.prisma.optOutChange.deleteMany({ where: { phone: e164 } })).count,

@@ -17,10 +17,11 @@ interface Stored {
 export class EventEraser {
   constructor(private readonly prisma: PrismaService) {}
 
-  /** Resolves with how many events were changed. */
-  async blank(person: Person, ownBatches: string[]): Promise<number> {
+  /** Looks at every event, or at those of one type. Resolves with how many were changed. */
+  async blank(person: Person, ownBatches: string[], type?: 'batch.updated'): Promise<number> {
     const batches = new Set(ownBatches);
-    const suspect = Prisma.sql`(
+    const ofType = type ? Prisma.sql`type = ${type}` : Prisma.sql`true`;
+    const suspect = Prisma.sql`${ofType} AND (
       strpos(items::text, ${person.digits}) > 0 OR (type = 'batch.updated' AND ${batches.size > 0}))`;
     let changed = 0;
 
@@ -43,7 +44,7 @@ export class EventEraser {
     );
     for (let after: string = NIL, more = true; more;) {
       const page = await this.prisma.eventChunk.findMany({
-        where: { id: { gt: after } },
+        where: { type, id: { gt: after } },
         select: { id: true },
         orderBy: { id: 'asc' },
         take: STEP_CHUNKS,

@@ -1,29 +1,42 @@
-import { parsePhoneNumberFromString, type CountryCode } from 'libphonenumber-js/max';
+import { parseDigits, parsePhoneNumberFromString, type CountryCode } from 'libphonenumber-js/max';
 import { ERASED } from '../../messaging/sql/retired.sql.js';
 import { parsePhone, type Phone } from '../../sms/phone.js';
+
+/** Prefixes and area codes differ between the spellings of a number, but this many last digits do not. */
+const ENDING_DIGITS = 6;
+/** The zero of each script that numbers are read in: ASCII, Arabic, Persian and full-width. */
+const ZEROS = [0x30, 0x660, 0x6f0, 0xff10];
+
+const inEveryScript = (digit: string): string =>
+  String.fromCharCode(...ZEROS.map((zero) => zero + Number(digit)));
+const NO_DIGITS = `[^${[...'0123456789'].map(inEveryScript).join('')}]*`;
 
 /** Recognises one person's number where it was not stored as E.164. */
 export class Person {
   readonly e164: string;
   /** Without the plus, as providers quote it. */
   readonly digits: string;
-  /** What every spelling has in common. */
-  readonly nationalDigits: string;
   /** A regular expression, for PostgreSQL too, that does not match inside a longer number. */
   readonly pattern: string;
+  /** One that matches every spelling and few other numbers, to pick the cells that `isIn` should judge. */
+  readonly endingPattern: string;
+  private readonly nationalDigits: string;
 
   constructor(private readonly phone: Phone) {
     this.e164 = phone.e164;
     this.digits = phone.e164.slice(1);
     this.nationalDigits = parsePhoneNumberFromString(phone.e164)?.nationalNumber ?? this.digits;
     this.pattern = `\\+?(?<![0-9])${this.digits}(?![0-9])`;
+    this.endingPattern = [...this.nationalDigits.slice(-ENDING_DIGITS)]
+      .map((digit) => `[${inEveryScript(digit)}]`)
+      .join(NO_DIGITS);
   }
 
   /** Whether a spreadsheet's cell is this number, or holds it among other things. */
   isIn(cell: string): boolean {
     const parsed = parsePhone(cell, this.phone.country as CountryCode | undefined);
     if (parsed.ok) return parsed.value.e164 === this.e164;
-    return cell.replace(/\D/g, '').includes(this.nationalDigits);
+    return parseDigits(cell).includes(this.nationalDigits);
   }
 
   /** JSON with the number taken out of every value. */

@@ -1,3 +1,4 @@
+import pg from 'pg';
 import { MAGIC_NUMBERS } from '../../../src/sandbox/magic-numbers.js';
 import { newPhone } from '../../support/client.js';
 import {
@@ -117,6 +118,38 @@ describe('erasing a person who is everywhere', () => {
     await postStrayReceipt(app, '+493012345678');
     const { body } = await app.delete('/contacts/+49301234567').expect(200);
     expect(new Set(Object.values(body.erased))).toEqual(new Set([0]));
+  });
+
+  it.each([
+    ['+5491123456789', ['+54 11 2345 6789', '011 15 2345-6789']],
+    ['+5511987654321', ['+55 11 8765-4321']],
+    ['+201001234567', ['+٢٠ ١٠٠ ١٢٣ ٤٥٦٧', '۰۱۰۰۱۲۳۴۵۶۷', '＋２０１００１２３４５６７', 'هاتف ٠١٠٠١٢٣٤٥٦٧']],
+  ])('finds %s in rejections, however it was spelled', async (phone, spellings) => {
+    const sameEnding = `+1202 2${phone.slice(-6)}`;
+    const recipients = [phone, ...spellings, sameEnding, sameEnding];
+    const { id } = await created(app, '/batches', { text: 'Hi', recipients, sendAt: FAR_FUTURE });
+    await app.delete(`/contacts/${phone}`).expect(200);
+    const rows = await app.sql('SELECT value FROM batch_rejections WHERE batch_id = $1 ORDER BY row', [id]);
+    expect(rows.map(({ value }) => value)).toEqual([...spellings.map(() => '[erased]'), sameEnding]);
+  });
+
+  it('finishes on a repeat what a lost connection left', async () => {
+    const [to, text] = [newPhone(), 'Your biopsy is clear'];
+    await untilBatch(app, (await created(app, '/batches', { text, recipients: [to] })).id, { delivered: 1 });
+    expect(JSON.stringify((await app.get('/events?type=batch.updated')).body)).toContain(text);
+
+    // Rejections are read once the messages have been blanked.
+    const blocker = new pg.Client(app.database.url);
+    await blocker.connect();
+    await blocker.query('BEGIN; LOCK batch_rejections');
+    const first = app.delete(`/contacts/${to}`).then(({ status }) => status);
+    const cutOff = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+      WHERE datname = current_database() AND wait_event = 'relation' AND query LIKE '%DISTINCT value%'`;
+    await until(async () => (await app.sql(cutOff)).length > 0).finally(() => blocker.end());
+    expect(await first).toBe(503);
+
+    await app.delete(`/contacts/${to}`).expect(200);
+    expect(tablesWith(await tables(), new RegExp(text))).toEqual([]);
   });
 
   it('takes their unknown messages out of the backlog and out of retries', async () => {
