@@ -1,11 +1,12 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import { Injectable } from '@nestjs/common';
+import { NIL } from 'uuid';
 import { errorOf } from '../messaging/message-views.js';
 import { Sql } from '../prisma/sql.js';
 import { streamCsv, type CsvRows, type CsvValue } from '../spreadsheets/index.js';
 import { BatchLifecycle } from './batch-lifecycle.js';
-import { FIRST_ID, OUTCOMES, type OutcomeRow } from './batch.sql.js';
+import { OUTCOMES, type OutcomeRow } from './batch.sql.js';
 import { wrongStatus } from './batches.service.js';
 
 const PAGE_ROWS = 500;
@@ -48,7 +49,7 @@ export class BatchExport {
   }
 
   private async *pages(batchId: string): AsyncGenerator<OutcomeRow[]> {
-    for (let after: string | undefined = FIRST_ID; after;) {
+    for (let after: string | undefined = NIL; after;) {
       const rows: OutcomeRow[] = await this.sql.run(OUTCOMES, batchId, after, PAGE_ROWS);
       if (rows.length > 0) yield rows;
       after = rows[PAGE_ROWS - 1]?.id;

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { NIL } from 'uuid';
 import { Idempotency } from '../http/idempotency.js';
 import { conflict } from '../http/problem.js';
 import { Composer, type Envelope } from '../messaging/composer.js';
@@ -9,7 +10,7 @@ import { BatchLifecycle } from './batch-lifecycle.js';
 import type { BatchRetryDto } from './batch-requests.dto.js';
 import { viewOfCampaign, type BatchState } from './batch-views.js';
 import type { BatchDto } from './batch.dto.js';
-import { FIRST_ID, RETRYABLE, type RetryableRow } from './batch.sql.js';
+import { RETRYABLE, type RetryableRow } from './batch.sql.js';
 import { wrongStatus } from './batches.service.js';
 import { Importer } from './import/importer.js';
 import { screen } from './import/screening.js';
@@ -50,7 +51,7 @@ export class BatchRetries {
 
     // Asked once this retry has its turn, when those before it have taken their messages or let them go.
     const admit = async (sql: SqlRunner): Promise<void> => {
-      if ((await sql.run(RETRYABLE, sourceId, FIRST_ID, statuses, canceledSince, 1)).length > 0) return;
+      if ((await sql.run(RETRYABLE, sourceId, NIL, statuses, canceledSince, 1)).length > 0) return;
       throw conflict(
         'nothing_to_retry',
         'This batch has no failure that may work later and has not been retried. Unknown messages are retried only with includeUnknown. If an earlier retry failed or was canceled, retry that one.',
@@ -88,7 +89,7 @@ export class BatchRetries {
     statuses: string[],
     canceledSince: Date | null,
   ): AsyncGenerator<Candidate[]> {
-    for (let after: string | undefined = FIRST_ID; after;) {
+    for (let after: string | undefined = NIL; after;) {
       const rows: RetryableRow[] = await this.sql.run(
         RETRYABLE,
         batchId,

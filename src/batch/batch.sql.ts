@@ -4,8 +4,6 @@ import { ERASED } from '../messaging/sql/retired.sql.js';
 import { endMessages } from '../messaging/sql/waiting.sql.js';
 import { statement } from '../prisma/sql.js';
 
-export const FIRST_ID = '00000000-0000-0000-0000-000000000000';
-
 /**
  * The messages of batch $1 after id $2, to be ordered by `batch_id, id`. With "=" the planner might walk the
  * primary key instead, through every later message of any batch.

@@ -7,7 +7,7 @@ import { messageError, type ErrorCode } from '../providers/message-error.js';
 import { parseTime, parseTimeZone } from '../sms/times.js';
 import { Backlog } from './backlog.js';
 import type { FailureCauseDto, Interval, StatsDto, StatsQuery } from './stats.dto.js';
-import { FAILED, volumeOf, type StatusTally } from './volume.js';
+import { hasFailed, volumeOf, type StatusTally } from './volume.js';
 
 interface Tally extends StatusTally {
   /** The interval that it falls in, from 1. */
@@ -86,7 +86,7 @@ function failureCauses(tallies: Tally[]): FailureCauseDto[] {
   const counts = new Map<ErrorCode, number>();
   for (const { status, errorCode, messages } of tallies) {
     const code = errorCode || 'unknown_error';
-    if (FAILED.includes(status)) counts.set(code, (counts.get(code) ?? 0) + messages);
+    if (hasFailed(status)) counts.set(code, (counts.get(code) ?? 0) + messages);
   }
   return [...counts]
     .map(([code, count]) => ({ code, message: messageError(code).message, count }))

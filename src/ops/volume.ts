@@ -1,4 +1,5 @@
 import type { MessageStatus } from '../generated/prisma/enums.js';
+import { FAILED } from '../messaging/sql/batch-guards.sql.js';
 import type { VolumeDto } from './stats.dto.js';
 
 export interface StatusTally {
@@ -8,7 +9,8 @@ export interface StatusTally {
 }
 
 const TAKEN: readonly MessageStatus[] = ['unknown', 'submitted', 'sent', 'delivered', 'undelivered'];
-export const FAILED: readonly MessageStatus[] = ['failed', 'undelivered'];
+
+export const hasFailed = (status: MessageStatus): boolean => FAILED.some((failed) => failed === status);
 
 export function volumeOf(tallies: StatusTally[]): VolumeDto {
   const volume = { outbound: 0, inbound: 0, segments: 0, delivered: 0, failed: 0 };
@@ -16,7 +18,7 @@ export function volumeOf(tallies: StatusTally[]): VolumeDto {
     volume[status === 'received' ? 'inbound' : 'outbound'] += messages;
     if (TAKEN.includes(status)) volume.segments += segments;
     if (status === 'delivered') volume.delivered += messages;
-    if (FAILED.includes(status)) volume.failed += messages;
+    if (hasFailed(status)) volume.failed += messages;
   }
   const settled = volume.delivered + volume.failed;
   return { ...volume, deliveryRate: settled > 0 ? volume.delivered / settled : null };

@@ -79,3 +79,13 @@ it('serves metrics, only with a key', async () => {
     ]),
   );
 });
+
+it('gives the age of the oldest due message in its own lane', async () => {
+  await app.sql(`UPDATE provider_states SET held_since = now(), probe_at = now() + interval '1 hour'`);
+  const [{ id }] = [await app.send(), await app.send()];
+  await app.sql(`UPDATE messages SET due_at = now() - interval '10000 seconds' WHERE id = $1`, [id]);
+  const ages = (await app.get('/stats')).body.queue.map(({ oldestSeconds }) => oldestSeconds);
+  expect(ages).toEqual([0, expect.closeTo(10_000, -3), 0]);
+  const { text } = await app.http.get('/metrics').auth(API_KEY, { type: 'bearer' }).expect(200);
+  expect(text).toMatch(/^textgate_queue_age_seconds{lane="single"} 10\d{3}$/m);
+});

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
+import { NIL } from 'uuid';
 import { Sql, type SqlRunner } from '../../prisma/sql.js';
 import { Sweeps } from '../../queue/sweeps.js';
 import { Log } from '../../telemetry/log.js';
 import { BatchLifecycle } from '../batch-lifecycle.js';
 import type { BatchReason } from '../batch.dto.js';
-import { FIRST_ID } from '../batch.sql.js';
 import { ABANDONED_IMPORTS, HOLD_IMPORT, REMOVE_MESSAGES, REMOVE_NOTES } from './import.sql.js';
 
 const REMOVE_STEP = 2000;
@@ -43,7 +43,7 @@ export class ImportCleaner {
         (await sql.run(HOLD_IMPORT, id, null)).length > 0 ? work(sql) : [],
       );
 
-    for (let after: string | null | undefined = FIRST_ID; after;) {
+    for (let after: string | null | undefined = NIL; after;) {
       const from: string = after;
       after = (await whileShutOut((sql) => sql.run(REMOVE_MESSAGES, id, from, REMOVE_STEP)))[0]?.last;
     }
