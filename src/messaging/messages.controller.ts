@@ -1,5 +1,6 @@
-import { Body, Controller, Get, HttpCode, Patch, Post, Query } from '@nestjs/common';
+import { Body, Controller, Get, HttpCode, Patch, Post, Query, Res } from '@nestjs/common';
 import { ApiAcceptedResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
 import { Access } from '../http/access.js';
 import { Idempotent, type IdempotentRequest } from '../http/idempotency.js';
 import { IdParam } from '../http/validation.js';
@@ -27,8 +28,13 @@ export class MessagesController {
   @HttpCode(202)
   @ApiOperation({ summary: 'Send or schedule a message' })
   @ApiAcceptedResponse({ type: MessageDto })
-  send(@Body() dto: MessageCreateDto, @Idempotent() idempotent?: IdempotentRequest): Promise<MessageDto> {
-    return this.messages.send(dto, idempotent);
+  async send(
+    @Body() dto: MessageCreateDto,
+    @Res() reply: FastifyReply,
+    @Idempotent() idempotent?: IdempotentRequest,
+  ): Promise<void> {
+    // When Nest sends a result, it keeps the request in a WeakMap, where only a full collection frees it.
+    void reply.send(await this.messages.send(dto, idempotent));
   }
 
   @Get()
