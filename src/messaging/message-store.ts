@@ -6,7 +6,7 @@ import { Sweeps } from '../queue/sweeps.js';
 import { WakeUps } from '../queue/wake-ups.js';
 import type { NewMessage } from './new-message.js';
 import { INSERT_BATCH_MESSAGES, INSERT_MESSAGES } from './sql/insert.sql.js';
-import { RECORD_BATCH_OUTCOMES, RECORD_OUTCOMES, type AttemptResult } from './sql/outcomes.sql.js';
+import { RECORD_ACCEPTANCES, RECORD_OUTCOMES, type AttemptResult } from './sql/outcomes.sql.js';
 import { DROP_EMPTY_STATS, FOLD_TALLIES } from './sql/tallies.sql.js';
 import { CANCEL, EDIT, EXPIRE, PROMOTE } from './sql/waiting.sql.js';
 
@@ -25,8 +25,8 @@ const LINGER_SHARE = 0.46;
 @Injectable()
 export class MessageStore {
   private readonly insertions = new Grouper((messages: NewMessage[]) => this.insert(this.sql, messages));
-  private readonly results = new Grouper((results: AttemptResult[]) => this.record(RECORD_OUTCOMES, results));
-  private readonly batchResults: Grouper<AttemptResult>;
+  private readonly results = new Grouper((results: AttemptResult[]) => this.record(results));
+  private readonly acceptances: Grouper<AttemptResult, boolean>;
 
   constructor(
     private readonly sql: Sql,
@@ -36,7 +36,7 @@ export class MessageStore {
   ) {
     // Answers trickle in, and a statement for one row costs as much as ten more rows do.
     const linger = { size: Math.ceil(settings.sendConcurrency * LINGER_SHARE), ms: LINGER_MS };
-    this.batchResults = new Grouper((results) => this.record(RECORD_BATCH_OUTCOMES, results), linger);
+    this.acceptances = new Grouper((results) => this.recordAcceptances(results), linger);
 
     const isFull = ([row]: { count: number }[]): boolean => row?.count === SWEEP_STEP;
     sweeps.register('waiting-messages', 1000, async () => {
@@ -72,8 +72,9 @@ export class MessageStore {
     await sql.run(INSERT_BATCH_MESSAGES, JSON.stringify(messages));
   }
 
-  recordAttempt(result: AttemptResult, inBatch: boolean): Promise<void> {
-    return (inBatch && result.status !== 'suppressed' ? this.batchResults : this.results).add(result);
+  async recordAttempt(result: AttemptResult, inBatch: boolean): Promise<void> {
+    const stored = inBatch && result.status === 'submitted' && (await this.acceptances.add(result));
+    if (!stored) await this.results.add(result);
   }
 
   /** Whether the message was still waiting. */
@@ -89,8 +90,22 @@ export class MessageStore {
     return row?.count === 1;
   }
 
-  private async record(outcomes: typeof RECORD_OUTCOMES, results: AttemptResult[]): Promise<void> {
-    await this.sql.run(outcomes, JSON.stringify(results.toSorted(byId)));
+  private async record(results: AttemptResult[]): Promise<void> {
+    await this.sql.run(RECORD_OUTCOMES, JSON.stringify(results.toSorted(byId)));
+  }
+
+  private async recordAcceptances(results: AttemptResult[]): Promise<boolean[]> {
+    const sorted = results.toSorted(byId);
+    const [row] = await this.sql.run(
+      RECORD_ACCEPTANCES,
+      sorted.map(({ id }) => id),
+      sorted.map(({ attempts }) => attempts),
+      sorted.map(({ providerMessageId }) => providerMessageId),
+      sorted.map(({ amount }) => amount),
+      sorted.map(({ currency }) => currency),
+    );
+    const stored = new Set(row?.ids);
+    return results.map(({ id }) => stored.has(id));
   }
 }
 

@@ -7,7 +7,8 @@ export const WAITING = `('scheduled', 'queued')`;
 /** The columns that a change must read, under a row lock, as `target`. */
 export const BEFORE = 'id, status, provider, error, segments, price_amount, price_currency';
 
-const AFTER = `m.id, m.direction, m.status, m.category, m.to_number, m.from_number, m.provider, m.error,
+/** The columns of the new rows that the effects read. */
+export const AFTER = `m.id, m.direction, m.status, m.category, m.to_number, m.from_number, m.provider, m.error,
   m.segments, m.price_amount, m.price_currency, m.batch_id, m.created_at, m.attempted_at`;
 
 const LANE = `CASE WHEN batch_id IS NOT NULL THEN 2 WHEN category = 'otp' THEN 0 ELSE 1 END`;
@@ -42,10 +43,10 @@ export function tallySql(...sides: string[]): string {
  * A campaign or a code opens no thread, but shows in one once the person answers. An inbound text counts as
  * unread and reopens its thread, so `rows` must hold it only once, when it is inserted.
  */
-export function conversationsSql(rows: string): string {
+export function conversationsSql(rows: string, newId = 'uuid_v7()'): string {
   return `
     INSERT INTO conversations AS c (id, number, contact, provider, last_message_id, unread, last_inbound_at)
-    SELECT DISTINCT ON (contact, number) uuid_v7(), number, contact,
+    SELECT DISTINCT ON (contact, number) ${newId}, number, contact,
       coalesce(max(provider) FILTER (WHERE inbound) OVER pair, provider), id,
       count(*) FILTER (WHERE inbound) OVER pair, max(created_at) FILTER (WHERE inbound) OVER pair
     FROM (
@@ -105,15 +106,21 @@ export const PROVIDER_OPT_OUTS = optOutCtes(`
         SELECT FROM opt_out_changes o
         WHERE o.phone = c.to_number AND NOT o.opted_out AND o.created_at > c.attempted_at OFFSET 0)`);
 
+const EVENT = `jsonb_build_object('id', id, 'status', status, 'error', error, 'provider', provider)`;
+// An attempt and its retry are no news to a client.
+const NEWS = `changed WHERE status <> old_status AND status <> 'sending'
+  AND NOT (status = 'queued' AND old_status = 'sending')`;
+
+/** The counts and events for the CTE `changed`, which has the columns `AFTER`, and `BEFORE` prefixed with `old_`. */
+export const EFFECTS = `
+  tallied AS (${tallySql(tallyRows('changed', 1), tallyRows('changed', -1, 'old_'))}),
+  announced AS (${eventsSql('message.updated', EVENT, NEWS)})`;
+
 /**
  * CTEs that update the rows of `target` (aliased `t`, with the columns `BEFORE`) and record the effects.
  * The CTE `changed` holds the new rows, and `returning` adds columns to it.
  */
 export function changeCtes(set: string, returning = '', target = 'target'): string {
-  const item = `jsonb_build_object('id', id, 'status', status, 'error', error, 'provider', provider)`;
-  // An attempt and its retry are no news to a client.
-  const news = `changed WHERE status <> old_status AND status <> 'sending'
-    AND NOT (status = 'queued' AND old_status = 'sending')`;
   return `
     changed AS (
       UPDATE messages m SET ${set}, updated_at = now()
@@ -122,6 +129,5 @@ export function changeCtes(set: string, returning = '', target = 'target'): stri
       RETURNING ${AFTER}, t.status AS old_status, t.provider AS old_provider, t.error AS old_error,
         t.segments AS old_segments, t.price_amount AS old_price_amount, t.price_currency AS old_price_currency
         ${returning && `, ${returning}`}),
-    tallied AS (${tallySql(tallyRows('changed', 1), tallyRows('changed', -1, 'old_'))}),
-    announced AS (${eventsSql('message.updated', item, news)})`;
+    ${EFFECTS}`;
 }

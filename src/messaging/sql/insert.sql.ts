@@ -31,6 +31,10 @@ function insertSql(onConflict: string): string {
     tallied AS (${tallySql(tallyRows('inserted', 1))})`;
 }
 
+/** A new message opens one thread at most, so its id with the last bytes hashed will do. It saves a random draw. */
+const ID_BESIDE_MESSAGE = `encode(
+  substr(uuid_send(id), 1, 9) || substr(int8send(uuid_hash_extended(id, 0)), 2), 'hex')::uuid`;
+
 export interface Insertion {
   /** The messages that were new. A repeated id or inbound webhook is left out. */
   ids: string[];
@@ -40,7 +44,7 @@ export interface Insertion {
 /** Takes a JSON array of `NewMessage`. */
 export const INSERT_MESSAGES = statement<[messages: string], Insertion>(`
   WITH ${insertSql('ON CONFLICT DO NOTHING')},
-  threaded AS (${conversationsSql('inserted')}),
+  threaded AS (${conversationsSql('inserted', ID_BESIDE_MESSAGE)}),
   announced AS (${eventsSql('message.received', `jsonb_build_object('id', id)`, `inserted WHERE direction = 'inbound'`)})
   SELECT (SELECT coalesce(json_agg(id), '[]') FROM inserted) AS ids,
     (SELECT coalesce(json_agg(threaded), '[]') FROM threaded) AS conversations`);

@@ -1,6 +1,6 @@
 import { statement } from '../../prisma/sql.js';
 import type { MessageError } from '../../providers/message-error.js';
-import { BEFORE, changeCtes, PROVIDER_OPT_OUTS, THREADS, timelineEntry } from './effects.js';
+import { AFTER, BEFORE, changeCtes, EFFECTS, PROVIDER_OPT_OUTS, THREADS, timelineEntry } from './effects.js';
 
 /** How one provider call ended. */
 export interface AttemptResult {
@@ -64,5 +64,29 @@ export const RECORD_OUTCOMES = statement<[results: string]>(
   `WITH ${CHANGE}, ${THREADS}, ${PROVIDER_OPT_OUTS} SELECT`,
 );
 
-/** The same, for messages of batches of which none is `suppressed`. */
-export const RECORD_BATCH_OUTCOMES = statement<[results: string]>(`WITH ${CHANGE} SELECT`);
+type Acceptances = [
+  ids: string[],
+  attempts: number[],
+  providerMessageIds: (string | undefined)[],
+  amounts: (string | undefined)[],
+  currencies: (string | undefined)[],
+];
+
+/**
+ * The usual case alone, at two thirds of the cost: a batch's message is `submitted`, and is still as its claim
+ * left it. Takes them sorted by id, and returns those that were.
+ */
+export const RECORD_ACCEPTANCES = statement<Acceptances, { ids: string[] }>(`
+  WITH changed AS (
+    UPDATE messages m SET status = 'submitted', provider_message_id = coalesce(i.provider_id, m.provider_message_id),
+      price_amount = i.amount, price_currency = i.currency, worker_id = NULL, due_at = now(), sealed_text = NULL,
+      timeline = m.timeline || (SELECT ${timelineEntry(`'submitted'`)}), updated_at = now()
+    FROM unnest($1::uuid[], $2::int[], $3::text[], $4::numeric[], $5::text[])
+      AS i(id, attempts, provider_id, amount, currency)
+    -- "IS TRUE" keeps the planner from the index on status.
+    WHERE m.id = ANY (ARRAY[i.id]) AND (m.status = 'sending' AND m.attempts = i.attempts
+      AND m.error IS NULL AND m.price_amount IS NULL AND m.price_currency IS NULL) IS TRUE
+    RETURNING ${AFTER}, 'sending'::message_status AS old_status, m.provider AS old_provider, NULL::jsonb AS old_error,
+      m.segments AS old_segments, NULL::numeric AS old_price_amount, NULL::text AS old_price_currency),
+  ${EFFECTS}
+  SELECT coalesce(json_agg(id), '[]') AS ids FROM changed`);

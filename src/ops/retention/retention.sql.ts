@@ -44,15 +44,20 @@ export const LOWER_UNREAD = statement<[contacts: string[]]>(`
     FROM (SELECT * FROM conversations WHERE contact = ANY ($1::text[]) OFFSET 0) t WHERE unread > 0) seen
   WHERE c.id = ANY (ARRAY[seen.id]) AND c.unread = seen.unread AND seen.remaining < seen.unread`);
 
+const THREAD_STATUSES = 'enum_range(NULL::conversation_status)';
+
 /** The contact's side picks the index: our own number is on a great many messages. */
 export const DELETE_EMPTY_THREADS = statement<Window, Step>(`
   WITH page AS (
     SELECT ARRAY(
-      SELECT last_message_id FROM conversations WHERE last_message_id > $1 AND last_message_id < $2
+      SELECT last_message_id FROM unnest(${THREAD_STATUSES}) AS s(status), LATERAL (
+        SELECT last_message_id FROM conversations
+        WHERE status = s.status AND last_message_id > $1 AND last_message_id < $2
+        ORDER BY last_message_id LIMIT $4) oldest
       ORDER BY last_message_id LIMIT $4) AS ids),
   removed AS (
     DELETE FROM conversations c
-    WHERE last_message_id = ANY (${PAGE}) AND updated_at < $3
+    WHERE status = ANY (${THREAD_STATUSES}) AND last_message_id = ANY (${PAGE}) AND updated_at < $3
       AND NOT EXISTS (
         SELECT FROM (SELECT from_number FROM messages WHERE to_number = c.contact OFFSET 0) m
         WHERE from_number = c.number OFFSET 0)
