@@ -13,6 +13,8 @@ interface Linger {
 }
 
 const MAX_GROUP = 500;
+/** A smaller group is not worth a second statement. */
+const MIN_SPLIT = 24;
 
 /**
  * Lets concurrent callers share one statement and one commit. An item goes at once when nothing is running,
@@ -40,11 +42,25 @@ export class Grouper<Item, Result = void> {
   }
 
   private async drain(): Promise<void> {
+    let size = 0;
     while (this.waiting.length > 0) {
       if (this.linger && this.waiting.length < this.linger.size) await this.gather(this.linger.ms);
-      await this.settle(this.waiting.splice(0, MAX_GROUP));
+      size = this.nextSize(size);
+      await this.settle(this.waiting.splice(0, size));
     }
     this.running = false;
+  }
+
+  /**
+   * Callers who were just answered tend to come straight back. If all of them travelled as one group, this process
+   * and the database would take turns to be idle, so a group is half of those waiting and those just answered.
+   */
+  private nextSize(answered: number): number {
+    const half = Math.max(
+      this.linger ? Infinity : MIN_SPLIT,
+      Math.ceil((this.waiting.length + answered) / 2),
+    );
+    return Math.min(this.waiting.length, half, MAX_GROUP);
   }
 
   private gather(ms: number): Promise<void> {
@@ -57,7 +73,10 @@ export class Grouper<Item, Result = void> {
   private async settle(group: Waiter<Item, Result>[], retries = CONFLICT_RETRIES): Promise<void> {
     try {
       const results = await this.work(group.map(({ item }) => item));
-      group.forEach(({ resolve }, index) => resolve(results?.[index] as Result));
+      const answer = (): void => group.forEach(({ resolve }, index) => resolve(results?.[index] as Result));
+      // The next statement leaves first, so that the database works while these callers are answered.
+      if (this.waiting.length > 0) setImmediate(answer);
+      else answer();
     } catch (error) {
       if (isLockConflict(error) && retries > 0) return this.settle(group, retries - 1);
       if (group.length === 1 || isDatabaseOutage(error)) return group.forEach(({ reject }) => reject(error));
