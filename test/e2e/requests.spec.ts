@@ -200,6 +200,8 @@ describe('API keys', () => {
     expect(listed[0]).toMatchObject({ id: body.id, name: 'Reader', lastUsedAt: expect.any(String) });
     expect(JSON.stringify([listed, await app.sql('SELECT * FROM api_keys')])).not.toContain(body.key);
 
+    // Used just before, so that the process still trusts it.
+    await reader.get('/messages').expect(200);
     await app.delete(`/api-keys/${body.id}`).expect(200);
     await reader.get('/messages').expect(401);
   });

@@ -1,4 +1,5 @@
 import { hash, randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { ApiKey, Prisma, PrismaClient } from '../../generated/prisma/client.js';
 import type { Scope } from '../../http/access.js';
 import { pageArgs, toPage, type PageQuery } from '../../http/paging.js';
@@ -9,6 +10,9 @@ import type { ApiKeyCreateDto, ApiKeyDto, ApiKeyPage, NewApiKeyDto } from './api
 const PREFIX_LENGTH = 9;
 
 /** A key is long and random, so a fast hash is enough. */
+/** How long a process may go on trusting a key that it has looked up. */
+export const KEY_LEASE_MS = 100;
+
 export function hashKey(key: string): string {
   return hash('sha256', key);
 }
@@ -61,6 +65,8 @@ export class ApiKeys {
         'This key works only while the API_KEY setting holds it. Change that instead.',
       );
     }
+    // Once this returns, no process takes the key. The margin is for a timer that fires early.
+    await sleep(KEY_LEASE_MS + 10);
     return view(row);
   }
 }

@@ -4,7 +4,7 @@ import { Settings } from '../../config/settings.js';
 import { AccessControl, bearerToken, unauthorized, type Caller, type Scope } from '../../http/access.js';
 import { Grouper } from '../../prisma/grouper.js';
 import { Sql, statement } from '../../prisma/sql.js';
-import { ApiKeys, hashKey } from './api-keys.js';
+import { ApiKeys, hashKey, KEY_LEASE_MS } from './api-keys.js';
 
 interface KeyRow {
   id: string;
@@ -31,11 +31,12 @@ export function presentedKey(request: FastifyRequest): string | undefined {
   return typeof key === 'string' ? key : undefined;
 }
 
-/** Checks API keys. Concurrent requests share a query, but nothing is cached, so revoking works at once. */
+/** Checks API keys. Concurrent requests share a query, and its answer holds for `KEY_LEASE_MS`. */
 @Injectable()
 export class KeyAuthenticator implements OnModuleInit {
   private readonly lookUps = new Grouper((hashes: string[]) => this.findAll(hashes));
   private readonly settingHash: string;
+  private leased = { callers: new Map<string, Caller>(), until: 0 };
   private sessions: SessionAuthenticator | undefined;
 
   constructor(
@@ -53,8 +54,9 @@ export class KeyAuthenticator implements OnModuleInit {
   }
 
   /** The caller that the key with this hash stands for, while it is valid. */
-  callerOf(keyHash: string): Promise<Caller | undefined> {
-    return this.lookUps.add(keyHash);
+  callerOf(keyHash: string): Caller | Promise<Caller | undefined> {
+    const { callers, until } = this.leased;
+    return (performance.now() < until && callers.get(keyHash)) || this.lookUps.add(keyHash);
   }
 
   acceptSessions(sessions: SessionAuthenticator): void {
@@ -74,11 +76,13 @@ export class KeyAuthenticator implements OnModuleInit {
   }
 
   private async findAll(hashes: string[]): Promise<(Caller | undefined)[]> {
+    // Counted from before the read, so that no lease outlasts the wait that follows a revocation.
+    const now = performance.now();
+    if (now >= this.leased.until) this.leased = { callers: new Map(), until: now + KEY_LEASE_MS };
+    const { callers } = this.leased;
     const rows = await this.sql.run(FIND, [...new Set(hashes)], this.settingHash);
     for (const { id, useIsOld } of rows) if (useIsOld) await this.sql.run(NOTE_USE, id);
-    const callers = new Map<string, Caller>(
-      rows.map(({ hash, id, scopes }) => [hash, { kind: 'key', id, scopes }]),
-    );
+    for (const { hash, id, scopes } of rows) callers.set(hash, { kind: 'key', id, scopes });
     return hashes.map((hash) => callers.get(hash));
   }
 }
