@@ -7,6 +7,7 @@ import { Queues } from './queues.js';
 export type SweepStep = () => Promise<boolean | void>;
 
 interface Sweep {
+  name: string;
   everyMs: number;
   step: SweepStep;
   running: boolean;
@@ -14,13 +15,15 @@ interface Sweep {
 
 const QUEUE = 'sweeps';
 
+const tickName = (everyMs: number): string => `every-${everyMs}-ms`;
+
 /**
  * Recurring work, on BullMQ job schedulers: each tick goes to one worker, however many there are. A long run
  * can still overlap the next tick in another process, so a step must be safe to run twice at once.
  */
 @Injectable()
 export class Sweeps implements OnApplicationBootstrap, OnModuleDestroy {
-  private readonly sweeps = new Map<string, Sweep>();
+  private readonly sweeps: Sweep[] = [];
   private stopping = false;
 
   constructor(
@@ -31,30 +34,34 @@ export class Sweeps implements OnApplicationBootstrap, OnModuleDestroy {
 
   /** Call it from a constructor or `onModuleInit`. */
   register(name: string, everyMs: number, step: SweepStep): void {
-    this.sweeps.set(name, { everyMs, step, running: false });
+    this.sweeps.push({ name, everyMs, step, running: false });
   }
 
   async onApplicationBootstrap(): Promise<void> {
     if (!this.settings.runsWorkers) return;
     const queue = this.queues.open(QUEUE);
-    for (const [name, { everyMs }] of this.sweeps) {
-      await queue.upsertJobScheduler(name, { every: everyMs }, { name });
+    // A job costs more than most sweeps do, so those with the same period share one.
+    for (const every of new Set(this.sweeps.map(({ everyMs }) => everyMs))) {
+      await queue.upsertJobScheduler(tickName(every), { every }, { name: tickName(every) });
     }
-    this.queues.work(QUEUE, this.sweeps.size, (name) => this.run(name));
+    // A long sweep holds its tick's slot, and one more lets the others go on.
+    this.queues.work(QUEUE, this.sweeps.length + 1, async (tick) => {
+      const due = this.sweeps.filter(({ everyMs }) => tickName(everyMs) === tick);
+      await Promise.all(due.map((sweep) => this.run(sweep)));
+    });
   }
 
   onModuleDestroy(): void {
     this.stopping = true;
   }
 
-  private async run(name: string): Promise<void> {
-    const sweep = this.sweeps.get(name);
-    if (!sweep || sweep.running) return;
+  private async run(sweep: Sweep): Promise<void> {
+    if (sweep.running) return;
     sweep.running = true;
     try {
       while (!this.stopping && (await sweep.step()));
     } catch (err) {
-      this.log.recurring(`The sweep "${name}" failed`, { err });
+      this.log.recurring(`The sweep "${sweep.name}" failed`, { err });
     } finally {
       sweep.running = false;
     }

@@ -1,10 +1,11 @@
 import type { LoggerService } from '@nestjs/common';
-import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
+import { destination, pino, stdTimeFunctions, type DestinationStream, type Logger } from 'pino';
 import type { Settings } from '../config/settings.js';
 
 type Fields = Record<string, unknown>;
 
 const REPEAT_WINDOW_MS = 10_000;
+const BATCH_MS = 20;
 
 /** The application's log. Pass an error as `err`; never pass a secret, a code or a message's text. */
 export class Log {
@@ -16,8 +17,7 @@ export class Log {
     const readable = logFormat ? logFormat === 'pretty' : process.stdout.isTTY;
     const output = readable
       ? (await import('pino-pretty')).build({ sync: true, singleLine: true, ignore: 'pid' })
-      : // Lines share a write, which under load costs more than making them.
-        destination({ sync: false, minLength: 8192, periodicFlush: 100 });
+      : batched(destination({ sync: false }));
     const options = {
       level: logLevel,
       base: { pid: process.pid },
@@ -59,6 +59,16 @@ export class Log {
       error: (message: unknown) => this.error('Nest reported an error', { err: message }),
     };
   }
+}
+
+/** Lines share a write, which under load costs more than making them. pino's own buffer copies itself per line. */
+function batched(output: ReturnType<typeof destination>): DestinationStream {
+  const lines: string[] = [];
+  const flush = (): void => void (lines.length > 0 && output.write(lines.splice(0).join('')));
+  process.prependListener('exit', flush);
+  return {
+    write: (line) => void (lines.push(line) === 1 && setTimeout(flush, BATCH_MS).unref()),
+  };
 }
 
 /** Database errors quote the values they were given, so quoted parts and attached details are left out. */
