@@ -1,10 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Pool } from 'undici';
 import { PLIVO, type Context } from '../support/context.js';
 import { waitFor } from '../support/lab.js';
 import { seconds } from '../support/load.js';
+import { compareInRounds } from '../support/rounds.js';
 import { call, IN_FLIGHT, phones, TEXT } from '../support/textgate.js';
 
 const WARM_UP = 5000;
@@ -15,12 +16,11 @@ export async function bulk(context: Context): Promise<void> {
   report.section(
     `Bulk: ${RECIPIENTS.toLocaleString('en-US')} recipients, from the POST until all are stored as submitted`,
   );
-  const ours = await textgateRate(context);
-  report.figure('Textgate', ours, '/s');
-  const theirs = await baselineRate(context);
-  report.figure('Baseline: BullMQ on Redis, two Prisma updates, the SDK', theirs, '/s');
+  await compareInRounds(report, 'BullMQ on Redis, two Prisma updates, the SDK', 6, async () => ({
+    ours: await textgateRate(context),
+    theirs: await baselineRate(context),
+  }));
   report.figure('Wire limit: undici alone, nothing stored', await wireRate(context), '/s');
-  report.target('Textgate against the baseline', ours / theirs, '×', { atLeast: 6 });
 }
 
 /** Runs `send` for the warm-up, then timed. */
@@ -62,6 +62,7 @@ async function baselineRate(context: Context): Promise<number> {
   await context.assertRows(server, 'submitted', total);
   await server.discard();
   await redis.kill();
+  rmSync(socket);
   return rate;
 }
 

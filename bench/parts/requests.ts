@@ -1,6 +1,7 @@
 import { PLIVO, type Context, type Running } from '../support/context.js';
 import { query } from '../support/lab.js';
 import { postAll, type Post } from '../support/load.js';
+import { compareInRounds, type Rates } from '../support/rounds.js';
 import { API_KEY, phones, PUBLIC_URL, TEXT } from '../support/textgate.js';
 
 const WARM_UP = 20_000;
@@ -34,16 +35,20 @@ export async function accept(context: Context): Promise<void> {
   }));
 
   // Neither side sends meanwhile.
-  const ours = await rateOf(context, await context.textgate({ ROLE: 'api' }), posts, 202, 'queued');
-  report.figure('Textgate (ROLE=api)', ours, '/s');
-  const theirs = await rateOf(context, await context.baseline(), posts, 202, 'queued');
-  report.figure('Baseline: Nest on Express, one Prisma create', theirs, '/s');
-  report.target('Textgate against the baseline', ours / theirs, '×', { atLeast: 4 });
+  await compareInRounds(report, 'Nest on Express, one Prisma create', 4, async () => ({
+    ours: await rateOf(context, await context.textgate({ ROLE: 'api' }), posts, 202, 'queued'),
+    theirs: await rateOf(context, await context.baseline(), posts, 202, 'queued'),
+  }));
 }
 
 export async function receipts(context: Context): Promise<void> {
   const { report } = context;
   report.section(`Storing ${REQUESTS.toLocaleString('en-US')} signed Plivo receipts, each before its 200`);
+  const baseline = "Nest on Express, the SDK's signature check, one Prisma upsert";
+  await compareInRounds(report, baseline, 4, () => receiptRates(context));
+}
+
+async function receiptRates(context: Context): Promise<Rates> {
   const textgate = await context.textgate();
   await context.sendBatch(textgate, { text: TEXT, recipients: phones(ALL) }, ALL);
   const rows = await query<{ id: string; to: string; providerMessageId: string }>(
@@ -64,7 +69,6 @@ export async function receipts(context: Context): Promise<void> {
     return { path, headers, body };
   });
   const ours = await rateOf(context, textgate, posts, 200, 'delivered');
-  report.figure('Textgate', ours, '/s');
 
   const baseline = await context.baseline();
   await query(
@@ -73,7 +77,5 @@ export async function receipts(context: Context): Promise<void> {
      SELECT *, $2, 'submitted' FROM json_to_recordset($1) AS i(id uuid, "to" text, "providerMessageId" text)`,
     [JSON.stringify(rows), TEXT],
   );
-  const theirs = await rateOf(context, baseline, posts, 200, 'delivered');
-  report.figure("Baseline: Nest on Express, the SDK's check, one upsert", theirs, '/s');
-  report.target('Textgate against the baseline', ours / theirs, '×', { atLeast: 4 });
+  return { ours, theirs: await rateOf(context, baseline, posts, 200, 'delivered') };
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { onMessage } from './bare-http.js';
+import { messageReader } from './bare-http.js';
 import { IN_FLIGHT } from './textgate.js';
 
 export interface Post {
@@ -27,7 +27,13 @@ function serialize(host: string, { path, headers, body }: Post): Buffer {
 }
 
 async function postInTurn({ hostname, port }: URL, waiting: Iterator<Buffer>, status: number): Promise<void> {
-  const socket = connect({ host: hostname, port: Number(port), noDelay: true });
+  const buffer = Buffer.allocUnsafe(4096);
+  const read = messageReader((answer) => {
+    if (answer.startsWith(`HTTP/1.1 ${status} `)) postNext();
+    else socket.destroy(new Error(answer));
+  });
+  const callback = (length: number): boolean => (read(buffer.toString('latin1', 0, length)), true);
+  const socket = connect({ host: hostname, port: Number(port), noDelay: true, onread: { buffer, callback } });
   let finished = false;
   const postNext = (): void => {
     const next = waiting.next();
@@ -35,11 +41,7 @@ async function postInTurn({ hostname, port }: URL, waiting: Iterator<Buffer>, st
     if (next.done) socket.destroy();
     else socket.write(next.value);
   };
-  onMessage(socket.on('connect', postNext), (answer) => {
-    if (answer.startsWith(`HTTP/1.1 ${status} `)) postNext();
-    else socket.destroy(new Error(answer));
-  });
-  await once(socket, 'close');
+  await once(socket.on('connect', postNext), 'close');
   if (!finished) throw new Error('The server closed a connection.');
 }
 
