@@ -56,11 +56,9 @@ export class Grouper<Item, Result = void> {
    * and the database would take turns to be idle, so a group is half of those waiting and those just answered.
    */
   private nextSize(answered: number): number {
-    const half = Math.max(
-      this.linger ? Infinity : MIN_SPLIT,
-      Math.ceil((this.waiting.length + answered) / 2),
-    );
-    return Math.min(this.waiting.length, half, MAX_GROUP);
+    const all = Math.min(this.waiting.length, MAX_GROUP);
+    const half = Math.ceil((this.waiting.length + answered) / 2);
+    return this.linger ? all : Math.min(all, Math.max(half, MIN_SPLIT));
   }
 
   private gather(ms: number): Promise<void> {

@@ -9,10 +9,10 @@ import type { ApiKeyCreateDto, ApiKeyDto, ApiKeyPage, NewApiKeyDto } from './api
 
 const PREFIX_LENGTH = 9;
 
-/** A key is long and random, so a fast hash is enough. */
 /** How long a process may go on trusting a key that it has looked up. */
 export const KEY_LEASE_MS = 100;
 
+/** A key is long and random, so a fast hash is enough. */
 export function hashKey(key: string): string {
   return hash('sha256', key);
 }

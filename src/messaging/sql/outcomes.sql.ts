@@ -73,7 +73,7 @@ type Acceptances = [
 ];
 
 /**
- * The usual case alone, at two thirds of the cost: a batch's message is `submitted`, and is still as its claim
+ * The usual case alone, which is cheaper: a batch's message is `submitted`, and is still as its claim
  * left it. Takes them sorted by id, and returns those that were.
  */
 export const RECORD_ACCEPTANCES = statement<Acceptances, { ids: string[] }>(`
