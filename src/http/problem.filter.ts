@@ -3,6 +3,7 @@ import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isDatabaseOutage } from '../prisma/database-errors.js';
 import type { Log } from '../telemetry/log.js';
+import { lingerOnClose } from './lingering-close.js';
 import { Problem, tooLarge, unavailable } from './problem.js';
 
 const MEGABYTE = 1024 * 1024;
@@ -54,6 +55,7 @@ export class ProblemFilter implements ExceptionFilter {
 export function sendProblem(reply: FastifyReply, { status, code, message, extras }: Problem): void {
   if (extras.retryAfterSeconds !== undefined) reply.header('retry-after', extras.retryAfterSeconds);
   if (status === 401) reply.header('www-authenticate', 'Bearer');
+  lingerOnClose(reply.request.raw);
   const body = { status, title: STATUS_CODES[status], detail: message, code, errors: extras.errors };
   void reply
     .removeHeader('content-disposition')

@@ -1,3 +1,5 @@
+import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { API_KEY, newPhone } from '../support/client.js';
 import { useStack } from '../support/stack.js';
 import { until } from '../support/until.js';
@@ -61,6 +63,25 @@ describe('bad input', () => {
     [JSON.stringify({ to, text: 'a'.repeat(1024 * 1024) }), 413, /1 MB/],
   ])('explains a body that cannot be read (case %#)', async (body, status, cause) => {
     expect((await app.post('/messages').type('json').send(body).expect(status)).body.detail).toMatch(cause);
+  });
+
+  it.each([
+    [413, API_KEY, 'keep-alive'],
+    [413, API_KEY, 'close'],
+    [401, 'wrong', 'close'],
+  ])('lets a client that sends all before it reads see the %i (case %#)', async (status, key, connection) => {
+    // More than the kernel buffers, so the write ends only if the server takes it.
+    const body = Buffer.alloc(24 * 1024 * 1024, ' ');
+    const { hostname, port } = new URL(app.url);
+    const socket = connect({ host: hostname, port: Number(port), allowHalfOpen: true });
+    socket.write(
+      `POST /api/v1/messages HTTP/1.1\r\nHost: ${hostname}\r\nX-API-Key: ${key}\r\nConnection: ${connection}\r\n` +
+        `Content-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n`,
+    );
+    await new Promise<void>((resolve, reject) => {
+      socket.once('error', reject).write(body, (error) => (error ? reject(error) : resolve()));
+    });
+    expect(await text(socket)).toMatch(new RegExp(`^HTTP/1.1 ${status} .*"status":${status}`, 's'));
   });
 
   it('asks for JSON when it gets a form', async () => {
