@@ -4,6 +4,7 @@ import { ApiKeys } from '../auth/api-keys/api-keys.js';
 import { VERSION } from '../config/package-info.js';
 import { Sessions } from '../dashboard/sessions.js';
 import { ProviderRegistry } from '../providers/provider-registry.js';
+import { quotedCommand } from './quoted-command.js';
 
 /** Tells a person that the server is up, on standard error, so that standard output stays a pure log. */
 export async function announce(
@@ -27,7 +28,8 @@ export async function announce(
     lines.push('', link ? `Dashboard (signs in once): ${url}/#sign-in=${link}` : `Dashboard: ${url}/`);
     lines.push(`API reference: ${url}/docs`);
     if (first) lines.push(`API key (shown only this once): ${first.key}`);
-    else if (!settings.apiKey) lines.push('Lost your API key? "textgate keys create" makes another.');
+    else if (!settings.apiKey)
+      lines.push(`Lost your API key? ${quotedCommand('keys create')} makes another.`);
     // Outside the sandbox, a pasted example would cost money.
     if (settings.sandbox) lines.push('', 'Send a message:', curlLine(url, first?.key ?? '$API_KEY'));
   }

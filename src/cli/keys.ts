@@ -10,6 +10,7 @@ import { withDatabase } from './database.js';
 import { badInput } from './exit.js';
 import { assertMigrated } from './migrate.js';
 import { print, printJson, type OutputOptions } from './output.js';
+import { quotedCommand } from './quoted-command.js';
 
 export async function createKey({ json, ...fields }: OutputOptions): Promise<void> {
   const created = await withKeys((keys) => keys.create(validated(ApiKeyCreateDto, fields, 'text')));
@@ -34,12 +35,13 @@ export async function listKeys({ json }: OutputOptions): Promise<void> {
   });
   if (json) printJson(all);
   else if (all.length > 0) all.forEach((key) => print(describe(key)));
-  else print('There are no keys. Make one with "textgate keys create".');
+  else print(`There are no keys. Make one with ${quotedCommand('keys create')}.`);
 }
 
 export async function revokeKey(id: string, { json }: OutputOptions): Promise<void> {
   const revoked = await withKeys((keys) => {
-    if (!isId(id)) throw invalidField('id', 'must be the id of a key, as "textgate keys list" shows it');
+    if (!isId(id))
+      throw invalidField('id', `must be the id of a key, as ${quotedCommand('keys list')} shows it`);
     return keys.revoke(id);
   });
   print(json ? JSON.stringify(revoked) : describe(revoked));

@@ -2,6 +2,7 @@ import { StartupError } from '../config/startup-error.js';
 import { migrate, pendingMigrations } from '../prisma/migrations.js';
 import { withDatabase } from './database.js';
 import { print, printJson, type OutputOptions } from './output.js';
+import { quotedCommand } from './quoted-command.js';
 
 export async function migrateCommand({ json }: OutputOptions): Promise<void> {
   const applied = await withDatabase(migrate);
@@ -11,5 +12,5 @@ export async function migrateCommand({ json }: OutputOptions): Promise<void> {
 
 export async function assertMigrated(url: string): Promise<void> {
   if ((await pendingMigrations(url)).length === 0) return;
-  throw new StartupError('The database has pending migrations. Run "textgate migrate" first.');
+  throw new StartupError(`The database has pending migrations. Run ${quotedCommand('migrate')} first.`);
 }

@@ -56,6 +56,13 @@ it('has help and a version, and exits with 2 on bad usage', async () => {
   expect([code, JSON.parse(stdout).error.detail]).toEqual([2, expect.stringMatching(/too many arguments/)]);
 });
 
+it('advises a command that works where it was run', async () => {
+  const advice = async (cwd: string) =>
+    (await runProgram(['send', newPhone(), 'Hi', '--url', stack.url, '--key', 'wrong'], {}, cwd)).stderr;
+  expect(await advice(process.cwd())).toContain('"node dist/main.js keys create"');
+  expect(await advice(folder)).toContain('"textgate keys create"');
+});
+
 describe('send', () => {
   it('finds the server in .env, and follows a message to its delivery', async () => {
     writeFileSync(join(folder, '.env'), `PORT=${env().PORT}\nAPI_KEY=${API_KEY}\n`);
@@ -86,6 +93,7 @@ describe('send', () => {
     expect(failed).toMatchObject({ code: 1, stdout: expect.stringMatching(/undelivered: \w+/) });
     const refused = await textgate('send', newPhone(), 'Hi', '--send-at', 'tomorrow');
     expect(refused).toMatchObject({ code: 2, stderr: expect.stringMatching(/^--send-at /) });
+    expect((await textgate('send', '12', 'Hi')).stderr).toMatch(/^The recipient is too short/);
   });
 
   it('at the time limit, takes sent as done and anything less as undecided', async () => {

@@ -10,6 +10,7 @@ import { clusterFolder } from '../../prisma/embedded/cluster.js';
 import { pendingMigrations } from '../../prisma/migrations.js';
 import { withDatabaseAt } from '../database.js';
 import { counted } from '../output.js';
+import { quotedCommand } from '../quoted-command.js';
 import { checksOf, type Check } from './check.js';
 import type { Setup } from './settings-check.js';
 
@@ -44,7 +45,7 @@ function checkFirstStart({ dataDir, autoMigrate }: Settings): Check[] {
   accessSync(`${nearest}/.`, constants.W_OK | constants.X_OK);
   const detail = `There is none yet. The first start creates an embedded PostgreSQL ${version} in ${dataDir}.`;
   if (autoMigrate) return [check('ok', detail)];
-  return [check('failed', detail, 'Run "textgate migrate" first, as AUTO_MIGRATE is false.')];
+  return [check('failed', detail, `Run ${quotedCommand('migrate')} first, as AUTO_MIGRATE is false.`)];
 }
 
 function checkServer(url: string, { databaseUrl, dataDir }: Settings): Promise<Check> {
@@ -65,6 +66,6 @@ function checkMigrations(pending: number, { autoMigrate }: Settings): Check {
   if (pending === 0) return check('ok', 'No migration is pending.');
   const detail = `It lacks ${counted(pending, 'migration')}.`;
   return autoMigrate
-    ? check('warning', detail, 'Run "textgate migrate", or leave it to the next start.')
-    : check('failed', detail, 'Run "textgate migrate", as AUTO_MIGRATE is false.');
+    ? check('warning', detail, `Run ${quotedCommand('migrate')}, or leave it to the next start.`)
+    : check('failed', detail, `Run ${quotedCommand('migrate')}, as AUTO_MIGRATE is false.`);
 }

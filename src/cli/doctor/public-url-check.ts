@@ -4,6 +4,7 @@ import { localUrl } from '../../config/addresses.js';
 import { errorLine } from '../../config/system-error.js';
 import { isPublicAddress } from '../../events/delivery/target-guard.js';
 import { readAnswer, type Answer } from '../remote/answer.js';
+import { quotedCommand } from '../quoted-command.js';
 import { checksOf, type Check } from './check.js';
 import type { Setup } from './settings-check.js';
 
@@ -77,7 +78,7 @@ async function checkReach(url: string, provider: string): Promise<Check> {
       await request(`${url}/webhooks/${provider}/status`, { method: 'POST', signal }),
     );
   } catch (error) {
-    const remedy = 'Start "textgate serve". If it runs, check the name, the certificate and the proxy.';
+    const remedy = `Start ${quotedCommand('serve')}. If it runs, check the name, the certificate and the proxy.`;
     return check('failed', `Nothing answers at ${url} (${errorLine(error)}).`, remedy);
   }
   const { status, problem, location } = answer;
@@ -90,6 +91,6 @@ async function checkReach(url: string, provider: string): Promise<Check> {
     const remedy = "Restart the server with these settings, and check the URL's path and the server's ROLE.";
     return check('failed', `The server at ${url} takes no webhooks from ${provider}.`, remedy);
   }
-  const remedy = 'Start "textgate serve", and have the proxy pass /webhooks/ on to it without a login.';
+  const remedy = `Start ${quotedCommand('serve')}, and have the proxy pass /webhooks/ on to it without a login.`;
   return check('failed', `${url} answered HTTP ${status}, and not as Textgate does.`, remedy);
 }

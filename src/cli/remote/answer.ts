@@ -1,6 +1,7 @@
 import type { Dispatcher } from 'undici';
 import type { ProblemDto } from '../../http/problem.js';
 import { CommandError, EXIT } from '../exit.js';
+import { quotedCommand } from '../quoted-command.js';
 import type { Target } from './target.js';
 
 /** Far more than Textgate's longest answer; a wrong address may lead to anything. */
@@ -41,11 +42,12 @@ export function refusal({ status, problem, location }: Answer, target: Target): 
   const { code, detail, errors } = problem;
   if (status === 404) return notTextgate(target, `answered "${detail}"`);
   if (status === 401) {
-    const message = `The server at ${target.url} does not accept the key in ${target.keySource}. "textgate keys create" makes a new one.`;
+    const message = `The server at ${target.url} does not accept the key in ${target.keySource}. ${quotedCommand('keys create')} makes a new one.`;
     return new CommandError(EXIT.noAccess, code, message, { status });
   }
   const exitCode = code === 'missing_scope' ? EXIT.noAccess : EXIT.badInput;
-  return new CommandError(exitCode, code, detail.replace(COMPOUND_FIELDS, optionName), { status, errors });
+  const message = detail.replace(/^to /, 'The recipient ').replace(COMPOUND_FIELDS, optionName);
+  return new CommandError(exitCode, code, message, { status, errors });
 }
 
 /** The option that gives a field of the API. */

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { request } from 'undici';
 import { errorLine, hasCode } from '../../config/system-error.js';
 import { CommandError, EXIT } from '../exit.js';
+import { quotedCommand } from '../quoted-command.js';
 import { readAnswer, refusal, type Answer } from './answer.js';
 import type { Target } from './target.js';
 
@@ -124,7 +125,9 @@ export class ApiClient {
 
   private noServer({ reason, connected }: Setback): CommandError {
     const { url } = this.target;
-    const advice = this.reached ? '' : ' Start one with "textgate serve", or give its address with --url.';
+    const advice = this.reached
+      ? ''
+      : ` Start one with ${quotedCommand('serve')}, or give its address with --url.`;
     return new CommandError(
       EXIT.noServer,
       'unavailable',

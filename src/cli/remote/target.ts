@@ -2,6 +2,7 @@ import { localUrl } from '../../config/addresses.js';
 import { loadEnvironment } from '../../config/environment.js';
 import { SettingsReader } from '../../config/settings-reader.js';
 import { badInput, CommandError, EXIT } from '../exit.js';
+import { quotedCommand } from '../quoted-command.js';
 
 export interface Target {
   url: string;
@@ -19,7 +20,7 @@ export function findTarget(options: { url?: string; key?: string }): Target {
   const keySource = options.key === undefined ? 'API_KEY' : '--key';
   const key = reader.text(keySource);
   if (!key) {
-    const message = 'There is no API key. Set API_KEY or give --key; "textgate keys create" makes one.';
+    const message = `There is no API key. Set API_KEY or give --key; ${quotedCommand('keys create')} makes one.`;
     throw new CommandError(EXIT.noAccess, 'no_key', message);
   }
   if (!/^[!-~]+$/.test(key)) {
