@@ -17,10 +17,12 @@ const precompress: Plugin = {
   },
 };
 
+const textgate = `http://127.0.0.1:${process.env.PORT ?? 3000}`;
+
 export default defineConfig({
   base: './',
   plugins: [precompress],
   build: { assetsInlineLimit: 0, modulePreload: false, chunkSizeWarningLimit: 800 },
-  // `npx vite web` serves the source with live reload, against a Textgate on its default port.
-  server: { proxy: { '/api': { target: 'http://127.0.0.1:3000', ws: true } } },
+  // `npx vite web` serves the source with live reload, against a running Textgate.
+  server: { proxy: { '/api': { target: textgate, ws: true }, '/docs': { target: textgate } } },
 });

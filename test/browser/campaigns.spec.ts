@@ -193,6 +193,23 @@ it('starts, edits, pauses and deletes a recurring schedule', async () => {
   await sees(page, 'No schedules yet');
 });
 
+it('names a bad recipient of a schedule, and scrolls to it on a small screen', async () => {
+  const { page, tolerate } = await openUrl(`${stack.url}/sms/schedules`, {
+    viewport: { width: 360, height: 400 },
+  });
+  tolerate(/400/);
+  await button(page, 'New schedule').click();
+  await field(page, 'Recipients').fill(`${newPhone()}\n\n12`);
+  await field(page, 'Text').fill('Put the bins out');
+  await field(page, 'Time zone').press('Enter');
+  await button(page, 'Start').click();
+  const error = page.getByText('“12” cannot be texted');
+  await page.locator('[name=recipients]:focus').waitFor();
+  const { y, height } = (await error.boundingBox())!;
+  expect(y).toBeGreaterThan(0);
+  expect(y + height).toBeLessThan((await button(page, 'Start…').boundingBox())!.y);
+});
+
 it("keeps each recipient's variables in a schedule, and brings back nobody who was removed", async () => {
   const [parent, erased, added] = phones(3) as [string, string, string];
   const children = ['Ann', 'Bob'].map((child) => ({ to: parent, variables: { child } }));

@@ -128,7 +128,7 @@ describe('messages', () => {
     await button(page, 'New message').click();
     await field(dialog(page, 'New message'), 'Text').fill('Only once');
     await send('+12');
-    await page.locator('input[name=to][aria-invalid=true]').waitFor();
+    await page.locator('input[name=to][aria-invalid=true]:focus').waitFor();
 
     const to = newPhone();
     await page.route('**/api/v1/messages', (route) => route.fetch().then(() => route.abort()), { times: 1 });
@@ -175,7 +175,9 @@ describe('messages', () => {
 
   it('edits and cancels a scheduled message', async () => {
     const { id, sendAt } = await stack.send({ sendAt: new Date(Date.now() + 86_400_000).toISOString() });
-    const { page } = await open(`${stack.url}/messages/${id}`);
+    const { page } = await open(`${stack.url}/messages?status=scheduled`);
+    expect(await page.getByText(/^Due /).locator('time').getAttribute('datetime')).toBe(sendAt);
+    await page.goto(`${stack.url}/messages/${id}`);
     await button(page, 'Edit').click();
     await field(dialog(page, 'Edit'), 'Text').fill('Changed');
     await button(page, 'Save').click();
@@ -194,6 +196,10 @@ describe('messages', () => {
     await link(page, 'API keys').click();
     await page.getByRole('status', { name: 'Loading' }).first().waitFor();
     await sees(page, 'The server answered 502');
+    await button(page, 'Try again').click();
+    await page.locator('[role=alert] button[aria-busy=true]').waitFor();
+    expect(await page.locator('main .skeleton').count()).toBe(0);
+    await page.locator('[role=alert] button[aria-busy=true]').waitFor({ state: 'detached' });
     await page.unrouteAll();
     await button(page, 'Try again').click();
     await row(page, 'API_KEY setting').waitFor();

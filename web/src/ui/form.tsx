@@ -1,5 +1,5 @@
 import { useMutation } from '@tanstack/react-query';
-import { useState, type ReactNode, type SyntheticEvent } from 'react';
+import { useEffect, useRef, useState, type ReactNode, type SyntheticEvent } from 'react';
 import { ApiError } from '../api/client.js';
 import { Button } from './button.js';
 import { Dialog } from './dialog.js';
@@ -31,6 +31,10 @@ export function useForm<Values extends object>({ initial, ask, submit }: FormOpt
   const errors = error instanceof ApiError ? error.errors : [];
   const nameOf = ({ field }: { field: string }): string => field.replace(/[[.].*/, '');
   const explained = errors.length > 0 && errors.every((each) => nameOf(each) in values);
+  const element = useRef<HTMLFormElement>(null);
+  useEffect(() => {
+    if (error && element.current) revealError(element.current);
+  }, [error]);
 
   const set = (changes: Partial<Values>): void => {
     if (error) reset();
@@ -51,11 +55,19 @@ export function useForm<Values extends object>({ initial, ask, submit }: FormOpt
     }),
     onSubmit: (event) => {
       event.preventDefault();
+      element.current = event.currentTarget.closest('form');
       if (!isPending) void start();
     },
     busy: isPending,
     error: explained ? undefined : error?.message,
   };
+}
+
+/** On a small screen, the field at fault may be far from the button that was pressed. */
+function revealError(form: HTMLFormElement): void {
+  form.querySelector<HTMLElement>('[aria-invalid=true]')?.focus({ preventScroll: true });
+  const alert = form.querySelector('[role=alert]');
+  if (alert) (alert.closest('.field') ?? alert).scrollIntoView({ block: 'center' });
 }
 
 interface FormDialogProps {

@@ -1,5 +1,5 @@
 import type { UseQueryResult } from '@tanstack/react-query';
-import type { ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import { ApiError } from '../api/client.js';
 import type { Tone } from './badge.js';
 import { Button } from './button.js';
@@ -63,9 +63,17 @@ interface LoadedProps<Data> {
   children: (data: Data) => ReactNode;
 }
 
+/** A query that has never loaded forgets its error at each new try, which in an outage is most of the time. */
+function useLastingError({ error, data, errorUpdateCount }: UseQueryResult): Error | null {
+  const [last, setLast] = useState(error);
+  if (error && error !== last) setLast(error);
+  return error ?? (data === undefined && errorUpdateCount > 0 ? last : null);
+}
+
 /** Loading, failed or loaded. What was loaded stays in view, with a warning, when a refresh fails. */
 export function Loaded<Data>({ query, children }: LoadedProps<Data>): ReactNode {
-  const { data, error } = query;
+  const { data } = query;
+  const error = useLastingError(query);
   if (data !== undefined) {
     return (
       <>
@@ -80,7 +88,11 @@ export function Loaded<Data>({ query, children }: LoadedProps<Data>): ReactNode 
   }
   if (!error) return <Skeleton />;
   const refused = error instanceof ApiError && (error.status === 400 || error.status === 404);
-  const retry = <Button onClick={() => void query.refetch()}>Try again</Button>;
+  const retry = (
+    <Button busy={query.isFetching} onClick={() => void query.refetch()}>
+      Try again
+    </Button>
+  );
   return (
     <div role="alert">
       <Empty

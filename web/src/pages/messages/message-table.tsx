@@ -31,8 +31,13 @@ const COLUMNS: Column<Message>[] = [
   {
     title: 'Text',
     kind: 'wide',
-    cell: ({ text, mediaUrls, error }) => (
+    cell: ({ text, mediaUrls, error, status, sendAt }) => (
       <>
+        {status === 'scheduled' && (
+          <span className="cause">
+            Due <Time at={sendAt} /> ·{' '}
+          </span>
+        )}
         {error && <span className="cause">{humanize(error.code)} · </span>}
         <bdi>{text || (mediaUrls.length > 0 ? plural(mediaUrls.length, 'attachment') : 'No text')}</bdi>
       </>

@@ -4,7 +4,7 @@ import { api, byId, call, type Schemas } from '../../api/client.js';
 import { once } from '../../api/idempotency.js';
 import { refresh } from '../../api/queries.js';
 import { isoTime, lines, LOCAL_ZONE, localInputTime, plural } from '../../lib/format.js';
-import { MoreOptions, SelectField, TextArea, TextField } from '../../ui/fields.js';
+import { MoreOptions, SelectField, TextArea, TextField, type Binding } from '../../ui/fields.js';
 import { FormDialog, useForm, type Form } from '../../ui/form.js';
 import { SegmentCount } from '../../ui/message-text.js';
 import { CategoryField, CostNote, SenderField, type Category } from '../messages/send-options.js';
@@ -65,6 +65,14 @@ async function assertSameRecipients(opened: Schedule): Promise<void> {
   throw new Error('The recipients were changed elsewhere, so nothing was saved. Cancel, and edit again.');
 }
 
+/** The API names a bad recipient by its index, which nobody can find in a long list. */
+function nameRecipient({ value, error }: Binding<string>): string | undefined {
+  return error?.replace(/^recipients\[(\d+)]\S*/, (field, index: string) => {
+    const typed = lines(value)[Number(index)];
+    return typed ? `“${typed}”` : field;
+  });
+}
+
 export function ScheduleForm(props: { schedule?: Schedule; onClose: () => void }): ReactNode {
   const { onClose } = props;
   // As it was at opening: against a refetched one, somebody else's change would pass for an edit.
@@ -115,6 +123,7 @@ export function ScheduleForm(props: { schedule?: Schedule; onClose: () => void }
         required
         placeholder="One number on each line"
         {...bind('recipients')}
+        error={nameRecipient(bind('recipients'))}
       />
       <TextArea
         label="Text"
