@@ -17,7 +17,7 @@ export class Log {
     const readable = logFormat ? logFormat === 'pretty' : process.stdout.isTTY;
     const output = readable
       ? (await import('pino-pretty')).build({ sync: true, singleLine: true, ignore: 'pid' })
-      : batched(destination({ sync: false }));
+      : batchedOutput();
     const options = {
       level: logLevel,
       base: { pid: process.pid },
@@ -62,12 +62,16 @@ export class Log {
 }
 
 /** Lines share a write, which under load costs more than making them. pino's own buffer copies itself per line. */
-function batched(output: ReturnType<typeof destination>): DestinationStream {
+function batchedOutput(): DestinationStream {
   const lines: string[] = [];
-  const flush = (): void => void (lines.length > 0 && output.write(lines.splice(0).join('')));
-  process.prependListener('exit', flush);
+  const output = destination({ sync: false });
+  const flush = (to: DestinationStream): void => to.write(lines.splice(0).join(''));
+  // A write that is only queued would not survive the exit.
+  process.on('exit', () => flush(destination({ sync: true })));
   return {
-    write: (line) => void (lines.push(line) === 1 && setTimeout(flush, BATCH_MS).unref()),
+    write(line: string): void {
+      if (lines.push(line) === 1) setTimeout(flush, BATCH_MS, output).unref();
+    },
   };
 }
 

@@ -1,5 +1,6 @@
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { version } from 'uuid';
 import { API_KEY, newPhone } from '../support/client.js';
 import { useStack } from '../support/stack.js';
 import { until } from '../support/until.js';
@@ -156,6 +157,7 @@ describe('lists', () => {
     expect(await texts({ to: '+61 0491 570 156' })).toEqual(['Hello']);
     expect(await texts('from=+61491570156')).toEqual(['Hi']);
     expect(await texts({ phone: '0491570156' })).toEqual(['Hi', 'Hello']);
+    expect([version(sent.conversationId), sent.conversationId === sent.id]).toEqual([7, false]);
     expect(await texts({ conversationId: sent.conversationId })).toEqual(['Hi', 'Hello']);
     expect(await texts({ conversationId: sent.conversationId, direction: 'outbound' })).toEqual(['Hello']);
     expect(await texts({ direction: 'inbound' })).toEqual(['Hi']);
