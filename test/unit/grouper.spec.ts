@@ -2,12 +2,12 @@ import { Grouper } from '../../src/prisma/grouper.js';
 
 const range = (length) => Array.from({ length }, (_, index) => index);
 
-function doubler(fails = (_item) => false) {
+function doubler(badItem?: number) {
   const sizes = [];
   const grouper = new Grouper<number, number>(async (items) => {
     sizes.push(items.length);
     await new Promise(setImmediate);
-    if (items.some(fails)) throw new Error('A bad item');
+    if (items.includes(badItem)) throw new Error('A bad item');
     return items.map((item) => 2 * item);
   });
   return { grouper, sizes };
@@ -23,14 +23,14 @@ it('keeps callers who come straight back in two halves', async () => {
   const { grouper, sizes } = doubler();
   await Promise.all(
     range(64).map(async (caller) => {
-      for (const _ of range(5)) expect(await grouper.add(caller)).toBe(2 * caller);
+      for (let round = 0; round < 5; round++) expect(await grouper.add(caller)).toBe(2 * caller);
     }),
   );
   expect(sizes).toEqual(Array(10).fill(32));
 });
 
 it('fails only the bad item of a group', async () => {
-  const { grouper } = doubler((item) => item === 41);
+  const { grouper } = doubler(41);
   const results = await Promise.allSettled(range(100).map((item) => grouper.add(item)));
   expect(range(100).filter((item) => results[item].status === 'rejected')).toEqual([41]);
 });
