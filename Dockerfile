@@ -19,6 +19,7 @@ ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000 DATA_DIR=/data
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/package.json /app/prisma.config.js /app/LICENSE ./
 COPY --from=build /app/prisma prisma
+COPY --from=build /app/client/dist client/dist
 COPY --from=build /app/dist dist
 RUN ln -s /app/dist/main.js /usr/local/bin/textgate && install -d -o node -g node -m 700 /data
 USER node

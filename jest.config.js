@@ -29,6 +29,7 @@ const shared = {
 const withDatabase = {
   globalSetup: '<rootDir>/test/support/global-setup.mjs',
   globalTeardown: '<rootDir>/test/support/global-teardown.mjs',
+  setupFilesAfterEnv: ['<rootDir>/test/support/conformance/fail-on-mismatch.ts'],
 };
 
 // Jest runs a project's set-up only when one of its tests is selected, and refuses a root that is missing.

@@ -1,6 +1,7 @@
-// Proves the package as a user gets it: installs it outside the checkout, and has it deliver a message.
+// Proves the package as a user gets it: installs it outside the checkout, and has it deliver a message,
+// which a program sends through the client's package.
 import assert from 'node:assert/strict';
-import { execFileSync, spawn } from 'node:child_process';
+import { execFile, execFileSync, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, lstatSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -8,10 +9,22 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { parseArgs } from 'node:util';
-import { npm, ROOT, StepError } from './lib/run.js';
+import { parseArgs, promisify } from 'node:util';
+import { generate } from './lib/build.js';
+import { binOf, npm, ROOT, step, StepError } from './lib/run.js';
 
 const TIMEOUT_MS = 120_000;
+
+const PROGRAM = `
+import { Textgate } from 'textgate-client';
+
+export async function send(baseUrl: string, apiKey: string): Promise<string> {
+  const { messages } = new Textgate({ baseUrl, apiKey });
+  const { id } = await messages.create({ to: '+14155552671', text: 'Hello from the package' });
+  // @ts-expect-error The types must have come along, and know the API's fields.
+  void (() => messages.create({ too: '+14155552671' }));
+  return (await messages.wait(id)).status;
+}`;
 
 const { values: options } = parseArgs({
   options: {
@@ -22,8 +35,9 @@ const { values: options } = parseArgs({
 
 const folder = mkdtempSync(join(tmpdir(), 'textgate-package-'));
 try {
-  await serveAndSend(install(options.git ? gitUrl() : pack()));
-  console.log('The installed package delivered a message and stopped cleanly.');
+  generate();
+  await serveAndSend(install(options.git ? gitUrl() : pack('.')), installClient());
+  console.log('The installed packages delivered a message, and the server stopped cleanly.');
 } catch (error) {
   console.error(error instanceof StepError ? error.message : error);
   process.exitCode = 1;
@@ -37,12 +51,25 @@ function gitUrl() {
   return `git+${pathToFileURL(ROOT)}#${commit}`;
 }
 
-function pack() {
-  npm('Packing', ['pack', '--pack-destination', folder]);
-  return join(
-    folder,
-    readdirSync(folder).find((name) => name.endsWith('.tgz')),
-  );
+function pack(source) {
+  const destination = mkdtempSync(join(folder, 'packed-'));
+  npm('Packing', ['pack', source, '--pack-destination', destination]);
+  return join(destination, readdirSync(destination)[0]);
+}
+
+/** Compiles a strict TypeScript program against the client alone, and returns its path. */
+function installClient() {
+  const prefix = join(folder, 'shop');
+  mkdirSync(prefix);
+  writeFileSync(join(prefix, 'package.json'), '{ "private": true, "type": "module" }\n');
+  const flags = ['--prefix', prefix, '--no-audit', '--no-fund'];
+  npm('Installing the client', ['install', ...flags, pack('./client')], { cwd: prefix });
+  const installed = readdirSync(join(prefix, 'node_modules')).filter((name) => !name.startsWith('.'));
+  assert.deepEqual(installed, ['textgate-client'], 'The client has dependencies.');
+  writeFileSync(join(prefix, 'send.ts'), PROGRAM);
+  const tsc = [process.execPath, binOf('typescript', 'tsc'), '--strict', '--module', 'nodenext', 'send.ts'];
+  step('Compiling a program against it', tsc, { cwd: prefix });
+  return join(prefix, 'send.js');
 }
 
 /** Returns the path of the `textgate` command. */
@@ -57,7 +84,7 @@ function install(source) {
   return join(prefix, options.global ? 'bin' : 'node_modules/.bin', 'textgate');
 }
 
-async function serveAndSend(command) {
+async function serveAndSend(command, program) {
   const key = randomBytes(24).toString('hex');
   // None of the caller's settings is passed on: with provider credentials, the text would be a real one.
   const env = { PATH: process.env.PATH, HOME: process.env.HOME, PORT: '0', API_KEY: key };
@@ -80,9 +107,10 @@ async function serveAndSend(command) {
   try {
     const url = await until('the URL', () => /is listening on (http:\/\/[\w.]+:\d+)\D/.exec(output)?.[1]);
     assert.match(await (await fetch(url)).text(), /\/assets\//, 'The dashboard is missing.');
-    const messages = `${url}/api/v1/messages`;
-    const { id } = await call(messages, key, { to: '+14155552671', text: 'Hello from the package' });
-    await until('delivery', async () => (await call(`${messages}/${id}`, key)).status === 'delivered');
+    const { send } = await import(pathToFileURL(program).href);
+    assert.equal(await send(url, key), 'delivered');
+    // The commands have their own copy of the client.
+    await promisify(execFile)(command, ['send', '+14155552671', 'Hello', '--url', url], { cwd: folder, env });
   } finally {
     server.kill('SIGTERM');
     const force = setTimeout(() => server.kill('SIGKILL'), TIMEOUT_MS);
@@ -91,15 +119,4 @@ async function serveAndSend(command) {
   }
   assert.equal(server.exitCode, 0, `The server did not stop cleanly:\n${output}`);
   assert.ok(!existsSync(join(folder, '.textgate/postgres/postmaster.pid')), 'PostgreSQL was left running.');
-}
-
-async function call(url, key, body) {
-  const response = await fetch(url, {
-    method: body ? 'POST' : 'GET',
-    headers: { authorization: `Bearer ${key}`, ...(body && { 'content-type': 'application/json' }) },
-    body: JSON.stringify(body),
-    signal: AbortSignal.timeout(TIMEOUT_MS),
-  });
-  if (!response.ok) throw new StepError(`${url} answered ${response.status}: ${await response.text()}`);
-  return response.json();
 }

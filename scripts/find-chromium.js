@@ -4,7 +4,9 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome'];
+/** It runs the tests in two thirds of the whole browser's time. */
+const LIGHTEST = 'chromium-headless-shell';
+const NAMES = [LIGHTEST, 'chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome'];
 const USUAL_PLACES = [
   '/Applications/Chromium.app/Contents/MacOS/Chromium',
   '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
@@ -14,15 +16,14 @@ const USUAL_PLACES = [
 
 function find() {
   if (process.env.CHROMIUM_PATH) return [process.env.CHROMIUM_PATH].find(existsSync);
-  const onPath = (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) => NAMES.map((name) => join(folder, name)));
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const onPath = NAMES.flatMap((name) => folders.map((folder) => join(folder, name)));
   return [...onPath, ...USUAL_PLACES, chromium.executablePath()].find(existsSync);
 }
 
-function install() {
+function install(name) {
   const asRoot = process.getuid?.() === 0 ? [] : ['sudo', '--non-interactive'];
-  for (const step of [['update'], ['install', '--yes', '--no-install-recommends', 'chromium']]) {
+  for (const step of [['update'], ['install', '--yes', '--no-install-recommends', name]]) {
     const [command, ...args] = [
       ...asRoot,
       'env',
@@ -35,7 +36,10 @@ function install() {
   }
 }
 
-if (!find() && !process.env.CHROMIUM_PATH && process.argv.includes('--install')) install();
+if (!process.env.CHROMIUM_PATH && process.argv.includes('--install')) {
+  if (!find()?.endsWith(LIGHTEST)) install(LIGHTEST);
+  if (!find()) install('chromium');
+}
 const path = find();
 if (path) console.log(path);
 else {

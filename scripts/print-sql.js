@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { buildServer } from './lib/build.js';
+import { build } from './lib/build.js';
 import { exitOnFailure, ROOT } from './lib/run.js';
 import { filesIn } from './lib/stamps.js';
 
@@ -28,7 +28,7 @@ function whole({ name, source, parameters, text }) {
   return [`-- ${name} (${source})`, ...legend, `${lines.join('\n')};\n`].join('\n');
 }
 
-exitOnFailure(buildServer);
+exitOnFailure(build);
 const wanted = process.argv[2];
 const statements = (await exportedStatements()).filter(({ name }) =>
   name.includes(wanted?.toUpperCase() ?? ''),

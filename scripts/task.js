@@ -17,7 +17,12 @@ function jest(projects) {
 }
 
 function typecheck() {
-  const projects = ['tsconfig.json', 'web/tsconfig.json'].filter((file) => existsSync(join(ROOT, file)));
+  const projects = [
+    'tsconfig.json',
+    'client/tsconfig.json',
+    'web/tsconfig.json',
+    'examples/phone-login/tsconfig.json',
+  ].filter((file) => existsSync(join(ROOT, file)));
   for (const project of projects) {
     const command = [binOf('typescript', 'tsc'), '--noEmit', '--project', project, ...args];
     if (spawnSync(process.execPath, command, { cwd: ROOT, stdio: 'inherit' }).status !== 0)

@@ -1,7 +1,7 @@
 // Writes openapi.json, or with --check fails when it no longer describes the routes. Needs no database.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { buildServer } from './lib/build.js';
-import { exitOnFailure } from './lib/run.js';
+import { buildForDocument } from './lib/build.js';
+import { binOf, exitOnFailure, step } from './lib/run.js';
 
 const FILE = new URL('../openapi.json', import.meta.url);
 const NEVER_OPENED = 'postgresql://127.0.0.1:1/unused';
@@ -12,7 +12,7 @@ async function describeApi() {
   const { loadConfiguration } = await import('../dist/config/configuration.js');
   const { Addresses } = await import('../dist/config/addresses.js');
   const { Secrets } = await import('../dist/config/secrets.js');
-  const { buildDocument } = await import('../dist/http/openapi.js');
+  const { buildDocument } = await import('../dist/http/openapi/document.js');
   const { createApp } = await import('../dist/server.js');
   const { Log } = await import('../dist/telemetry/log.js');
 
@@ -28,6 +28,12 @@ async function describeApi() {
   return `${JSON.stringify(buildDocument(app), null, 2)}\n`;
 }
 
+function lint() {
+  step('Linting openapi.json', [process.execPath, binOf('@redocly/cli', 'redocly'), 'lint', 'openapi.json'], {
+    env: { ...process.env, REDOCLY_TELEMETRY: 'off', REDOCLY_SUPPRESS_UPDATE_NOTICE: 'true' },
+  });
+}
+
 function run(document) {
   if (!process.argv.includes('--check')) {
     writeFileSync(FILE, document);
@@ -38,6 +44,7 @@ function run(document) {
   const wanted = document.split('\n');
   if (committed.join('\n') === document) {
     console.log('openapi.json is up to date.');
+    exitOnFailure(lint);
     return 0;
   }
   const line = wanted.findIndex((text, index) => text !== committed[index]) + 1 || wanted.length;
@@ -45,6 +52,6 @@ function run(document) {
   return 1;
 }
 
-exitOnFailure(buildServer);
+exitOnFailure(buildForDocument);
 // The application was never started, so it cannot be stopped; its simulators would keep the process.
 process.exit(run(await describeApi()));

@@ -2,6 +2,7 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import { AppsModule } from './apps/apps.module.js';
 import { AccountsModule } from './auth/accounts/accounts.module.js';
 import { ApiKeysModule } from './auth/api-keys/api-keys.module.js';
+import { OperatorsModule } from './auth/operators/operators.module.js';
 import { OtpModule } from './auth/otp/otp.module.js';
 import { BatchModule } from './batch/batch.module.js';
 import type { Addresses } from './config/addresses.js';
@@ -16,6 +17,7 @@ import { DispatchModule } from './dispatch/dispatch.module.js';
 import { EventsModule } from './events/events.module.js';
 import { HealthModule } from './health/health.module.js';
 import { HttpModule } from './http/http.module.js';
+import { McpModule } from './mcp/mcp.module.js';
 import { MediaModule } from './media/media.module.js';
 import { MessagingModule } from './messaging/messaging.module.js';
 import { OptOutsModule } from './opt-outs/opt-outs.module.js';
@@ -23,6 +25,7 @@ import { PrismaModule } from './prisma/prisma.module.js';
 import { PrivacyModule } from './privacy/privacy.module.js';
 import { PROVIDER_SETUPS } from './providers/provider-registry.js';
 import { ProvidersModule } from './providers/providers.module.js';
+import { VERIFIER_SETUP } from './providers/verification/verifiers.js';
 import { QueueModule } from './queue/queue.module.js';
 import { SandboxModule } from './sandbox/sandbox.module.js';
 import { SchedulesModule } from './schedules/schedules.module.js';
@@ -54,18 +57,25 @@ const FEATURES = [
   OtpModule,
   AccountsModule,
   ApiKeysModule,
+  OperatorsModule,
   HealthModule,
   StatsModule,
   PrivacyModule,
   DashboardModule,
+  McpModule,
 ];
 
 @Module({})
 export class AppModule {
   static forRoot({ configModule, plan, secrets, addresses, log }: Foundation): DynamicModule {
     const providers = plan.sandbox
-      ? [SandboxModule, ProvidersModule.forRoot(SandboxModule.setups(plan.simulated))]
-      : [ProvidersModule.forRoot({ provide: PROVIDER_SETUPS, useValue: plan.setups })];
+      ? [SandboxModule, ProvidersModule.forRoot(SandboxModule.setups(plan.simulated, plan.verifier))]
+      : [
+          ProvidersModule.forRoot([
+            { provide: PROVIDER_SETUPS, useValue: plan.setups },
+            { provide: VERIFIER_SETUP, useValue: { create: plan.createVerifier } },
+          ]),
+        ];
     return {
       module: AppModule,
       imports: [

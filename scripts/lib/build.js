@@ -1,37 +1,49 @@
 import { chmodSync, existsSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { install } from './install.js';
-import { binOf, ROOT, step } from './run.js';
+import { binOf, ROOT, step, StepError } from './run.js';
 import { filesIn, STAMPS, unlessFresh } from './stamps.js';
 
-const CLIENT = 'src/generated/prisma';
+const PRISMA = 'src/generated/prisma';
 const DASHBOARD = 'dist/web';
-const API_TYPES = 'web/src/generated/api.ts';
+const API_TYPES = 'client/src/generated/api.ts';
+const API_CLIENT = 'client/dist';
 
 /** Everything that the source needs in order to be checked or run. */
 export function generate() {
-  generateClient();
+  generatePrisma();
   generateApiTypes();
+  buildApiClient();
 }
 
 export function build() {
-  buildServer();
-  generateApiTypes();
+  generate();
+  compile();
   buildDashboard();
 }
 
-/** Reads no openapi.json, so that a missing or broken one can be written anew. */
-export function buildServer() {
-  generateClient();
-  compile();
+/**
+ * Enough to write openapi.json. The commands are typed by the client, which is made from that file, so while it
+ * is stale or broken the types cannot be checked.
+ */
+export function buildForDocument() {
+  try {
+    generate();
+    compile();
+  } catch (error) {
+    if (!(error instanceof StepError)) throw error;
+    step('Compiling without checking types', [...tsc(), '--noCheck']);
+  }
 }
 
-function generateClient() {
+const tsc = () => [process.execPath, binOf('typescript', 'tsc')];
+
+function generatePrisma() {
   install();
   const schemas = filesIn('prisma').filter((file) => file.endsWith('.prisma'));
   const inputs = [...schemas, 'prisma.config.js', 'package-lock.json'];
-  unlessFresh('client', { inputs, outputs: () => filesIn(CLIENT) }, () => {
-    rmSync(join(ROOT, CLIENT), { recursive: true, force: true });
+  unlessFresh('prisma', { inputs, outputs: () => filesIn(PRISMA) }, () => {
+    rmSync(join(ROOT, PRISMA), { recursive: true, force: true });
     step('Generating the database client', [process.execPath, binOf('prisma'), 'generate'], {
       env: { ...process.env, CHECKPOINT_DISABLE: '1', PRISMA_HIDE_UPDATE_MESSAGE: '1' },
     });
@@ -39,23 +51,29 @@ function generateClient() {
 }
 
 function generateApiTypes() {
-  if (!existsSync(join(ROOT, 'openapi.json'))) return;
   const inputs = ['openapi.json', 'package-lock.json'];
   unlessFresh('api-types', { inputs, outputs: () => filesIn(API_TYPES) }, () => {
     const command = [process.execPath, binOf('openapi-typescript'), 'openapi.json', '--output', API_TYPES];
-    step("Generating the dashboard's API types", [...command, '--default-non-nullable=false']);
+    step("Generating the API's types", [...command, '--default-non-nullable=false']);
+  });
+}
+
+function buildApiClient() {
+  const inputs = ['client/src', 'client/tsconfig.json', 'package-lock.json'];
+  unlessFresh('api-client', { inputs, outputs: () => filesIn(API_CLIENT) }, () => {
+    rmSync(join(ROOT, API_CLIENT), { recursive: true, force: true });
+    step('Compiling the API client', [...tsc(), '--project', 'client']);
   });
 }
 
 function compile() {
-  const inputs = ['src', 'tsconfig.json', 'package-lock.json'];
+  const inputs = ['src', API_CLIENT, 'tsconfig.json', 'package-lock.json'];
   unlessFresh('server', { inputs, outputs: compiledFiles }, ({ intact }) => {
     const buildInfo = join(ROOT, STAMPS, 'server.tsbuildinfo');
     // tsc trusts its record, and would not write an output again that was deleted or changed.
     if (!intact) rmSync(buildInfo, { force: true });
     removeStaleOutput();
-    const tsc = [process.execPath, binOf('typescript', 'tsc')];
-    step('Compiling', [...tsc, '--incremental', '--tsBuildInfoFile', buildInfo]);
+    step('Compiling', [...tsc(), '--incremental', '--tsBuildInfoFile', buildInfo]);
     const bin = join(ROOT, 'dist', 'main.js');
     if (existsSync(bin)) chmodSync(bin, 0o755);
   });
@@ -79,7 +97,7 @@ function removeStaleOutput() {
 function buildDashboard() {
   if (!existsSync(join(ROOT, 'web/vite.config.ts'))) return;
   // The dashboard imports pure functions from src/sms.
-  const inputs = ['web', 'src/sms', 'package-lock.json'];
+  const inputs = ['web', 'src/sms', API_CLIENT, 'package-lock.json'];
   unlessFresh('dashboard', { inputs, outputs: () => filesIn(DASHBOARD) }, () => {
     rmSync(join(ROOT, DASHBOARD), { recursive: true, force: true });
     const vite = [process.execPath, binOf('vite'), 'build', '--outDir', join(ROOT, DASHBOARD)];

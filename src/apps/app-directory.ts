@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Sql, type SqlRunner } from '../database/sql.js';
 import type { Caller } from '../http/access.js';
 import { READ_APP, type AppRules } from './apps.sql.js';
-import type { Creator, Origin } from './origin.js';
+import { creatorOf, type Creator, type Origin } from './origin.js';
 
 /** How long a process may go on trusting an app's rules. A change is answered only after it. */
 export const APP_LEASE_MS = 100;
@@ -28,8 +28,8 @@ export class AppDirectory {
   }
 
   /** `appId` is given when the work stays with an app whoever asks for it, as a reply or a retry does. */
-  originOf({ id, name = '', appId: own }: Caller, appId: string | null = own ?? null): Promise<Origin> {
-    return this.originOfRow({ appId, createdBy: { kind: 'key', id, name } });
+  originOf(caller: Caller, appId: string | null = caller.appId ?? null): Promise<Origin> {
+    return this.originOfRow({ appId, createdBy: creatorOf(caller) });
   }
 
   async originOfRow({ appId, createdBy }: { appId: string | null; createdBy: unknown }): Promise<Origin> {

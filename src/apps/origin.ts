@@ -1,9 +1,13 @@
 import { ApiProperty } from '@nestjs/swagger';
+import type { Caller } from '../http/access.js';
 import { IdField } from '../http/fields.js';
 import { PageQuery } from '../http/paging.js';
 
+const CREATOR_KINDS = ['key', 'operator', 'system'] as const;
+
 export class CreatorDto {
-  @ApiProperty({ enum: ['key', 'system'], description: 'More may be added.' }) kind!: 'key' | 'system';
+  @ApiProperty({ enum: CREATOR_KINDS, description: 'More may be added.' })
+  kind!: (typeof CREATOR_KINDS)[number];
   @ApiProperty({ type: String, nullable: true }) id!: string | null;
   @ApiProperty() name!: string;
 }
@@ -12,6 +16,10 @@ export class CreatorDto {
 export type Creator = Pick<CreatorDto, keyof CreatorDto>;
 
 export const SYSTEM: Creator = { kind: 'system', id: null, name: 'Textgate' };
+
+export function creatorOf({ kind, id, name = '' }: Caller): Creator {
+  return { kind: kind === 'operator' ? kind : 'key', id, name };
+}
 
 /** Whose a new message, batch or schedule is, and who asked for it. */
 export interface Origin {

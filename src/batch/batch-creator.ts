@@ -20,6 +20,7 @@ import { DryRuns } from './import/dry-run.js';
 import { openFileSource } from './import/file-source.js';
 import { Importer } from './import/importer.js';
 import { readRecipients, recipientsSource } from './import/recipients-source.js';
+import { matchingDigest } from './import/rows-digest.js';
 import { readTemplate, type RowSource } from './import/source.js';
 import { StoredSources } from './import/stored-sources.js';
 
@@ -139,7 +140,8 @@ export class BatchCreator {
           id,
           async ({ dto, envelope, source: { file, columns }, plan }) => {
             const { name, text, concurrency, maxFailureRate, rate, sendBefore } = dto;
-            const { isTimed, warnings, chunks } = plan;
+            const { isTimed, warnings } = plan;
+            const chunks = dto.digest ? matchingDigest(plan.chunks, dto.digest) : plan.chunks;
             if (!isTimed) await this.limits.admitBatch(envelope.origin.appId, envelope.sendAt);
             const fields = {
               name,

@@ -10,6 +10,7 @@ import {
   NumberField,
   TextField,
   TimeField,
+  VARIABLE_SCHEMA,
   type FieldOptions,
 } from '../http/fields.js';
 import { ExportQuery } from '../http/download.js';
@@ -27,7 +28,7 @@ export class RecipientDto {
   @ApiProperty({ example: '+12025550145' }) to!: string;
   @ApiPropertyOptional({
     type: 'object',
-    additionalProperties: { oneOf: [{ type: 'string' }, { type: 'number' }, { type: 'boolean' }] },
+    additionalProperties: VARIABLE_SCHEMA,
   })
   variables?: Record<string, string | number | boolean | null>;
   @ApiPropertyOptional({ description: 'An IANA name, for quiet hours and a local `sendAt`.' })
@@ -41,7 +42,7 @@ export class RecipientDto {
 export function RecipientsField(options: FieldOptions = {}): PropertyDecorator {
   const items = { oneOf: [{ type: 'string' }, { $ref: getSchemaPath(RecipientDto) }] };
   return Field(
-    { type: 'array', items },
+    { type: 'array', items, minItems: 1 },
     { example: ['+12025550145'], ...options },
     IsArray({ message: 'must be a list' }),
     ArrayNotEmpty({ message: 'must have at least 1 item' }),
@@ -122,6 +123,13 @@ export class BatchOptionsDto extends IntersectionType(SendOptionsDto, FileOption
 
   @BooleanField({ optional, description: 'Reports what would be sent, and stores nothing.' })
   dryRun?: boolean;
+
+  @TextField({
+    optional,
+    max: 100,
+    description: "A dry run's. Nothing is sent unless the recipients and texts are still those.",
+  })
+  digest?: string;
 }
 
 export class BatchCreateDto extends BatchOptionsDto {

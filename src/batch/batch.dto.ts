@@ -24,7 +24,7 @@ export type BatchReason = (typeof REASONS)[number];
 export type Counts = Record<Exclude<MessageStatus, 'received'>, number>;
 
 const nullableText = { type: String, nullable: true } as const;
-const nullableNumber = { type: Number, nullable: true } as const;
+const nullableInteger = { type: 'integer', nullable: true } as const;
 const time = { type: String, format: 'date-time' } as const;
 const nullableTime = { ...time, nullable: true } as const;
 
@@ -48,9 +48,9 @@ export class BatchDto extends CampaignDto {
   @ApiProperty({ type: String, enum: BATCH_STATUSES }) status!: BatchStatus;
   @ApiProperty({ ...nullableText, enum: REASONS, description: 'Why it is paused, canceled or failed.' })
   reason!: BatchReason | null;
-  @ApiProperty({ description: 'The accepted recipients.' }) total!: number;
-  @ApiProperty() rejected!: number;
-  @ApiProperty({ description: 'Rows left out because an earlier one has the same number.' })
+  @ApiProperty({ type: 'integer', description: 'The accepted recipients.' }) total!: number;
+  @ApiProperty({ type: 'integer' }) rejected!: number;
+  @ApiProperty({ type: 'integer', description: 'Rows left out because an earlier one has the same number.' })
   duplicates!: number;
   @ApiProperty({
     type: 'object',
@@ -60,7 +60,7 @@ export class BatchDto extends CampaignDto {
     description: 'Messages by status. They add up to `total`.',
   })
   counts!: Counts;
-  @ApiProperty({ description: 'Of all its messages, sent or not.' }) segments!: number;
+  @ApiProperty({ type: 'integer', description: 'Of all its messages, sent or not.' }) segments!: number;
   @ApiProperty({ minimum: 0, maximum: 1, description: 'The share that no longer waits for a provider.' })
   progress!: number;
   @ApiProperty({
@@ -68,18 +68,22 @@ export class BatchDto extends CampaignDto {
     description: 'When it will complete at its recent pace, if that can be told.',
   })
   eta!: string | null;
-  @ApiProperty(nullableNumber) concurrency!: number | null;
-  @ApiProperty(nullableNumber) maxFailureRate!: number | null;
+  @ApiProperty(nullableInteger) concurrency!: number | null;
+  @ApiProperty({ type: Number, nullable: true }) maxFailureRate!: number | null;
   @ApiProperty({ ...nullableText, description: 'The batch whose failures it retries.' }) retryOf!:
     string | null;
   @ApiProperty({ ...nullableText, description: 'The schedule that it is a run of.' }) scheduleId!:
     string | null;
-  @ApiProperty({ ...nullableNumber, description: 'The most messages a minute.' }) rate!: number | null;
+  @ApiProperty({ ...nullableInteger, description: 'The most messages a minute.' }) rate!: number | null;
   @ApiProperty({ type: [PriceDto], description: 'As far as providers have reported prices.' })
   spend!: PriceDto[];
-  @ApiProperty({ description: 'Recipients who wrote back within a week, other than to opt out.' })
+  @ApiProperty({
+    type: 'integer',
+    description: 'Recipients who wrote back within a week, other than to opt out.',
+  })
   replied!: number;
-  @ApiProperty({ description: 'Recipients who opted out by a text within a week.' }) optedOut!: number;
+  @ApiProperty({ type: 'integer', description: 'Recipients who opted out by a text within a week.' })
+  optedOut!: number;
   @ApiProperty({ type: [String], description: 'What a new text may use as variables.' }) columns!: string[];
   @ApiProperty(nullableText) sendBefore!: string | null;
   @ApiProperty({ ...nullableTime, description: "When rows have their own times, the first one's." }) sendAt!:
@@ -110,11 +114,14 @@ export class SampleDto {
 }
 
 export class DryRunDto {
-  @ApiProperty({ description: 'The accepted recipients, those who opted out included.' }) total!: number;
-  @ApiProperty() rejected!: number;
-  @ApiProperty() duplicates!: number;
-  @ApiProperty({ description: 'Accepted recipients who would be suppressed.' }) optedOut!: number;
-  @ApiProperty({ description: 'Of the messages that would be sent.' }) segments!: number;
+  @ApiProperty({ description: 'Give it with the real request, to send exactly this.' }) digest!: string;
+  @ApiProperty({ type: 'integer', description: 'The accepted recipients, those who opted out included.' })
+  total!: number;
+  @ApiProperty({ type: 'integer' }) rejected!: number;
+  @ApiProperty({ type: 'integer' }) duplicates!: number;
+  @ApiProperty({ type: 'integer', description: 'Accepted recipients who would be suppressed.' })
+  optedOut!: number;
+  @ApiProperty({ type: 'integer', description: 'Of the messages that would be sent.' }) segments!: number;
   @ApiProperty({
     type: [PriceDto],
     nullable: true,

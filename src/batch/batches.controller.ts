@@ -12,7 +12,9 @@ import type { FastifyReply } from 'fastify';
 import { Access, CurrentCaller, type Caller } from '../http/access.js';
 import { ApiDownload, sendDownload } from '../http/download.js';
 import { Idempotent, type IdempotentRequest } from '../http/idempotency.js';
-import { conflict } from '../http/problem.js';
+import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
+import { SPENDING_PROBLEMS } from '../http/openapi/problem-groups.js';
+import { conflict, invalidField } from '../http/problem.js';
 import { IdParam, validated } from '../http/validation.js';
 import { BatchAccess } from './batch-access.js';
 import { BatchCreator } from './batch-creator.js';
@@ -66,12 +68,28 @@ export class BatchesController {
   })
   @ApiAcceptedResponse({ type: BatchDto })
   @ApiOkResponse({ type: DryRunDto, description: 'With `dryRun`.' })
+  @ApiProblems(
+    'not_found',
+    'not_copyable',
+    'changed_since_dry_run',
+    'batch_deleted',
+    'import_canceled',
+    ...SPENDING_PROBLEMS,
+  )
+  @ApiExample<BatchCreateDto>({
+    name: 'Opening hours',
+    text: 'Hi {{name|there}}, we open at 10 tomorrow.',
+    recipients: [{ to: '+12025550145', variables: { name: 'Zoe' } }, '+12025550146'],
+  })
   async create(
     @CurrentCaller() caller: Caller,
     @Res() reply: FastifyReply,
     @Idempotent() idempotent?: IdempotentRequest,
   ): Promise<void> {
     const { request } = reply;
+    // Passed over like any other query, it would text everyone.
+    const { dryRun = 'false' } = request.query as { dryRun?: unknown };
+    if (dryRun !== 'false') throw invalidField('dryRun', 'belongs in the body, not in the URL');
     const context = { caller, idempotent, signal: whenClientLeaves(reply) };
     const answer = request.isMultipart()
       ? await withUpload(request, this.spool, async (fields, file) =>
@@ -101,6 +119,8 @@ export class BatchesController {
   @Access('send')
   @ApiOperation({ summary: 'Change what a scheduled or paused batch has not sent' })
   @ApiOkResponse({ type: BatchDto })
+  @ApiProblems('not_editable', 'batch_deleted')
+  @ApiExample<BatchUpdateDto>({ name: 'New opening hours', rate: 600 })
   async update(
     @CurrentCaller() caller: Caller,
     @IdParam() id: string,
@@ -114,6 +134,7 @@ export class BatchesController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Pause a batch; calls in flight still end' })
   @ApiOkResponse({ type: BatchDto })
+  @ApiProblems('not_pausable')
   async pause(@CurrentCaller() caller: Caller, @IdParam() id: string): Promise<BatchDto> {
     return this.access.shownTo(caller, await this.batches.pause(id));
   }
@@ -123,6 +144,7 @@ export class BatchesController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Resume a paused batch' })
   @ApiOkResponse({ type: BatchDto })
+  @ApiProblems('not_resumable')
   async resume(@CurrentCaller() caller: Caller, @IdParam() id: string): Promise<BatchDto> {
     return this.access.shownTo(caller, await this.batches.resume(id));
   }
@@ -132,6 +154,7 @@ export class BatchesController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Cancel the messages of a batch that have not left' })
   @ApiOkResponse({ type: BatchDto })
+  @ApiProblems('not_cancelable')
   async cancel(@CurrentCaller() caller: Caller, @IdParam() id: string): Promise<BatchDto> {
     return this.access.shownTo(caller, await this.batches.cancel(id));
   }
@@ -142,6 +165,16 @@ export class BatchesController {
   @ApiOperation({ summary: 'Make a new batch of the failures that may work later' })
   @ApiBody({ type: BatchRetryDto, required: false })
   @ApiAcceptedResponse({ type: BatchDto })
+  @ApiProblems(
+    'not_retryable',
+    'nothing_to_retry',
+    'retry_in_progress',
+    'batch_expired',
+    'batch_deleted',
+    'import_canceled',
+    ...SPENDING_PROBLEMS,
+  )
+  @ApiExample<BatchRetryDto>({ name: 'Second try' })
   async retry(
     @CurrentCaller() caller: Caller,
     @IdParam() id: string,
@@ -157,6 +190,7 @@ export class BatchesController {
   @Access('read')
   @ApiOperation({ summary: 'List the rows that were not accepted, first row first' })
   @ApiOkResponse({ type: RejectionPage })
+  @ApiProblems('batch_deleted')
   rejections(@IdParam() id: string, @Query() query: RejectionQuery): Promise<RejectionPage> {
     return this.batches.rejections(id, query);
   }
@@ -165,6 +199,7 @@ export class BatchesController {
   @Access('read')
   @ApiOperation({ summary: "Download every recipient's outcome" })
   @ApiDownload()
+  @ApiProblems('not_exportable', 'batch_deleted')
   async export(
     @IdParam() id: string,
     @Query() query: BatchExportQuery,

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { pageArgs, rowsToFetch, toPage, type Page } from '../http/paging.js';
+import type { ProblemCode } from '../http/problem-codes.js';
 import { conflict, type Problem } from '../http/problem.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import type { RejectionDto } from '../spreadsheets/rejection.js';
@@ -89,6 +90,6 @@ function isUnderWay({ status }: BatchState): boolean {
   return status === 'scheduled' || status === 'running' || status === 'paused';
 }
 
-export function wrongStatus(code: string, action: string, { status }: BatchState): Problem {
+export function wrongStatus(code: ProblemCode, action: string, { status }: BatchState): Problem {
   return conflict(code, `This batch cannot be ${action}, because its status is ${status}.`);
 }

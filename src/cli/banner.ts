@@ -2,8 +2,9 @@ import type { INestApplication } from '@nestjs/common';
 import type { Foundation } from '../app.module.js';
 import { ApiKeys } from '../auth/api-keys/api-keys.js';
 import { VERSION } from '../config/package-info.js';
-import { Sessions } from '../dashboard/sessions.js';
+import { SignInLinks } from '../dashboard/sign-in-links.js';
 import { ProviderRegistry } from '../providers/provider-registry.js';
+import { Verifiers } from '../providers/verification/verifiers.js';
 import { quotedCommand } from './quoted-command.js';
 
 /** Tells a person that the server is up, on standard error, so that standard output stays a pure log. */
@@ -13,17 +14,21 @@ export async function announce(
 ): Promise<void> {
   const url = addresses.localUrl;
   const providers = app.get(ProviderRegistry).all.map(({ name }) => name);
+  const verifier = app.get(Verifiers).chosen;
   const lines = [
     settings.listens
       ? `Textgate ${VERSION} is listening on ${url}`
       : `Textgate ${VERSION} is running as a worker`,
     settings.sandbox
       ? 'This is the sandbox: no real text is sent.'
-      : `Texts go out through ${providers.join(', ')}.`,
+      : providers.length > 0
+        ? `Texts go out through ${providers.join(', ')}.`
+        : 'No SMS provider is set up, so no message can be sent.',
+    ...(verifier && !settings.sandbox ? [`The codes of send-otp come from ${verifier.name}.`] : []),
   ];
   if (settings.servesApi) {
     const first = settings.apiKey ? undefined : await app.get(ApiKeys).createFirst();
-    const link = settings.sandbox ? await app.get(Sessions).newLink() : undefined;
+    const link = settings.sandbox ? await app.get(SignInLinks).create() : undefined;
     // In the fragment, which a browser sends to no server, so the token reaches no access log.
     lines.push('', link ? `Dashboard (signs in once): ${url}/#sign-in=${link}` : `Dashboard: ${url}/`);
     lines.push(`API reference: ${url}/docs`);

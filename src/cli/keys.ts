@@ -1,16 +1,14 @@
 import 'reflect-metadata';
 import { ApiKeyCreateDto, type ApiKeyDto } from '../auth/api-keys/api-key.dto.js';
 import { ApiKeys } from '../auth/api-keys/api-keys.js';
-import { PrismaClient } from '../generated/prisma/client.js';
-import { invalidField, Problem } from '../http/problem.js';
+import type { PrismaClient } from '../generated/prisma/client.js';
+import { invalidField } from '../http/problem.js';
 import { validated } from '../http/validation.js';
 import { isId } from '../database/ids.js';
-import { connectPrisma } from '../prisma/prisma.service.js';
-import { withDatabase } from './database.js';
-import { badInput } from './exit.js';
-import { untilMigrated } from './migrate.js';
+import { asBadInput } from './as-bad-input.js';
 import { print, printJson, type OutputOptions } from './output.js';
 import { quotedCommand } from './quoted-command.js';
+import { everyItem, withPrisma } from './with-prisma.js';
 
 export async function createKey({ json, app, ...fields }: OutputOptions & { app?: string }): Promise<void> {
   const dto = await validated(
@@ -30,16 +28,7 @@ export async function createKey({ json, app, ...fields }: OutputOptions & { app?
 }
 
 export async function listKeys({ json }: OutputOptions): Promise<void> {
-  const all = await withKeys(async (keys) => {
-    const found: ApiKeyDto[] = [];
-    let cursor: string | undefined;
-    do {
-      const page = await keys.list({ cursor, limit: 1000 });
-      found.push(...page.data);
-      cursor = page.nextCursor ?? undefined;
-    } while (cursor);
-    return found;
-  });
+  const all = await withKeys((keys) => everyItem((page) => keys.list(page)));
   if (json) printJson(all);
   else if (all.length > 0) all.forEach((key) => print(describe(key)));
   else print(`There are no keys. Make one with ${quotedCommand('keys create')}.`);
@@ -81,20 +70,6 @@ function describe({ id, prefix, scopes, revokedAt, expiresAt, name, appId }: Api
   ].join('  ');
 }
 
-function asBadInput(error: unknown): never {
-  throw error instanceof Problem ? badInput(error.message) : error;
-}
-
 function withKeys<T>(work: (keys: ApiKeys, prisma: PrismaClient) => Promise<T>): Promise<T> {
-  return withDatabase(async (url) => {
-    await untilMigrated(url);
-    const prisma = new PrismaClient(connectPrisma(url, 1));
-    try {
-      return await work(new ApiKeys(prisma), prisma);
-    } catch (error) {
-      return asBadInput(error);
-    } finally {
-      await prisma.$disconnect();
-    }
-  });
+  return withPrisma((prisma) => work(new ApiKeys(prisma), prisma));
 }

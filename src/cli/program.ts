@@ -42,6 +42,7 @@ function buildProgram(): Command {
     .action(async (options: object) => (await import('./migrate.js')).migrateCommand(options));
 
   addKeys(program.command('keys'));
+  addOperators(program.command('operators'));
   addDbCommands(program);
 
   program
@@ -61,7 +62,39 @@ function buildProgram(): Command {
 
   addSend(program.command('send'));
   addBatch(program.command('batch'));
+
+  program
+    .command('mcp')
+    .description('serve MCP on standard input and output, through a running server and with API_KEY')
+    .option('--url <url>', 'the running server (default: from HOST and PORT)')
+    .option(
+      '--folder <path>',
+      'the one folder that lists are read from and exports written to (default: none)',
+    )
+    .action(async (options: object) => (await import('./mcp.js')).serveMcp(options));
   return program;
+}
+
+function addOperators(operators: Command): void {
+  const load = (): Promise<typeof import('./operators.js')> => import('./operators.js');
+  operators.description('manage the staff who sign in to the dashboard, with or without a running server');
+  operators
+    .command('invite <email>')
+    .description('add a person, and print the link that sets their password')
+    .option('--name <name>', 'shown on their replies and in the audit trail (default: the address)')
+    .option('--role <role>', 'admin, sender, agent or viewer (default: admin)')
+    .option('--json', 'print JSON')
+    .action(async (email: string, options: object) => (await load()).inviteOperator(email, options));
+  operators
+    .command('list')
+    .description('list the operators')
+    .option('--json', 'print JSON')
+    .action(async (options: object) => (await load()).listOperators(options));
+  operators
+    .command('reset <email>')
+    .description("void a person's password, second factor and sessions, and print a new link")
+    .option('--json', 'print JSON')
+    .action(async (email: string, options: object) => (await load()).resetOperator(email, options));
 }
 
 function addKeys(keys: Command): void {

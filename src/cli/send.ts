@@ -1,19 +1,14 @@
-import type { MessageStatus } from '../generated/prisma/enums.js';
-import type { MessageDto, TimelineEntryDto } from '../messaging/message.dto.js';
+import { isMessageSettled, type Message } from '#client';
 import { EXIT, type ExitCode } from './exit.js';
 import { counted, print, printJson, tell } from './output.js';
-import { jsonPayload } from './remote/api-client.js';
 import { exitCodeOf, messageFields, Session, type Followed, type RemoteOptions } from './remote/session.js';
 
-type Message = MessageDto & { timeline?: TimelineEntryDto[] };
-
-const FAILURES: MessageStatus[] = ['undelivered', 'failed', 'suppressed', 'canceled', 'expired'];
-const SETTLED: MessageStatus[] = ['delivered', 'scheduled', ...FAILURES];
+const FAILURES: Message['status'][] = ['undelivered', 'failed', 'suppressed', 'canceled', 'expired'];
 
 export async function send(to: string, text: string, options: RemoteOptions): Promise<ExitCode> {
   const session = new Session(options);
-  const payload = jsonPayload({ to, text, ...messageFields(options) });
-  const accepted = await session.create<Message>('/messages', payload);
+  const params = { to, text, ...messageFields(options) };
+  const accepted = await session.create(({ messages }, request) => messages.create(params, request));
 
   let shown = '';
   const show = (message: Message): void => {
@@ -26,10 +21,10 @@ export async function send(to: string, text: string, options: RemoteOptions): Pr
     print(`Message ${accepted.id} to ${accepted.to} (${size})`);
   }
   show(accepted);
-  const followed = await session.follow(`/messages/${accepted.id}`, accepted, {
-    settled: ({ status }) => !options.wait || SETTLED.includes(status),
-    onUpdate: show,
-  });
+  const followed =
+    options.wait && !isMessageSettled(accepted)
+      ? await session.follow(accepted, ({ messages }, waiting) => messages.wait(accepted.id, waiting), show)
+      : { last: accepted };
   if (options.json) printJson(followed.last);
   return conclude(followed, session);
 }

@@ -61,6 +61,7 @@ export class AuthSettings {
   readonly guesses: { account: number; address: number; windowSeconds: number };
   readonly hourlySignUps: number;
   readonly auditRetentionDays: number;
+  readonly operators: { idleMinutes: number; secondFactorRequired: boolean };
 
   constructor(reader: SettingsReader, sandbox: boolean, ops: OpsSettings) {
     this.accountsEnabled = reader.boolean('ACCOUNTS_ENABLED') ?? sandbox;
@@ -76,6 +77,10 @@ export class AuthSettings {
     this.hourlySignUps = readVolume(reader, sandbox, 'SIGNUP_LIMIT_PER_ADDRESS', 30);
     this.auditRetentionDays =
       reader.integer('AUDIT_RETENTION_DAYS', { min: 1, max: 3650 }) ?? ops.atMost(365);
+    this.operators = {
+      idleMinutes: reader.integer('OPERATOR_IDLE_MINUTES', { min: 1, max: 720 }) ?? 60,
+      secondFactorRequired: reader.boolean('OPERATOR_2FA_REQUIRED') ?? false,
+    };
   }
 }
 

@@ -1,6 +1,6 @@
 import type { DynamicModule } from '@nestjs/common';
 import { ConfigModule } from '@nestjs/config';
-import { readProviderPlan, type ProviderPlan } from '../providers/provider-plan.js';
+import { hasRealProvider, readProviderPlan, type ProviderPlan } from '../providers/provider-plan.js';
 import { ENV_FILE, hasEnvFile, parseEnvFile } from './env-file.js';
 import { SettingsReader, type Environment } from './settings-reader.js';
 import { Settings } from './settings.js';
@@ -19,7 +19,7 @@ export interface LoadedConfiguration extends Configuration {
 export function readSettings(environment: Environment): Configuration {
   const reader = new SettingsReader(environment);
   const plan = readProviderPlan(reader);
-  const settings = new Settings(reader, plan.sandbox);
+  const settings = new Settings(reader, plan.sandbox, hasRealProvider(plan));
   reader.assertValid();
   return { settings, plan };
 }

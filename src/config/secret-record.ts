@@ -13,6 +13,7 @@ const SEALED_COLUMNS = [
   { table: 'webhook_endpoints', column: 'sealed_old_secret', purpose: 'webhook-endpoint-secret' },
   { table: 'messages', column: 'sealed_text', purpose: 'message-text' },
   { table: 'sandbox_messages', column: 'sealed_text', purpose: 'sandbox-text' },
+  { table: 'operators', column: 'sealed_totp_secret', purpose: 'totp-secret' },
 ];
 
 export interface GivenSecrets {

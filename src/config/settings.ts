@@ -46,6 +46,7 @@ export class Settings {
   readonly receiptOverdueSeconds: number;
   readonly throttleLimit: number;
   readonly throttleTtlSeconds: number;
+  readonly mcpMaxRecipients: number;
   readonly quietHours: QuietHours | undefined;
   readonly logLevel: (typeof LOG_LEVELS)[number];
   readonly logFormat: 'json' | 'pretty' | undefined;
@@ -58,6 +59,7 @@ export class Settings {
   constructor(
     reader: SettingsReader,
     readonly sandbox: boolean,
+    getsWebhooks = !sandbox,
   ) {
     const role = reader.choice('ROLE', ROLES) ?? 'all';
     this.servesApi = role !== 'worker';
@@ -68,8 +70,9 @@ export class Settings {
     this.port = port ?? 3000;
     this.listens = this.servesApi || port !== undefined;
     this.publicUrl = reader.baseUrl('PUBLIC_URL');
-    if (!sandbox) reader.required('PUBLIC_URL', 'outside the sandbox: it is where providers post receipts');
-    if (!sandbox && this.publicUrl === COMPOSE_SANDBOX_URL) {
+    if (getsWebhooks)
+      reader.required('PUBLIC_URL', 'outside the sandbox: it is where providers post receipts');
+    if (getsWebhooks && this.publicUrl === COMPOSE_SANDBOX_URL) {
       reader.reject('PUBLIC_URL', "is Compose's default, which no provider can reach: set your own in .env");
     }
 
@@ -97,6 +100,7 @@ export class Settings {
     this.receiptOverdueSeconds = reader.integer('RECEIPT_OVERDUE_SECONDS', { min: 1, max: 86_400 }) ?? 900;
     this.throttleLimit = reader.integer('THROTTLE_LIMIT', { min: 1, max: 1e12 }) ?? 6000;
     this.throttleTtlSeconds = reader.integer('THROTTLE_TTL', { min: 1, max: 86_400 }) ?? 60;
+    this.mcpMaxRecipients = readMcpMaxRecipients(reader);
     this.quietHours = readQuietHours(reader);
     this.logLevel = reader.choice('LOG_LEVEL', LOG_LEVELS) ?? 'info';
     this.logFormat = reader.choice('LOG_FORMAT', ['json', 'pretty']);
@@ -116,6 +120,10 @@ export function readDatabaseUrl(reader: SettingsReader): string | undefined {
 
 export function readDataDir(reader: SettingsReader): string {
   return resolve(reader.text('DATA_DIR') ?? '.textgate');
+}
+
+export function readMcpMaxRecipients(reader: SettingsReader): number {
+  return reader.integer('MCP_MAX_RECIPIENTS', { min: 0, max: 2_000_000 }) ?? 1000;
 }
 
 function readTrustProxy(reader: SettingsReader): Settings['trustProxy'] {

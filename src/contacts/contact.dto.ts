@@ -1,7 +1,14 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { AppFilterField, OwnedPageQuery } from '../apps/origin.js';
 import { isId } from '../database/ids.js';
-import { IdField, ListField, TextField, VariablesField, type Variables } from '../http/fields.js';
+import {
+  IdField,
+  ListField,
+  TextField,
+  VariablesField,
+  VARIABLE_SCHEMA,
+  type Variables,
+} from '../http/fields.js';
 import { PageOf } from '../http/paging.js';
 
 export const MAX_NAME_LENGTH = 200;
@@ -54,7 +61,7 @@ export class ContactDto {
   @ApiProperty({
     type: 'object',
     selfRequired: true,
-    additionalProperties: { oneOf: [{ type: 'string' }, { type: 'number' }, { type: 'boolean' }] },
+    additionalProperties: VARIABLE_SCHEMA,
   })
   attributes!: Variables;
   @ApiProperty(nullableText) timeZone!: string | null;

@@ -1,6 +1,7 @@
 import { Body, Controller, Get, HttpCode, Param, Post, Put, Query } from '@nestjs/common';
 import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Access, CurrentCaller, hasScope, type Caller } from '../http/access.js';
+import { ApiExample } from '../http/openapi/decorators.js';
 import { ContactDto, ContactPage, ContactPutDto, ContactQuery, OwnerQuery } from './contact.dto.js';
 import { Contacts } from './contacts.js';
 
@@ -29,6 +30,11 @@ export class ContactsController {
   @Access('send')
   @ApiOperation({ summary: 'Create or change a contact; what is left out stays' })
   @ApiOkResponse({ type: ContactDto })
+  @ApiExample<ContactPutDto>({
+    name: 'Sample Contact',
+    attributes: { plan: 'gold' },
+    timeZone: 'America/New_York',
+  })
   async put(
     @Param('phone') phone: string,
     @Body() dto: ContactPutDto,

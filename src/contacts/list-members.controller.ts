@@ -1,16 +1,9 @@
 import { Controller, Delete, Get, HttpCode, Param, Post, Req, Res } from '@nestjs/common';
-import {
-  ApiBody,
-  ApiConsumes,
-  ApiNoContentResponse,
-  ApiOkResponse,
-  ApiOperation,
-  ApiProduces,
-  ApiTags,
-} from '@nestjs/swagger';
+import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Access } from '../http/access.js';
 import { sendDownload } from '../http/download.js';
+import { ApiFile, ApiProblems, ApiUpload } from '../http/openapi/decorators.js';
 import { IdParam, validated } from '../http/validation.js';
 import { withFile } from '../spreadsheets/upload/form.js';
 import { MAX_BODY_BYTES, Spool } from '../spreadsheets/upload/spool.js';
@@ -34,13 +27,13 @@ export class ListMembersController {
   @Post('import')
   @Access('send', { rawBody: true, bodyLimit: MAX_BODY_BYTES })
   @HttpCode(200)
-  @ApiOperation({
+  @ApiUpload({
     summary: "Add a file's people to a list, and update those it has",
-    description: 'A file of up to 32 MB may also be the body itself, with the other fields in the query.',
+    form: ListUploadDto,
+    options: ListImportDto,
   })
-  @ApiConsumes('multipart/form-data')
-  @ApiBody({ type: ListUploadDto })
   @ApiOkResponse({ type: ListImportResultDto })
+  @ApiProblems('import_incomplete')
   async import(@IdParam() id: string, @Req() request: FastifyRequest): Promise<ListImportResultDto> {
     const list = await this.lists.get(id);
     return withFile(request, this.spool, async (fields, path) =>
@@ -51,8 +44,8 @@ export class ListMembersController {
   @Get('export')
   @Access('read')
   @ApiOperation({ summary: 'Download a list as a CSV that can be imported again' })
-  @ApiProduces('text/csv')
-  @ApiOkResponse({ type: String })
+  @ApiFile('text/csv')
+  @ApiProblems('too_many_attributes')
   async export(@IdParam() id: string, @Res() reply: FastifyReply): Promise<void> {
     await this.lists.get(id);
     await sendDownload(reply, `list-${id}`, {}, await this.exporter.open(id));

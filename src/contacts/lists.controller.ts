@@ -8,6 +8,7 @@ import {
 } from '@nestjs/swagger';
 import { OwnedPageQuery } from '../apps/origin.js';
 import { Access } from '../http/access.js';
+import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import { IdParam } from '../http/validation.js';
 import { ListCreateDto, ListDto, ListPage } from './list.dto.js';
 import { Lists } from './lists.js';
@@ -21,6 +22,7 @@ export class ListsController {
   @Access('send')
   @ApiOperation({ summary: 'Create an empty list' })
   @ApiCreatedResponse({ type: ListDto })
+  @ApiExample<ListCreateDto>({ name: 'Customers' })
   create(@Body() dto: ListCreateDto): Promise<ListDto> {
     return this.lists.create(dto);
   }
@@ -45,6 +47,7 @@ export class ListsController {
   @Access('send')
   @ApiOperation({ summary: 'Rename a list' })
   @ApiOkResponse({ type: ListDto })
+  @ApiExample<ListCreateDto>({ name: 'Regulars' })
   update(@IdParam() id: string, @Body() dto: ListCreateDto): Promise<ListDto> {
     return this.lists.update(id, dto);
   }
@@ -54,6 +57,7 @@ export class ListsController {
   @HttpCode(204)
   @ApiOperation({ summary: 'Delete a list; its contacts stay' })
   @ApiNoContentResponse()
+  @ApiProblems('list_in_use')
   delete(@IdParam() id: string): Promise<void> {
     return this.lists.delete(id);
   }

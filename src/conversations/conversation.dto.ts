@@ -1,7 +1,17 @@
 import { ApiProperty, IntersectionType } from '@nestjs/swagger';
+import { Matches } from 'class-validator';
 import { OwnedPageQuery } from '../apps/origin.js';
+import { UUID } from '../database/ids.js';
 import { ConversationStatus } from '../generated/prisma/enums.js';
-import { BooleanField, ChoiceField, IdField, MetadataField, NumberField, TextField } from '../http/fields.js';
+import {
+  BooleanField,
+  ChoiceField,
+  Field,
+  IdField,
+  MetadataField,
+  NumberField,
+  TextField,
+} from '../http/fields.js';
 import { PageOf } from '../http/paging.js';
 import { SendOptionsDto } from '../messaging/message-requests.dto.js';
 import { MessageDto } from '../messaging/message.dto.js';
@@ -23,7 +33,16 @@ export class ConversationDto {
   @ApiProperty({ type: String, nullable: true, description: 'Replies go through it.' })
   provider!: string | null;
   @ApiProperty({ type: String, enum: STATUSES }) status!: ConversationStatus;
-  @ApiProperty({ description: 'Inbound texts since it was last marked read.' }) unread!: number;
+  @ApiProperty({
+    type: String,
+    format: 'uuid',
+    nullable: true,
+    description: 'The operator who looks after it.',
+  })
+  assigneeId!: string | null;
+  @ApiProperty({ type: String, nullable: true }) assigneeName!: string | null;
+  @ApiProperty({ type: 'integer', description: 'Inbound texts since it was last marked read.' })
+  unread!: number;
   @ApiProperty({ description: 'The contact is on the opt-out list.' }) optedOut!: boolean;
   @ApiProperty({ description: 'A text may have been a request to stop. Someone should read it.' })
   possibleOptOut!: boolean;
@@ -43,7 +62,26 @@ export class ConversationDto {
 
 export class ConversationPage extends PageOf(ConversationDto) {}
 
+export class AssigneeDto {
+  @ApiProperty({ format: 'uuid' }) id!: string;
+  @ApiProperty() name!: string;
+}
+
+export class AssigneeList {
+  @ApiProperty({ type: [AssigneeDto] }) data!: AssigneeDto[];
+}
+
 export class ConversationQuery extends OwnedPageQuery {
+  @Field(
+    { type: String },
+    { optional, description: "An operator's id, `me`, or `none` for threads that nobody has." },
+    Matches(new RegExp(`^(me|none)$|${UUID.source}`, 'i'), { message: 'must be a UUID, me or none' }),
+  )
+  assigneeId?: string;
+
+  @BooleanField({ optional, description: 'Whether the person has ever written in it.' })
+  hasInbound?: boolean;
+
   @ChoiceField(STATUSES, { optional })
   status?: ConversationStatus;
 
@@ -68,8 +106,11 @@ export class ConversationUpdateDto {
   @ChoiceField(STATUSES, { optional })
   status?: ConversationStatus;
 
-  @NumberField({ optional, min: 0, max: 1_000_000, description: '0 marks it read.' })
+  @NumberField({ optional, min: 0, max: 1_000_000, description: '0 marks it read, and 1 unread.' })
   unread?: number;
+
+  @IdField({ optional, nullable: true, description: 'An operator who is no viewer, or null for nobody.' })
+  assigneeId?: string | null;
 
   @IdField({ optional, description: 'Marks it read up to this message. Later texts stay unread.' })
   readThrough?: string;
@@ -92,4 +133,11 @@ export class ReplyCreateDto extends IntersectionType(SendOptionsDto, TemplateCho
     description: 'Required unless there is media or a template.',
   })
   text?: string;
+
+  @IdField({
+    optional,
+    description:
+      'The newest message that the writer has seen. If the thread has a newer one, nothing is sent.',
+  })
+  afterMessageId?: string;
 }

@@ -1,11 +1,21 @@
 import { Body, Controller, Get, HttpCode, Patch, Post, Query } from '@nestjs/common';
-import { ApiAcceptedResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
+import {
+  ApiAcceptedResponse,
+  ApiCreatedResponse,
+  ApiOkResponse,
+  ApiOperation,
+  ApiTags,
+} from '@nestjs/swagger';
 import { Access, CurrentCaller, hasScope, type Caller } from '../http/access.js';
 import { Idempotent, type IdempotentRequest } from '../http/idempotency.js';
+import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
+import { SPENDING_PROBLEMS } from '../http/openapi/problem-groups.js';
 import { PageQuery } from '../http/paging.js';
 import { IdParam } from '../http/validation.js';
 import { MessageDto, MessagePage } from '../messaging/message.dto.js';
+import { ConversationUpdates } from './conversation-updates.js';
 import {
+  AssigneeList,
   ConversationDto,
   ConversationPage,
   ConversationQuery,
@@ -13,6 +23,8 @@ import {
   ReplyCreateDto,
 } from './conversation.dto.js';
 import { ConversationsService } from './conversations.service.js';
+import { NoteCreateDto, NoteDto, NotePage } from './note.dto.js';
+import { NotesService } from './notes.service.js';
 import { RepliesService } from './replies.service.js';
 
 @ApiTags('Conversations')
@@ -20,15 +32,26 @@ import { RepliesService } from './replies.service.js';
 export class ConversationsController {
   constructor(
     private readonly conversations: ConversationsService,
+    private readonly updates: ConversationUpdates,
     private readonly replies: RepliesService,
+    private readonly notes: NotesService,
   ) {}
 
   @Get()
   @Access('read')
   @ApiOperation({ summary: 'List conversations, latest activity first' })
   @ApiOkResponse({ type: ConversationPage })
-  list(@Query() query: ConversationQuery): Promise<ConversationPage> {
-    return this.conversations.list(query);
+  list(@Query() query: ConversationQuery, @CurrentCaller() caller: Caller): Promise<ConversationPage> {
+    return this.conversations.list(query, caller);
+  }
+
+  @Get('assignees')
+  @Access('read')
+  @ApiOperation({ summary: 'List the operators who can be given a conversation' })
+  @ApiOkResponse({ type: AssigneeList })
+  @ApiProblems('installation_only')
+  assignees(): Promise<AssigneeList> {
+    return this.updates.assignees();
   }
 
   @Get(':id')
@@ -40,15 +63,29 @@ export class ConversationsController {
   }
 
   @Patch(':id')
-  @Access('send')
-  @ApiOperation({ summary: 'Mark a conversation read, close it, or keep your own data on it' })
+  @Access('send', { forAgents: true })
+  @ApiOperation({
+    summary: 'Mark a conversation read or unread, close or assign it, or keep your own data on it',
+  })
   @ApiOkResponse({ type: ConversationDto })
-  update(
+  @ApiProblems('installation_only')
+  @ApiExample<ConversationUpdateDto>({ status: 'closed' })
+  async update(
     @IdParam() id: string,
     @Body() dto: ConversationUpdateDto,
     @CurrentCaller() caller: Caller,
   ): Promise<ConversationDto> {
-    return this.conversations.update(id, dto, hasScope(caller, 'read'));
+    await this.updates.apply(id, dto);
+    const view = await this.conversations.get(id);
+    if (hasScope(caller, 'read')) return view;
+    // A caller who may not read is shown no text but what it has just written.
+    return {
+      ...view,
+      contactName: null,
+      assigneeName: null,
+      lastMessage: null,
+      metadata: dto.metadata ?? null,
+    };
   }
 
   @Get(':id/messages')
@@ -60,10 +97,12 @@ export class ConversationsController {
   }
 
   @Post(':id/messages')
-  @Access('send')
+  @Access('send', { forAgents: true })
   @HttpCode(202)
   @ApiOperation({ summary: 'Reply from the number that the person wrote to' })
   @ApiAcceptedResponse({ type: MessageDto })
+  @ApiProblems('conversation_changed', 'not_replyable', 'provider_gone', ...SPENDING_PROBLEMS)
+  @ApiExample<ReplyCreateDto>({ text: 'Yes, 7 pm is free.' })
   reply(
     @IdParam() id: string,
     @Body() dto: ReplyCreateDto,
@@ -71,5 +110,26 @@ export class ConversationsController {
     @Idempotent() idempotent?: IdempotentRequest,
   ): Promise<MessageDto> {
     return this.replies.send(id, dto, caller, idempotent);
+  }
+
+  @Get(':id/notes')
+  @Access('read')
+  @ApiOperation({ summary: "List a conversation's notes, newest first" })
+  @ApiOkResponse({ type: NotePage })
+  listNotes(@IdParam() id: string, @Query() query: PageQuery): Promise<NotePage> {
+    return this.notes.list(id, query);
+  }
+
+  @Post(':id/notes')
+  @Access('send', { forAgents: true })
+  @ApiOperation({ summary: 'Leave a note for the team. It is never sent' })
+  @ApiCreatedResponse({ type: NoteDto })
+  @ApiExample<NoteCreateDto>({ text: 'Prefers a call after 5 pm.' })
+  addNote(
+    @IdParam() id: string,
+    @Body() dto: NoteCreateDto,
+    @CurrentCaller() caller: Caller,
+  ): Promise<NoteDto> {
+    return this.notes.add(id, dto, caller);
   }
 }

@@ -5,15 +5,27 @@ import { TemplatesModule } from '../templates/templates.module.js';
 import { AutoRepliesController } from './auto-replies/auto-replies.controller.js';
 import { AutoRepliesService } from './auto-replies/auto-replies.service.js';
 import { Responder } from './auto-replies/responder.js';
+import { ConversationUpdates } from './conversation-updates.js';
 import { ConversationsController } from './conversations.controller.js';
 import { ConversationsService } from './conversations.service.js';
 import { Inbox } from './inbox.js';
+import { NotesService } from './notes.service.js';
 import { RepliesService } from './replies.service.js';
+import { ReplyStore } from './reply-store.js';
 
 @Module({
   imports: [ContactsModule, MessagingModule, TemplatesModule],
   controllers: [ConversationsController, AutoRepliesController],
-  providers: [AutoRepliesService, ConversationsService, Inbox, RepliesService, Responder],
+  providers: [
+    AutoRepliesService,
+    ConversationsService,
+    ConversationUpdates,
+    Inbox,
+    NotesService,
+    ReplyStore,
+    RepliesService,
+    Responder,
+  ],
   exports: [Inbox],
 })
 export class ConversationsModule {}

@@ -1,24 +1,23 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { Contacts } from '../contacts/contacts.js';
-import { Prisma, type Conversation } from '../generated/prisma/client.js';
+import type { Conversation, Prisma } from '../generated/prisma/client.js';
 import { ConversationStatus } from '../generated/prisma/enums.js';
+import type { Caller } from '../http/access.js';
 import { rowsToFetch, toPage, type PageQuery } from '../http/paging.js';
 import { invalidField, notFound, valueOf } from '../http/problem.js';
 import { contactNames } from '../messaging/contact-names.js';
+import { threadOf } from '../messaging/message-store.js';
 import { MessageSearch } from '../messaging/search/message-search.js';
+import { lastDigitsIn } from '../messaging/search/search-terms.js';
 import { UNSHOWN, viewOfRow } from '../messaging/message-views.js';
 import type { MessagePage } from '../messaging/message.dto.js';
 import { timeOfId } from '../database/ids.js';
 import { Sql } from '../database/sql.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { parseAddress } from '../sms/phone.js';
-import type {
-  ConversationDto,
-  ConversationPage,
-  ConversationQuery,
-  ConversationUpdateDto,
-} from './conversation.dto.js';
+import type { ConversationDto, ConversationPage, ConversationQuery } from './conversation.dto.js';
+import { NAMES_OF_OPERATORS } from './conversations.sql.js';
 
 const MAX_NAMESAKES = 200;
 
@@ -33,11 +32,13 @@ export class ConversationsService {
   ) {}
 
   /** Latest activity first. */
-  async list(query: ConversationQuery): Promise<ConversationPage> {
-    const { unread, possibleOptOut, contact, cursor, appId } = query;
+  async list(query: ConversationQuery, caller: Caller): Promise<ConversationPage> {
+    const { unread, possibleOptOut, contact, cursor, appId, hasInbound } = query;
     const where: Prisma.ConversationWhereInput = {
       appId,
       possibleOptOut,
+      assigneeId: assigneeMeant(query.assigneeId, caller),
+      lastInboundAt: hasInbound === undefined ? undefined : hasInbound ? { not: null } : null,
       unread: unread === undefined ? undefined : unread ? { gt: 0 } : 0,
       contact: contact && valueOf('contact', parseAddress(contact, this.settings.defaultCountry)),
       lastMessageId: { lt: cursor },
@@ -81,43 +82,31 @@ export class ConversationsService {
     return this.search.list({ limit, cursor, conversationId: id });
   }
 
-  /** A caller who may not read is shown no text but what it has just written. */
-  async update(id: string, dto: ConversationUpdateDto, mayRead: boolean): Promise<ConversationDto> {
-    const { status, unread, readThrough, possibleOptOut, metadata } = dto;
-    if (Object.values(dto).every((value) => value === undefined)) {
-      throw invalidField('body', 'must have status, unread, readThrough, possibleOptOut or metadata');
-    }
-    if (readThrough && unread !== undefined) throw invalidField('readThrough', 'cannot be given with unread');
-    const stored = metadata === null ? Prisma.DbNull : (metadata as Prisma.InputJsonObject | undefined);
-
-    await this.prisma.$transaction(async (tx) => {
-      // This also locks the row, so a text that arrives while we count is added afterwards.
-      const [row] = await tx.conversation.updateManyAndReturn({
-        where: { id },
-        data: { status, unread, possibleOptOut, metadata: stored, updatedAt: new Date() },
-      });
-      if (!row || !readThrough) return;
-      const later = await countInboundAfter(tx, row, readThrough);
-      await tx.conversation.update({ where: { id }, data: { unread: Math.min(later, row.unread) } });
-    });
-    const view = await this.get(id);
-    return mayRead ? view : { ...view, contactName: null, lastMessage: null, metadata: metadata ?? null };
-  }
-
   private async addressesLike(q: string): Promise<string[]> {
     const address = parseAddress(q, this.settings.defaultCountry);
     const { data } = await this.contacts.list({ q, limit: MAX_NAMESAKES });
-    return [...data.map(({ phone }) => phone), ...(address.ok ? [address.value] : [])];
+    const known = [...data.map(({ phone }) => phone), ...(await this.numbersEndingLike(q))];
+    return address.ok ? [...known, address.value] : known;
+  }
+
+  /** Most people who write are no contacts, but messages are indexed by their numbers' last digits. */
+  private async numbersEndingLike(q: string): Promise<string[]> {
+    const digits = lastDigitsIn(q);
+    if (!digits) return [];
+    const { data } = await this.search.list({ q, limit: MAX_NAMESAKES });
+    return data.map((message) => threadOf(message).contact).filter((phone) => phone.endsWith(digits));
   }
 
   private async views(rows: Conversation[]): Promise<ConversationDto[]> {
-    const [nameOf, messages, optOuts] = await Promise.all([
+    const assigneeIds = rows.flatMap(({ assigneeId }) => assigneeId ?? []);
+    const [nameOf, messages, optOuts, assignees] = await Promise.all([
       contactNames(this.sql, rows),
       this.prisma.message.findMany({
         where: { id: { in: rows.map(({ lastMessageId }) => lastMessageId) } },
         omit: UNSHOWN,
       }),
       this.prisma.optOut.findMany({ where: { phone: { in: rows.map(({ contact }) => contact) } } }),
+      assigneeIds.length > 0 ? this.sql.run(NAMES_OF_OPERATORS, { ids: assigneeIds }) : [],
     ]);
     const messagesById = new Map(messages.map((message) => [message.id, message]));
     const optedOut = new Set(optOuts.map(({ phone }) => phone));
@@ -131,6 +120,8 @@ export class ConversationsService {
         contactName: nameOf(row) ?? null,
         provider: row.provider,
         status: row.status,
+        assigneeId: row.assigneeId,
+        assigneeName: assignees.find(({ id }) => id === row.assigneeId)?.name ?? null,
         unread: row.unread,
         optedOut: optedOut.has(row.contact),
         possibleOptOut: row.possibleOptOut,
@@ -145,15 +136,9 @@ export class ConversationsService {
   }
 }
 
-async function countInboundAfter(
-  tx: Prisma.TransactionClient,
-  { number, contact, appId }: Conversation,
-  messageId: string,
-): Promise<number> {
-  const inbound = { direction: 'inbound', from: contact, to: number, appId } as const;
-  const inThread = { id: messageId, OR: [inbound, { from: number, to: contact, appId }] };
-  if ((await tx.message.count({ where: inThread })) === 0) {
-    throw invalidField('readThrough', 'must be the id of a message in this conversation');
-  }
-  return tx.message.count({ where: { ...inbound, id: { gt: messageId } } });
+function assigneeMeant(asked: string | undefined, { kind, id }: Caller): string | null | undefined {
+  const name = asked?.toLowerCase();
+  if (name !== 'me') return name === 'none' ? null : name;
+  if (kind === 'operator') return id;
+  throw invalidField('assigneeId', 'can be "me" only for an operator, and this is an API key');
 }

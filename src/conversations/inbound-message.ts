@@ -2,6 +2,7 @@ import type { NewMessage } from '../messaging/new-message.js';
 import { newId, timeOfId } from '../database/ids.js';
 import { statement } from '../database/statement.js';
 import type { Provider } from '../providers/provider-registry.js';
+import { senderFor } from '../providers/senders.js';
 import type { InboundMessage } from '../providers/sms-provider.js';
 import { normalizeAddress, parsePhone } from '../sms/phone.js';
 import { measureText } from '../sms/segments.js';
@@ -12,18 +13,20 @@ const MAX_KEY_LENGTH = 200;
 const MAY_HAVE_ARRIVED = `('sending', 'unknown', 'submitted', 'sent', 'delivered')`;
 
 /** The row for an inbound text. Nothing in it can be refused, as that would lose the text. */
-export function inboundRow({ name: provider, adapter }: Provider, message: InboundMessage): NewMessage {
+export function inboundRow(receiver: Provider, message: InboundMessage): NewMessage {
+  const { name: provider, adapter } = receiver;
   const id = newId();
   const from = normalizeAddress(message.from).slice(0, MAX_KEY_LENGTH);
   const sender = parsePhone(from);
+  const country = sender.ok && from.startsWith('+') ? sender.value.country : undefined;
   return toStorableJson<NewMessage>({
     id,
     direction: 'inbound',
     status: 'received',
     category: 'transactional',
-    to: normalizeAddress(message.to).slice(0, MAX_KEY_LENGTH),
+    to: normalizeAddress(message.to || (senderFor(receiver, country) ?? '')).slice(0, MAX_KEY_LENGTH),
     from,
-    country: sender.ok && from.startsWith('+') ? sender.value.country : undefined,
+    country,
     text: message.text,
     mediaUrls: message.mediaUrls,
     ...measureText(message.text),

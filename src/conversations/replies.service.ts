@@ -6,23 +6,24 @@ import { hasScope, type Caller } from '../http/access.js';
 import { Idempotency, type IdempotentRequest } from '../http/idempotency.js';
 import { conflict, invalidField } from '../http/problem.js';
 import { Composer } from '../messaging/composer.js';
-import { MessageStore } from '../messaging/message-store.js';
 import { MessageViews, viewOfNew } from '../messaging/message-views.js';
 import type { MessageDto } from '../messaging/message.dto.js';
 import { ProviderRegistry } from '../providers/provider-registry.js';
-import { ownsSender } from '../providers/sms-provider.js';
+import { ownsSender } from '../providers/senders.js';
 import { isPhoneNumber } from '../sms/phone.js';
+import { isSenderName } from '../sms/sender-names.js';
 import { Templates } from '../templates/templates.js';
 import type { ReplyCreateDto } from './conversation.dto.js';
 import { ConversationsService } from './conversations.service.js';
+import { ReplyStore } from './reply-store.js';
 
-/** The app's own replies in a thread. */
+/** The replies of apps and staff in a thread. */
 @Injectable()
 export class RepliesService {
   constructor(
     private readonly conversations: ConversationsService,
     private readonly composer: Composer,
-    private readonly store: MessageStore,
+    private readonly store: ReplyStore,
     private readonly views: MessageViews,
     private readonly registry: ProviderRegistry,
     private readonly idempotency: Idempotency,
@@ -73,16 +74,16 @@ export class RepliesService {
       { id, to: thread.contact, text: dto.text ?? '', timeZone: envelope.timeZone },
     );
     if (message.status === 'queued') await this.limits.admit(message.appId, message.segments);
-    await this.store.accept({ ...message, writtenBy: caller.id });
+    await this.store.accept(thread, { ...message, writtenBy: caller.id }, given.afterMessageId, caller);
     return viewOfNew(message, thread.id);
   }
 
   /** Undefined leaves it to the router: a name works anywhere, and a configured sender has its owner. */
   private providerOf({ provider, number, lastInboundAt }: Conversation): string | undefined {
-    const isName = /\p{L}/u.test(number) && !lastInboundAt;
+    const isName = isSenderName(number) && !lastInboundAt;
     if (!provider || isName) return undefined;
     if (this.registry.get(provider)) return provider;
-    if (this.registry.all.some(({ adapter }) => ownsSender(adapter, number))) return undefined;
+    if (this.registry.all.some((each) => ownsSender(each, number))) return undefined;
     throw conflict(
       'provider_gone',
       `This conversation went through ${provider}, which is not configured now. Name the provider that has ${number} in "provider".`,

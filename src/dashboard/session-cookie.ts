@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { pathPrefix } from '../http/path-prefix.js';
 import { Problem } from '../http/problem.js';
@@ -20,6 +21,8 @@ export interface SessionCookie {
   name: string;
   token: string;
 }
+
+export const newToken = (): string => randomBytes(32).toString('base64url');
 
 /** The first is the one that counts. */
 export function sessionCookies({ headers }: FastifyRequest): SessionCookie[] {

@@ -1,41 +1,43 @@
-import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { hashKey } from '../auth/api-keys/api-keys.js';
 import { KeyAuthenticator } from '../auth/api-keys/key-authenticator.js';
+import { clientIp } from '../auth/limits/client-address.js';
+import { sessionEnded, viewOfOperator } from '../auth/operators/operator-rows.js';
 import { VERSION } from '../config/package-info.js';
 import { Settings } from '../config/settings.js';
-import { unauthorized, type Caller } from '../http/access.js';
-import { PrismaService } from '../prisma/prisma.service.js';
 import { Sql } from '../database/sql.js';
-import { statement } from '../database/statement.js';
+import type { Prisma } from '../generated/prisma/client.js';
+import { SCOPES_OF_ROLE, unauthorized, type Caller } from '../http/access.js';
+import { PrismaService } from '../prisma/prisma.service.js';
 import {
   assertFromOrigin,
   cookieName,
   cookieSecret,
+  newToken,
   originOf,
   sessionCookies,
   type SessionCookie,
 } from './session-cookie.js';
 import type { SessionDto } from './session.dto.js';
+import { FIND, NOTE_ACTIVITY, type SessionRow } from './sessions.sql.js';
 
 export const SESSION_SECONDS = 12 * 3600;
-const LINK_SECONDS = 3600;
+const MAX_USER_AGENT_LENGTH = 300;
+/** Activity is stored no more exactly, which saves a write for most requests. */
+const ACTIVITY_STEP_SECONDS = 10;
 
-const FIND = statement<{ hash: string }, { keyHash: string; origin: string; expiresAt: Date }>(`
-  SELECT k.hash AS "keyHash", s.origin, s.expires_at AS "expiresAt"
-  FROM dashboard_sessions s JOIN api_keys k ON k.id = s.api_key_id
-  WHERE s.hash = $hash AND s.expires_at > now()`);
+/** Whom a session stands for. */
+export interface Holder {
+  apiKeyId?: string;
+  operatorId?: string;
+  /** Runs in the transaction that stores the session, and may throw to stop it. */
+  admit?: (tx: Prisma.TransactionClient) => Promise<void>;
+}
 
-const USE_LINK = statement<{ hash: string }, { apiKeyId: string }>(
-  `DELETE FROM sign_in_links WHERE hash = $hash AND expires_at > now() RETURNING api_key_id AS "apiKeyId"`,
-);
-
-const newToken = (): string => randomBytes(32).toString('base64url');
 const hashOf = (cookie: SessionCookie): string => hashKey(cookieSecret(cookie));
-const inSeconds = (seconds: number): Date => new Date(Date.now() + seconds * 1000);
 
-/** A session stands for an API key, which is checked on every request, so revoking the key ends it. */
+/** A session's key or operator is read on every request, so a revocation or a new role counts at once. */
 @Injectable()
 export class Sessions {
   constructor(
@@ -49,18 +51,22 @@ export class Sessions {
 
   /** Ends the sessions that the browser had. Signing in also clears out what has expired. */
   async open(
-    apiKeyId: string,
+    { admit, ...holder }: Holder,
     request: FastifyRequest,
   ): Promise<{ cookie: SessionCookie; session: SessionDto }> {
     const cookie = { name: cookieName(request, this.settings.publicUrl), token: newToken() };
+    const data = {
+      ...holder,
+      hash: hashOf(cookie),
+      origin: originOf(request),
+      ip: clientIp(request),
+      userAgent: request.headers['user-agent']?.slice(0, MAX_USER_AGENT_LENGTH),
+      expiresAt: new Date(Date.now() + SESSION_SECONDS * 1000),
+    };
     await this.prisma.dashboardSession.deleteMany({ where: { expiresAt: { lt: new Date() } } });
-    await this.prisma.dashboardSession.create({
-      data: {
-        hash: hashOf(cookie),
-        apiKeyId,
-        origin: originOf(request),
-        expiresAt: inSeconds(SESSION_SECONDS),
-      },
+    await this.prisma.$transaction(async (tx) => {
+      await admit?.(tx);
+      await tx.dashboardSession.create({ data });
     });
     const session = await this.find(cookie);
     if (!session) throw unauthorized('The API key is unknown, revoked or expired.', 'invalid_api_key');
@@ -71,21 +77,26 @@ export class Sessions {
   /** Resolves with the empty cookie that takes the session's place. Throws a 403 for another origin's request. */
   async end(request: FastifyRequest): Promise<SessionCookie> {
     for (const cookie of sessionCookies(request)) {
-      if (!(await this.find(cookie, request))) continue;
+      if (!(await this.lookUp(cookie, request))) continue;
       await this.deletePresented(request);
       break;
     }
     return { name: cookieName(request, this.settings.publicUrl), token: '' };
   }
 
-  /** Null unless the session and its key both still work. */
+  /** Null unless the session and its holder both still work. */
   async find(cookie: SessionCookie, request?: FastifyRequest): Promise<SessionDto | null> {
     const found = await this.lookUp(cookie, request);
     if (!found) return null;
     const { caller, expiresAt } = found;
+    const isKey = caller.kind === 'key';
+    const operator = isKey ? null : await this.prisma.operator.findUnique({ where: { id: caller.id } });
+    if (!isKey && !operator) return null;
     return {
-      keyId: caller.id,
-      keyName: caller.name ?? '',
+      operator: operator && viewOfOperator(operator),
+      owesSecondFactor: caller.owesSecondFactor ?? false,
+      keyId: isKey ? caller.id : null,
+      keyName: isKey ? (caller.name ?? '') : null,
       appId: caller.appId ?? null,
       scopes: [...caller.scopes],
       expiresAt: expiresAt.toISOString(),
@@ -94,40 +105,29 @@ export class Sessions {
     };
   }
 
-  /** A token that signs in once, as the API_KEY setting or else the oldest admin key. */
-  async newLink(): Promise<string | undefined> {
-    const { apiKey } = this.settings;
-    const where = apiKey
-      ? { hash: hashKey(apiKey) }
-      : { scopes: { has: 'admin' }, revokedAt: null, expiresAt: null, fromEnvironment: false };
-    const key = await this.prisma.apiKey.findFirst({ where, orderBy: { id: 'asc' } });
-    if (!key) return undefined;
-    const token = newToken();
-    await this.prisma.signInLink.deleteMany({ where: { expiresAt: { lt: new Date() } } });
-    await this.prisma.signInLink.create({
-      data: { hash: hashKey(token), apiKeyId: key.id, expiresAt: inSeconds(LINK_SECONDS) },
-    });
-    return token;
-  }
-
-  /** The id of the link's key. A link from the sandbox is void once the database serves real providers. */
-  async useLink(token: string): Promise<string> {
-    const [link] = this.settings.sandbox ? await this.sql.run(USE_LINK, { hash: hashKey(token) }) : [];
-    if (link) return link.apiKeyId;
-    throw unauthorized(
-      'This sign-in link was already used or has expired. Restart the sandbox for a new one, or use an API key.',
-      'invalid_link',
-    );
-  }
-
   private async lookUp(
     cookie: SessionCookie,
     request?: FastifyRequest,
   ): Promise<{ caller: Caller; expiresAt: Date } | undefined> {
-    const [row] = await this.sql.run(FIND, { hash: hashOf(cookie) });
-    if (row && request) assertFromOrigin(request, row.origin);
-    const caller = row && (await this.keys.callerOf(row.keyHash));
-    return caller && { caller, expiresAt: row.expiresAt };
+    const hash = hashOf(cookie);
+    const [row] = await this.sql.run(FIND, { hash });
+    if (!row) return undefined;
+    if (request) assertFromOrigin(request, row.origin);
+    const caller = row.keyHash ? await this.keys.callerOf(row.keyHash) : this.operatorOf(row);
+    if (!caller) return undefined;
+    const secondsAgo = request ? secondsSinceInput(request) : 0;
+    if (row.operator && row.idleSeconds - secondsAgo > ACTIVITY_STEP_SECONDS) {
+      await this.sql.run(NOTE_ACTIVITY, { hash, secondsAgo });
+    }
+    return { caller: { ...caller, sessionId: row.id }, expiresAt: row.expiresAt };
+  }
+
+  private operatorOf({ operator, idleSeconds }: SessionRow): Caller | undefined {
+    const { idleMinutes, secondFactorRequired } = this.settings.auth.operators;
+    if (!operator || idleSeconds > idleMinutes * 60) return undefined;
+    const { id, name, role, totpEnabled } = operator;
+    const owesSecondFactor = secondFactorRequired && !totpEnabled;
+    return { kind: 'operator', id, name, role, scopes: SCOPES_OF_ROLE[role], owesSecondFactor };
   }
 
   private async deletePresented(request: FastifyRequest): Promise<void> {
@@ -140,7 +140,12 @@ export class Sessions {
     const [cookie] = sessionCookies(request);
     if (!cookie) return undefined;
     const session = await this.lookUp(cookie, request);
-    if (!session) throw unauthorized('The session has ended. Sign in again.', 'session_ended');
+    if (!session) throw sessionEnded();
     return session.caller;
   }
+}
+
+/** A page refreshes by itself, so it tells how long its reader has been away. An open socket proves nothing. */
+function secondsSinceInput({ headers }: FastifyRequest): number {
+  return headers.upgrade ? Infinity : Math.max(0, Number(headers['x-idle-seconds']) || 0);
 }

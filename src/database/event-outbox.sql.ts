@@ -10,6 +10,7 @@ export const EVENT_TYPES = [
   'otp.verified',
   'provider.updated',
   'usage.alert',
+  'conversation.updated',
 ] as const;
 
 export type EventType = (typeof EVENT_TYPES)[number];

@@ -135,6 +135,7 @@ export class Claims {
       quietHours: queue.quietHoursJson(this.settings.quietHours),
       provider: provider.name,
       sender: provider.adapter.sender,
+      countrySenders: provider.countrySenders?.json ?? null,
       workerId: this.heartbeat.workerId,
       leaseSeconds: this.settings.providerTimeoutMs / 1000 + LEASE_MARGIN_SECONDS,
     });

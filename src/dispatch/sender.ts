@@ -8,6 +8,7 @@ import type { ClaimedRow } from '../messaging/sql/claim.sql.js';
 import type { AttemptResult } from '../messaging/sql/outcomes.sql.js';
 import { isDatabaseOutage, isLockConflict } from '../database/database-errors.js';
 import { messageError } from '../providers/message-error.js';
+import { isCountrySender } from '../providers/senders.js';
 import { toStorableJson } from '../sms/text.js';
 import { Log } from '../telemetry/log.js';
 import { Metrics } from '../telemetry/metrics.js';
@@ -76,7 +77,7 @@ export class Sender {
       id,
       to,
       from,
-      defaultSender: !row.fromPinned,
+      defaultSender: !row.fromPinned && !isCountrySender(turn.provider, from),
       text,
       mediaUrls,
       sensitive: sealedText !== null,

@@ -1,7 +1,7 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, getSchemaPath } from '@nestjs/swagger';
 import { AppFilterField, OwnedPageQuery } from '../apps/origin.js';
 import { IdField, ListField } from '../http/fields.js';
-import { PageOf } from '../http/paging.js';
+import type { Page } from '../http/paging.js';
 import { EVENT_TYPES, type EventType } from '../database/event-outbox.sql.js';
 
 const types = { optional: true, min: 1, max: 50, description: 'Only these types, separated by commas.' };
@@ -27,23 +27,24 @@ export class EventStreamQuery {
   @IdField({ optional: true, description: 'Only events of this batch and its messages.' })
   batchId?: string;
 
-  @IdField({ optional: true, description: "Only events of this conversation's messages." })
+  @IdField({ optional: true, description: 'Only events of this conversation and its messages.' })
   conversationId?: string;
 
   @AppFilterField()
   appId?: string;
 }
 
-export class EventDto {
-  @ApiProperty({ format: 'uuid', description: 'Later events have greater ids.' }) id!: string;
-  @ApiProperty({ type: String, enum: EVENT_TYPES }) type!: EventType;
-  @ApiProperty({ format: 'date-time' }) createdAt!: string;
-  @ApiProperty({
-    type: Object,
-    additionalProperties: true,
-    description: 'What changed. For `message.*` it is the message, with the status that it had then.',
-  })
-  data!: Record<string, unknown>;
+/** As the server passes it on. Clients get a schema for each type, from `src/http/openapi/events.ts`. */
+export interface EventDto {
+  id: string;
+  type: EventType;
+  createdAt: string;
+  data: Record<string, unknown>;
 }
 
-export class EventPage extends PageOf(EventDto) {}
+export const EVENT = { $ref: getSchemaPath('EventDto') };
+
+export class EventPage implements Page<EventDto> {
+  @ApiProperty({ type: 'array', items: EVENT }) data!: EventDto[];
+  @ApiProperty({ type: String, nullable: true }) nextCursor!: string | null;
+}

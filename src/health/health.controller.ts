@@ -1,6 +1,7 @@
 import { Controller, Get } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiProperty, ApiTags } from '@nestjs/swagger';
 import { Access } from '../http/access.js';
+import { ApiProblems } from '../http/openapi/decorators.js';
 import { Readiness } from './readiness.js';
 
 class HealthDto {
@@ -8,7 +9,6 @@ class HealthDto {
 }
 
 @ApiTags('Operations')
-@ApiOkResponse({ type: HealthDto })
 @Controller('health')
 export class HealthController {
   constructor(private readonly readiness: Readiness) {}
@@ -16,6 +16,7 @@ export class HealthController {
   @Get('live')
   @Access('public')
   @ApiOperation({ summary: 'Whether the process runs' })
+  @ApiOkResponse({ type: HealthDto })
   live(): HealthDto {
     return { status: 'ok' };
   }
@@ -23,6 +24,8 @@ export class HealthController {
   @Get('ready')
   @Access('public')
   @ApiOperation({ summary: 'Whether it can take requests; 503 if not' })
+  @ApiOkResponse({ type: HealthDto })
+  @ApiProblems('unavailable')
   async ready(): Promise<HealthDto> {
     await this.readiness.assertReady();
     return { status: 'ok' };

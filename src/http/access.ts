@@ -1,26 +1,41 @@
 import { applyDecorators, createParamDecorator, Injectable, type ExecutionContext } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
-import { ApiBearerAuth, ApiExtension } from '@nestjs/swagger';
+import { ApiExtension } from '@nestjs/swagger';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { asApp } from '../database/app-scope.js';
+import type { OperatorRole } from '../generated/prisma/enums.js';
+import type { ProblemCode } from './problem-codes.js';
 import { Problem } from './problem.js';
 
 export const SCOPES = ['send', 'read', 'otp', 'admin'] as const;
 export type Scope = (typeof SCOPES)[number];
 
+/** An agent may also call the routes that are marked `forAgents`. */
+export const SCOPES_OF_ROLE: Record<OperatorRole, readonly Scope[]> = {
+  admin: ['admin'],
+  sender: ['send', 'read'],
+  agent: ['read'],
+  viewer: ['read'],
+};
+
 /**
- * Who may call a route: an API key with that scope, any API `key`, a `user` with an access token, a `provider`
- * (whose signature the webhook guard checks), or the `public`.
+ * Who may call a route: an API key or operator with that scope, any `key` or operator, only an `operator`, a
+ * `user` with an access token, a `provider` (whose signature the webhook guard checks), or the `public`.
  */
-export type AccessRule = Scope | 'key' | 'user' | 'provider' | 'public';
+export type AccessRule = Scope | 'key' | 'operator' | 'user' | 'provider' | 'public';
 
 export interface Caller {
-  kind: 'key' | 'user';
+  kind: 'key' | 'operator' | 'user';
   id: string;
   scopes: readonly Scope[];
-  /** These two are a key's. One without an app sees the whole installation. */
   name?: string;
+  /** A key without an app sees the whole installation, as an operator does. */
   appId?: string;
+  role?: OperatorRole;
+  /** Set when the caller is signed in to the dashboard. */
+  sessionId?: string;
+  /** An operator who must set up a second factor, and may do nothing else until then. */
+  owesSecondFactor?: boolean;
 }
 
 /** Resolves with the caller, or throws a 401. */
@@ -30,33 +45,30 @@ export interface RouteAccess {
   method: string;
   url: string;
   access: AccessRule | undefined;
+  forAgents?: boolean;
+}
+
+interface RouteOptions {
+  /** In bytes, for a route that takes more than the default. */
+  bodyLimit?: number;
+  /** A body that is not a form arrives as a Buffer. */
+  rawBody?: boolean;
+  /** Opens a `send` route to the role `agent`. */
+  forAgents?: boolean;
 }
 
 declare module 'fastify' {
-  interface FastifyContextConfig {
+  interface FastifyContextConfig extends RouteOptions {
     access?: AccessRule;
-    bodyLimit?: number;
-    rawBody?: boolean;
   }
   interface FastifyRequest {
     caller?: Caller;
   }
 }
 
-/**
- * Every route carries it. `bodyLimit` is in bytes, for a route that takes more than the default. With `rawBody`,
- * a body that is not a form arrives as a Buffer.
- */
-export function Access(
-  access: AccessRule,
-  options: { bodyLimit?: number; rawBody?: boolean } = {},
-): MethodDecorator {
-  const open = access === 'public' || access === 'provider';
-  return applyDecorators(
-    RouteConfig({ access, ...options }),
-    ApiExtension('x-access', access),
-    ...(open ? [] : [ApiBearerAuth(access === 'user' ? 'accessToken' : 'apiKey')]),
-  );
+/** Every route carries it. */
+export function Access(access: AccessRule, options: RouteOptions = {}): MethodDecorator {
+  return applyDecorators(RouteConfig({ access, ...options }), ApiExtension('x-access', access));
 }
 
 export const CurrentCaller = createParamDecorator(
@@ -68,8 +80,11 @@ export function hasScope({ scopes }: Caller, scope: Scope): boolean {
 }
 
 export function assertScope(caller: Caller, scope: Scope, what = 'This request'): void {
-  if (!hasScope(caller, scope))
-    throw new Problem(403, 'missing_scope', `${what} needs an API key with the scope "${scope}".`);
+  if (hasScope(caller, scope)) return;
+  const detail = caller.role
+    ? `${what} is not open to the role "${caller.role}". An admin can change your role.`
+    : `${what} needs an API key with the scope "${scope}".`;
+  throw new Problem(403, 'missing_scope', detail);
 }
 
 /** A key that can only send may steer what another wrote, but its answers must not become a way to read it. */
@@ -81,7 +96,7 @@ export function bearerToken(request: FastifyRequest): string | undefined {
   return /^Bearer +(\S+) *$/i.exec(request.headers.authorization ?? '')?.[1];
 }
 
-export function unauthorized(detail: string, code = 'unauthorized'): Problem {
+export function unauthorized(detail: string, code: ProblemCode = 'unauthorized'): Problem {
   return new Problem(401, code, detail);
 }
 
@@ -92,10 +107,10 @@ export function unauthorized(detail: string, code = 'unauthorized'): Problem {
 @Injectable()
 export class AccessControl {
   readonly routes: RouteAccess[] = [];
-  private readonly authenticators = new Map<Caller['kind'], Authenticator>();
+  private readonly authenticators = new Map<'key' | 'user', Authenticator>();
   private readonly publicPrefixes: string[] = [];
 
-  register(kind: Caller['kind'], authenticator: Authenticator): void {
+  register(kind: 'key' | 'user', authenticator: Authenticator): void {
     this.authenticators.set(kind, authenticator);
   }
 
@@ -111,7 +126,8 @@ export class AccessControl {
       }
       if (route.config?.bodyLimit) route.bodyLimit = route.config.bodyLimit;
       for (const method of [route.method].flat()) {
-        this.routes.push({ method, url: route.url, access: route.config?.access });
+        const { access, forAgents } = route.config ?? {};
+        this.routes.push({ method, url: route.url, access, forAgents });
       }
     });
     fastify.addHook('onRequest', (request) => this.check(request));
@@ -121,14 +137,25 @@ export class AccessControl {
 
   /** Throws unless the request may use its route. A long-lived one, such as a socket, asks again. */
   async check(request: FastifyRequest): Promise<void> {
-    const { access } = request.routeOptions.config;
+    const { access, forAgents } = request.routeOptions.config;
     if (request.is404 || access === 'public' || access === 'provider') return;
     const authenticate = access && this.authenticators.get(access === 'user' ? 'user' : 'key');
     if (!authenticate) throw new Problem(403, 'forbidden', 'This route is closed.');
 
     const caller = await authenticate(request);
     request.caller = caller;
-    if (access === 'user' || access === 'key') return;
+    if (access === 'operator') {
+      if (caller.kind === 'operator') return;
+      throw new Problem(403, 'operators_only', 'This route is for a person who signed in with a password.');
+    }
+    if (caller.owesSecondFactor) {
+      throw new Problem(
+        403,
+        'second_factor_required',
+        'Set up an authenticator app first, in the dashboard.',
+      );
+    }
+    if (access === 'user' || access === 'key' || (forAgents && caller.role === 'agent')) return;
     assertScope(caller, access, 'This route');
   }
 }

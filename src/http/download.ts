@@ -1,13 +1,12 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
-import { ApiOkResponse } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { BooleanField, ChoiceField } from './fields.js';
+import { ApiFile } from './openapi/decorators.js';
 
 export type ExportFormat = 'csv' | 'ndjson';
 
 const MEDIA_TYPES = { csv: 'text/csv; charset=utf-8', ndjson: 'application/x-ndjson' };
-const TEXT = { schema: { type: 'string' } };
 const TAKES_GZIP = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i;
 
 export class ExportQuery {
@@ -22,9 +21,7 @@ export class ExportQuery {
 }
 
 export function ApiDownload(): MethodDecorator {
-  return ApiOkResponse({
-    content: { 'text/csv': TEXT, 'application/x-ndjson': TEXT, 'application/gzip': TEXT },
-  });
+  return ApiFile('text/csv', 'application/x-ndjson', 'application/gzip');
 }
 
 /** Streams a file. A piece is made only when the client has taken the one before. */

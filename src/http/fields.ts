@@ -78,20 +78,33 @@ export const urlCheck: Check = (value) =>
     : 'must be an http or https URL');
 
 export function TextField(options: FieldOptions & Bounds): PropertyDecorator {
-  return Field({ type: String, maxLength: options.max }, options, Passes(textCheck(options)));
+  return Field(
+    { type: String, minLength: options.min ?? 1, maxLength: options.max },
+    options,
+    Passes(textCheck(options)),
+  );
 }
 
 /** Only its type is checked here; what it means depends on the default country. */
 export function PhoneField(options: FieldOptions = {}): PropertyDecorator {
   const check: Check = (value) =>
     typeof value === 'number' ? 'must be a string, such as "+12025550145"' : textCheck({ max: 100 })(value);
-  return Field({ type: String }, { example: '+12025550145', ...options }, Passes(check));
+  return Field(
+    { type: String, minLength: 1, maxLength: 100 },
+    { example: '+12025550145', ...options },
+    Passes(check),
+  );
 }
 
 /** Only its type is checked here; what it means depends on the request's time zone. */
 export function TimeField(options: FieldOptions = {}): PropertyDecorator {
   const isString = rule.IsString({ message: 'must be a time such as "2030-05-17T09:30:00Z"' });
-  return Field({ type: String }, options, isString, Passes(textCheck({ max: 64 })));
+  return Field(
+    { type: String, minLength: 1, maxLength: 64 },
+    options,
+    isString,
+    Passes(textCheck({ max: 64 })),
+  );
 }
 
 export function NumberField(
@@ -139,7 +152,7 @@ export function ListField(
   const checkItem = (item: unknown): string | undefined =>
     typeof each === 'function' ? each(item) : rule.isIn(item, each) ? undefined : oneOf(each);
   return Field(
-    { type: 'array', items: { type: 'string', enum: choices }, maxItems: max },
+    { type: 'array', items: { type: 'string', enum: choices }, minItems: min || undefined, maxItems: max },
     options,
     FromText(fromText),
     rule.IsArray({ message: 'must be a list' }),
@@ -181,10 +194,14 @@ export function variablesFault(value: unknown): string | undefined {
   return unstorableReason(Object.entries(value).flat().join(' '));
 }
 
+/** Only one alternative admits null, as exactly one must match. */
+export const VARIABLE_SCHEMA = {
+  oneOf: [{ type: 'string', nullable: true }, { type: 'number' }, { type: 'boolean' }],
+};
+
 export function VariablesField(options: FieldOptions): PropertyDecorator {
-  const additionalProperties = { oneOf: [{ type: 'string' }, { type: 'number' }, { type: 'boolean' }] };
   return Field(
-    { type: 'object', additionalProperties },
+    { type: 'object', additionalProperties: VARIABLE_SCHEMA },
     { optional: true, ...options },
     Passes(variablesFault),
   );

@@ -6,7 +6,7 @@ import { Log } from '../telemetry/log.js';
 import { Metrics } from '../telemetry/metrics.js';
 import { AccessControl } from './access.js';
 import { installBodyParsers } from './body-parsers.js';
-import { serveOpenApi } from './openapi.js';
+import { serveOpenApi } from './openapi/serve.js';
 import { pathPrefix, withoutPrefix } from './path-prefix.js';
 import { ProblemFilter, sendProblem } from './problem.filter.js';
 import { invalidField, Problem } from './problem.js';

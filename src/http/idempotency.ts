@@ -50,7 +50,12 @@ export const Idempotent = createParamDecorator(
       const description = 'Makes a retry safe: for 24 hours the same key and request get the first answer.';
       const descriptor = Object.getOwnPropertyDescriptor(target, method ?? '');
       if (method && descriptor)
-        ApiHeader({ name: HEADER, required: false, description })(target, method, descriptor);
+        ApiHeader({
+          name: HEADER,
+          required: false,
+          description,
+          schema: { type: 'string', minLength: 1, maxLength: 255 },
+        })(target, method, descriptor);
     },
   ],
 );

@@ -1,6 +1,6 @@
 /** Every other path is a page of the dashboard. */
 export function isServerPath(url: string): boolean {
-  return /^\/(api|webhooks|health|metrics|docs|openapi\.json|assets)($|[/?])/.test(url);
+  return /^\/(api|webhooks|health|metrics|mcp|docs|openapi\.json|assets)($|[/?])/.test(url);
 }
 
 /** PUBLIC_URL's path, without a closing slash. */

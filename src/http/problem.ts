@@ -1,17 +1,10 @@
-import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
+import { ApiProperty } from '@nestjs/swagger';
 import type { Parsed } from '../sms/result.js';
+import type { ProblemCode } from './problem-codes.js';
 
 export class FieldError {
   @ApiProperty() field!: string;
   @ApiProperty({ description: 'Starts with the name of the field.' }) message!: string;
-}
-
-export class ProblemDto {
-  @ApiProperty() status!: number;
-  @ApiProperty() title!: string;
-  @ApiProperty() detail!: string;
-  @ApiProperty({ description: 'Stable, for programs to act on.' }) code!: string;
-  @ApiPropertyOptional({ type: [FieldError] }) errors?: FieldError[];
 }
 
 interface ProblemExtras {
@@ -25,7 +18,7 @@ interface ProblemExtras {
 export class Problem extends Error {
   constructor(
     readonly status: number,
-    readonly code: string,
+    readonly code: ProblemCode,
     detail: string,
     readonly extras: ProblemExtras = {},
   ) {
@@ -57,7 +50,7 @@ export function notFound(what: string): Problem {
   return new Problem(404, 'not_found', `There is no such ${what}.`);
 }
 
-export function conflict(code: string, detail: string): Problem {
+export function conflict(code: ProblemCode, detail: string): Problem {
   return new Problem(409, code, detail);
 }
 
@@ -65,7 +58,7 @@ export function tooLarge(detail: string): Problem {
   return new Problem(413, 'too_large', detail);
 }
 
-export function tooManyRequests(code: string, detail: string, retryAfterSeconds: number): Problem {
+export function tooManyRequests(code: ProblemCode, detail: string, retryAfterSeconds: number): Problem {
   return new Problem(429, code, detail, { retryAfterSeconds: Math.max(1, Math.ceil(retryAfterSeconds)) });
 }
 

@@ -20,8 +20,12 @@ const EXTENSIONS = new Map([
   ['text/x-vcard', 'vcf'],
 ]);
 
+const UNKNOWN_TYPE = 'application/octet-stream';
+
+export const SERVED_TYPES = [UNKNOWN_TYPE, ...EXTENSIONS.keys()];
+
 export function fileTypeOf(contentType: string): { type: string; extension: string } {
   const type = contentType.split(';', 1).join().trim().toLowerCase();
   const extension = EXTENSIONS.get(type);
-  return extension ? { type, extension } : { type: 'application/octet-stream', extension: 'bin' };
+  return extension ? { type, extension } : { type: UNKNOWN_TYPE, extension: 'bin' };
 }

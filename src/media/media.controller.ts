@@ -1,10 +1,11 @@
 import { Controller, Get, Param, Res } from '@nestjs/common';
-import { ApiOkResponse, ApiOperation, ApiParam, ApiProduces, ApiTags } from '@nestjs/swagger';
+import { ApiOperation, ApiParam, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../http/access.js';
+import { ApiFile, ApiProblems } from '../http/openapi/decorators.js';
 import { invalidField } from '../http/problem.js';
 import { IdParam } from '../http/validation.js';
-import { fileTypeOf } from './file-types.js';
+import { fileTypeOf, SERVED_TYPES } from './file-types.js';
 import { MediaService } from './media.service.js';
 
 @ApiTags('Messages')
@@ -16,8 +17,8 @@ export class MediaController {
   @Access('read')
   @ApiOperation({ summary: 'Download a file of an inbound message from its provider' })
   @ApiParam({ name: 'index', type: 'integer', description: 'The position in `mediaUrls`, from 0.' })
-  @ApiProduces('application/octet-stream')
-  @ApiOkResponse({ schema: { type: 'string', format: 'binary' } })
+  @ApiFile(...SERVED_TYPES)
+  @ApiProblems('media_not_fetchable', 'media_unavailable', 'media_too_large')
   async download(
     @IdParam() id: string,
     @Param('index') index: string,

@@ -6,6 +6,7 @@ import type { Category } from '../generated/prisma/enums.js';
 import { invalidField, valueOf } from '../http/problem.js';
 import { newId, timeOfId } from '../database/ids.js';
 import { ProviderRegistry } from '../providers/provider-registry.js';
+import { senderFor } from '../providers/senders.js';
 import { notAllowedReason } from '../sms/countries.js';
 import { lineAmong } from '../sms/line-types.js';
 import { lineType, parsePhone, parseSender, type Phone } from '../sms/phone.js';
@@ -144,7 +145,7 @@ export class Composer {
       category,
       to: e164,
       country,
-      from: from ?? (another ? undefined : (only?.adapter.sender ?? undefined)),
+      from: from ?? (only && !another ? (senderFor(only, country) ?? undefined) : undefined),
       text,
       mediaUrls: media > 0 ? mediaUrls : undefined,
       encoding,
@@ -170,7 +171,7 @@ export class Composer {
     return { ok: true, message };
   }
 
-  private whyBarred(phone: Phone, origin: Origin): string | undefined {
+  whyBarred(phone: Phone, origin: Origin): string | undefined {
     const { allowedCountries, refusedLines } = this.settings;
     if (allowedCountries?.has(phone.country ?? '') === false) {
       return notAllowedReason(phone, allowedCountries, 'ALLOWED_COUNTRIES');

@@ -34,7 +34,7 @@ export class MessageDto extends OwnedDto {
   @ApiProperty({ type: String, enum: Object.values(Category) }) category!: Category;
   @ApiProperty({ type: String, enum: MESSAGE_STATUSES }) status!: MessageStatus;
   @ApiProperty({ enum: ['gsm7', 'ucs2'] }) encoding!: string;
-  @ApiProperty() segments!: number;
+  @ApiProperty({ type: 'integer' }) segments!: number;
   @ApiProperty(nullableText) provider!: string | null;
   @ApiProperty(nullableText) providerMessageId!: string | null;
   @ApiProperty({ type: MessageErrorDto, nullable: true }) error!: MessageErrorDto | null;
@@ -77,7 +77,7 @@ export class PreviewDto {
   @ApiPropertyOptional({ description: 'What would be sent, with a template or smart encoding.' })
   text?: string;
   @ApiProperty({ enum: ['gsm7', 'ucs2'] }) encoding!: string;
-  @ApiProperty() segments!: number;
+  @ApiProperty({ type: 'integer' }) segments!: number;
   @ApiProperty({ type: [String], description: 'The characters that force UCS-2.' })
   nonGsmCharacters!: string[];
 }

@@ -4,6 +4,8 @@ import type { FastifyReply } from 'fastify';
 import { Access, CurrentCaller, type Caller } from '../http/access.js';
 import { ApiDownload, sendDownload } from '../http/download.js';
 import { Idempotent, type IdempotentRequest } from '../http/idempotency.js';
+import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
+import { SPENDING_PROBLEMS } from '../http/openapi/problem-groups.js';
 import { IdParam } from '../http/validation.js';
 import {
   MessageCreateDto,
@@ -34,6 +36,8 @@ export class MessagesController {
   @HttpCode(202)
   @ApiOperation({ summary: 'Send or schedule a message' })
   @ApiAcceptedResponse({ type: MessageDto })
+  @ApiProblems('not_found', ...SPENDING_PROBLEMS)
+  @ApiExample<MessageCreateDto>({ to: '+12025550145', text: 'Hello from Textgate' })
   async send(
     @Body() dto: MessageCreateDto,
     @CurrentCaller() caller: Caller,
@@ -65,6 +69,8 @@ export class MessagesController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Count the segments of a text' })
   @ApiOkResponse({ type: PreviewDto })
+  @ApiProblems('not_found')
+  @ApiExample<PreviewRequestDto>({ text: 'Your table is ready.' })
   preview(@Body() dto: PreviewRequestDto, @CurrentCaller() caller: Caller): Promise<PreviewDto> {
     return this.messages.preview(dto, caller);
   }
@@ -81,6 +87,8 @@ export class MessagesController {
   @Access('send')
   @ApiOperation({ summary: 'Change the text or time of a scheduled message' })
   @ApiOkResponse({ type: MessageDetailDto })
+  @ApiProblems('not_scheduled')
+  @ApiExample<MessageUpdateDto>({ text: 'We open at 10 tomorrow.' })
   update(
     @IdParam() id: string,
     @Body() dto: MessageUpdateDto,
@@ -94,6 +102,7 @@ export class MessagesController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Cancel a message that has not left' })
   @ApiOkResponse({ type: MessageDetailDto })
+  @ApiProblems('not_cancelable')
   cancel(@IdParam() id: string, @CurrentCaller() caller: Caller): Promise<MessageDetailDto> {
     return this.messages.cancel(id, caller);
   }
@@ -104,6 +113,14 @@ export class MessagesController {
   @ApiOperation({ summary: 'Send a failed message again, as a new one' })
   @ApiBody({ type: MessageRetryDto, required: false })
   @ApiAcceptedResponse({ type: MessageDto })
+  @ApiProblems(
+    'not_retryable',
+    'already_retried',
+    'retry_in_progress',
+    'message_expired',
+    ...SPENDING_PROBLEMS,
+  )
+  @ApiExample<MessageRetryDto>({ includeUnknown: false })
   async retry(
     @IdParam() id: string,
     @Body() dto: MessageRetryDto,

@@ -6,6 +6,7 @@ import { Sql } from '../database/sql.js';
 import { isSetupFault, type MessageError } from '../providers/message-error.js';
 import { ProviderHolds } from '../providers/provider-holds.js';
 import { ProviderRegistry } from '../providers/provider-registry.js';
+import { isCountrySender } from '../providers/senders.js';
 import type { Receipt } from '../providers/sms-provider.js';
 import { Sweeps } from '../queue/sweeps.js';
 import { normalizeAddress } from '../sms/phone.js';
@@ -106,11 +107,12 @@ export class Receipts {
   /** Some providers accept a send, and report only afterwards that the account or its sender is at fault. */
   private showsSetupFault(
     { provider, status, error, source }: Report,
-    { applied, fromPinned }: Match,
+    { applied, fromPinned, from }: Match,
   ): boolean {
     if (!applied || source !== 'webhook') return false;
     if (error && isSetupFault(error)) return true;
-    if (fromPinned) return false;
+    const sentBy = this.registry.get(provider);
+    if (fromPinned || (sentBy && isCountrySender(sentBy, from))) return false;
     if (status === 'delivered') this.senderRefusals.delete(provider);
     if (error?.code !== 'invalid_sender') return false;
     const refusals = (this.senderRefusals.get(provider) ?? 0) + 1;

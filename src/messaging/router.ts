@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { ProviderRegistry, type Provider } from '../providers/provider-registry.js';
-import { ownsSender } from '../providers/sms-provider.js';
+import { ownsSender } from '../providers/senders.js';
 import type { Encoding } from '../sms/segments.js';
+import { isSenderName } from '../sms/sender-names.js';
 import type { Route } from './queue-key.js';
 
 export interface RouteRequest {
@@ -75,10 +76,15 @@ export class Router {
     return this.registry.all.filter(({ name }) => route.providers.includes(name));
   }
 
-  /** A name works anywhere. A number belongs to one provider: the first, unless it is another's sender. */
+  /**
+   * A name works anywhere, unless a provider has it for some country, where it may be registered. A number belongs
+   * to one provider: the first, unless it is another's sender.
+   */
   private ownersOf(from: string | undefined, serving: Provider[]): Provider[] {
-    if (!from || /\p{L}/u.test(from)) return serving;
-    const owns = ({ adapter }: Provider): boolean => ownsSender(adapter, from);
+    if (!from) return serving;
+    if (isSenderName(from) && !serving.some(({ countrySenders }) => countrySenders?.has(from)))
+      return serving;
+    const owns = (provider: Provider): boolean => ownsSender(provider, from);
     return this.registry.all.some(owns) ? serving.filter(owns) : serving.slice(0, 1);
   }
 }

@@ -1,6 +1,7 @@
 import { ApiProperty, IntersectionType } from '@nestjs/swagger';
 import { ChoiceField, PhoneField, TextField } from '../http/fields.js';
 import { PageOf, PageQuery } from '../http/paging.js';
+import { PhoneSearchField } from '../messaging/search/phone-search.js';
 import { FileOptionsDto, Warning } from '../spreadsheets/index.js';
 
 export const OPT_OUT_SOURCES = ['keyword', 'provider', 'api', 'import'] as const;
@@ -23,6 +24,9 @@ export class OptOutCreateDto extends OptOutNoteDto {
 export class OptOutQuery extends PageQuery {
   @PhoneField({ optional })
   phone?: string;
+
+  @PhoneSearchField()
+  q?: string;
 
   @ChoiceField(OPT_OUT_SOURCES, { optional })
   source?: OptOutSource;
@@ -64,16 +68,17 @@ export class OptOutChangeDto {
 export class OptOutChangePage extends PageOf(OptOutChangeDto) {}
 
 export class OptOutRejectionDto {
-  @ApiProperty({ description: 'As a spreadsheet numbers it.' }) row!: number;
+  @ApiProperty({ type: 'integer', description: 'As a spreadsheet numbers it.' }) row!: number;
   @ApiProperty() value!: string;
   @ApiProperty() reason!: string;
 }
 
 export class OptOutImportResultDto {
-  @ApiProperty({ description: 'Rows read: the sum of the next three.' }) total!: number;
-  @ApiProperty() added!: number;
-  @ApiProperty({ description: 'On the list already, or earlier in the file.' }) alreadyListed!: number;
-  @ApiProperty() rejected!: number;
+  @ApiProperty({ type: 'integer', description: 'Rows read: the sum of the next three.' }) total!: number;
+  @ApiProperty({ type: 'integer' }) added!: number;
+  @ApiProperty({ type: 'integer', description: 'On the list already, or earlier in the file.' })
+  alreadyListed!: number;
+  @ApiProperty({ type: 'integer' }) rejected!: number;
   @ApiProperty({ type: [OptOutRejectionDto], description: 'The first 1,000.' })
   rejections!: OptOutRejectionDto[];
   @ApiProperty({ description: 'The column that the numbers were taken from.' }) phoneColumn!: string;

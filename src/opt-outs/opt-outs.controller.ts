@@ -13,17 +13,15 @@ import {
   StreamableFile,
 } from '@nestjs/common';
 import {
-  ApiBody,
-  ApiConsumes,
   ApiCreatedResponse,
   ApiNoContentResponse,
   ApiOkResponse,
   ApiOperation,
-  ApiProduces,
   ApiTags,
 } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Access } from '../http/access.js';
+import { Access, CurrentCaller, type Caller } from '../http/access.js';
+import { ApiExample, ApiFile, ApiProblems, ApiUpload } from '../http/openapi/decorators.js';
 import { PageQuery } from '../http/paging.js';
 import { MAX_BODY_BYTES } from '../spreadsheets/upload/spool.js';
 import { OptOutImport } from './opt-out-import.js';
@@ -31,6 +29,7 @@ import {
   OptOutChangePage,
   OptOutCreateDto,
   OptOutDto,
+  OptOutImportDto,
   OptOutImportResultDto,
   OptOutNoteDto,
   OptOutPage,
@@ -56,15 +55,17 @@ export class OptOutsController {
   }
 
   @Post()
-  @Access('send')
+  @Access('send', { forAgents: true })
   @ApiOperation({ summary: 'Opt a number out' })
   @ApiCreatedResponse({ type: OptOutDto })
   @ApiOkResponse({ type: OptOutDto, description: 'It was on the list already.' })
+  @ApiExample<OptOutCreateDto>({ phone: '+12025550199', note: 'Asked by phone.' })
   async create(
     @Body() dto: OptOutCreateDto,
+    @CurrentCaller() caller: Caller,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<OptOutDto> {
-    const { optOut, isNew } = await this.optOuts.add(dto);
+    const { optOut, isNew } = await this.optOuts.add(dto, caller);
     void reply.status(isNew ? 201 : 200);
     return optOut;
   }
@@ -72,13 +73,9 @@ export class OptOutsController {
   @Post('import')
   @Access('admin', { rawBody: true, bodyLimit: MAX_BODY_BYTES })
   @HttpCode(200)
-  @ApiOperation({
-    summary: 'Opt out the numbers in a file',
-    description: 'A file of up to 32 MB may also be the body itself, with the other fields in the query.',
-  })
-  @ApiConsumes('multipart/form-data')
-  @ApiBody({ type: OptOutUploadDto })
+  @ApiUpload({ summary: 'Opt out the numbers in a file', form: OptOutUploadDto, options: OptOutImportDto })
   @ApiOkResponse({ type: OptOutImportResultDto })
+  @ApiProblems('import_incomplete')
   import(@Req() request: FastifyRequest): Promise<OptOutImportResultDto> {
     return this.importer.fromRequest(request);
   }
@@ -86,8 +83,7 @@ export class OptOutsController {
   @Get('export')
   @Access('read')
   @ApiOperation({ summary: 'Download the list as CSV' })
-  @ApiProduces('text/csv')
-  @ApiOkResponse({ type: String })
+  @ApiFile('text/csv')
   async export(): Promise<StreamableFile> {
     return new StreamableFile(Readable.from(await this.optOuts.exportCsv(), { objectMode: false }), {
       type: 'text/csv; charset=utf-8',

@@ -2,8 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { currentApp } from '../database/app-scope.js';
 import { Settings } from '../config/settings.js';
 import type { OptOut, OptOutChange } from '../generated/prisma/client.js';
+import { assertScope, type Caller } from '../http/access.js';
 import { pageArgs, toPage, type PageQuery } from '../http/paging.js';
 import { Problem, valueOf } from '../http/problem.js';
+import { phoneSearch } from '../messaging/search/phone-search.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { Sql } from '../database/sql.js';
 import { parsePhone, restorePlus } from '../sms/phone.js';
@@ -29,7 +31,11 @@ export class OptOutsService {
   ) {}
 
   async list(query: OptOutQuery): Promise<OptOutPage> {
-    const where = { source: query.source, phone: query.phone && this.e164(query.phone) };
+    const where = {
+      source: query.source,
+      phone: query.phone && this.e164(query.phone),
+      ...phoneSearch(query.q, this.settings.defaultCountry),
+    };
     return toPage(query, await this.prisma.optOut.findMany(pageArgs(query, where)), viewOf);
   }
 
@@ -40,8 +46,13 @@ export class OptOutsService {
   }
 
   /** A number that is on the list already keeps its first source and time. */
-  async add(dto: OptOutCreateDto): Promise<{ optOut: OptOutDto; isNew: boolean }> {
+  async add(dto: OptOutCreateDto, caller: Caller): Promise<{ optOut: OptOutDto; isNew: boolean }> {
     const phone = this.e164(dto.phone);
+    // An agent must be able to honour a request to stop that they read in the inbox.
+    const wroteToUs = { contact: phone, lastInboundAt: { not: null } };
+    if (caller.role === 'agent' && !(await this.prisma.conversation.count({ where: wroteToUs }))) {
+      assertScope(caller, 'send', 'Opting out a number that has not written to us');
+    }
     // Goes round again when a START slipped in between the write and the read.
     for (;;) {
       const added = await addOptOuts(this.sql, [phone], { source: 'api', detail: dto.note });

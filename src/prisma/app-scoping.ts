@@ -4,7 +4,7 @@ import { Prisma } from '../generated/prisma/client.js';
 /** Open to every app: the opt-out list, and rows that are reached only through one that an app owns. */
 const SHARED: readonly Prisma.ModelName[] = [
   ...(['OptOut', 'OptOutChange'] as const),
-  ...(['Receipt', 'BatchWatch', 'BatchRejection', 'ListMember', 'DashboardSession'] as const),
+  ...(['Receipt', 'BatchWatch', 'BatchRejection', 'ListMember', 'ConversationNote'] as const),
 ];
 
 interface Arguments {

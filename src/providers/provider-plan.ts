@@ -1,6 +1,8 @@
 import type { SettingsReader } from '../config/settings-reader.js';
-import { PROVIDER_DEFINITIONS } from './definitions.js';
+import { readCountrySenders, type CountrySenders } from './country-senders.js';
+import { PROVIDER_DEFINITIONS, VERIFIER_DEFINITIONS } from './definitions.js';
 import type { ProviderContext, ProviderDefinition, SmsProvider } from './sms-provider.js';
+import type { CreateVerifier, VerifierDefinition } from './verification/verifier.js';
 
 export interface ProviderTerms {
   name: string;
@@ -10,6 +12,7 @@ export interface ProviderTerms {
   mmsRate: number;
   /** Undefined when it serves every country. */
   countries: ReadonlySet<string> | undefined;
+  countrySenders: CountrySenders | undefined;
 }
 
 export interface ProviderSetup extends ProviderTerms {
@@ -21,9 +24,10 @@ export interface SimulatedProvider extends ProviderTerms {
   definition: ProviderDefinition;
 }
 
-/** Both in order of preference. */
+/** Both in order of preference. With a real vendor for codes, there may be no provider at all. */
 export type ProviderPlan =
-  { sandbox: false; setups: ProviderSetup[] } | { sandbox: true; simulated: SimulatedProvider[] };
+  | { sandbox: false; setups: ProviderSetup[]; createVerifier?: CreateVerifier }
+  | { sandbox: true; simulated: SimulatedProvider[]; verifier?: VerifierDefinition };
 
 const SANDBOX = 'sandbox';
 const DEFAULT_RATE = 5;
@@ -37,7 +41,8 @@ const SIMULATED = new Map(
 );
 
 export function readProviderPlan(reader: SettingsReader): ProviderPlan {
-  const names = readNames(reader);
+  const verifier = readVerifier(reader);
+  const names = readNames(reader, verifier);
   const simulated = definitionsIn(SIMULATED, names);
   const real = definitionsIn(REAL, names);
   if (simulated.length + real.length < names.length) {
@@ -49,20 +54,23 @@ export function readProviderPlan(reader: SettingsReader): ProviderPlan {
       'cannot mix the sandbox with a real provider: a failover would lose texts',
     );
   }
-  if (real.length === 0) {
+  if (real.length === 0 && names.length > 0) {
     const sandboxRate = readRate(reader, 'SANDBOX');
     const sandboxMmsRate = readRate(reader, 'SANDBOX_MMS');
     return {
       sandbox: true,
+      verifier,
       simulated: simulated.map(([name, definition]) => {
         const terms = readTerms(reader, definition.name, 0, 0);
         const rates = { rate: sandboxRate ?? terms.rate, mmsRate: sandboxMmsRate ?? terms.mmsRate };
-        return { ...terms, ...rates, name, definition };
+        const countrySenders = readCountrySenders(reader, 'SANDBOX') ?? terms.countrySenders;
+        return { ...terms, ...rates, countrySenders, name, definition };
       }),
     };
   }
   return {
     sandbox: false,
+    createVerifier: verifier?.configure(reader),
     setups: real.map(([, definition]) => ({
       ...readTerms(reader, definition.name, DEFAULT_RATE, definition.defaultMmsRate ?? 0),
       create: definition.configure(reader),
@@ -70,13 +78,28 @@ export function readProviderPlan(reader: SettingsReader): ProviderPlan {
   };
 }
 
-function readNames(reader: SettingsReader): string[] {
+export function hasRealProvider(plan: ProviderPlan): boolean {
+  return !plan.sandbox && plan.setups.length > 0;
+}
+
+function readVerifier(reader: SettingsReader): VerifierDefinition | undefined {
+  const chosen = reader.choice('OTP_PROVIDER', ['textgate', ...VERIFIER_DEFINITIONS.map(({ name }) => name)]);
+  return VERIFIER_DEFINITIONS.find(({ name }) => name === chosen);
+}
+
+function readNames(reader: SettingsReader, verifier: VerifierDefinition | undefined): string[] {
   const named = reader.list('SMS_PROVIDERS')?.map((name) => name.toLowerCase());
   if (named?.length) return [...new Set(named)];
-  const configured = PROVIDER_DEFINITIONS.filter(({ credentialSettings }) =>
-    credentialSettings.some((setting) => reader.text(setting)),
+  const givesAny = (settings: readonly string[] = []): boolean =>
+    settings.some((setting) => reader.text(setting));
+  const verifiesForReal = givesAny(verifier?.credentialSettings);
+  const onlyVerifies = verifiesForReal && verifier?.senderSettings && !givesAny(verifier.senderSettings);
+  const configured = PROVIDER_DEFINITIONS.filter(
+    ({ name, credentialSettings }) =>
+      givesAny(credentialSettings) && !(onlyVerifies && name === verifier.name),
   );
-  if (configured.length > 0) return configured.map(({ name }) => name);
+  // Real codes must not go out under the sandbox's loose limits.
+  if (configured.length > 0 || verifiesForReal) return configured.map(({ name }) => name);
   if (reader.text('NODE_ENV') === 'production') {
     const remedy = "give a provider's credentials, or set it to sandbox";
     reader.reject('SMS_PROVIDERS', `is required with NODE_ENV=production: ${remedy}`);
@@ -108,6 +131,7 @@ function readTerms(
     // Whoever turns pacing off means all of it.
     mmsRate: readRate(reader, `${prefix}_MMS`) ?? (rate === 0 ? 0 : defaultMmsRate),
     countries: reader.countries(`${prefix}_COUNTRIES`),
+    countrySenders: readCountrySenders(reader, prefix),
   };
 }
 

@@ -21,6 +21,7 @@ export class ProviderRegistry implements OnApplicationShutdown {
       rate: setup.rate,
       mmsRate: setup.mmsRate,
       countries: setup.countries,
+      countrySenders: setup.countrySenders,
       adapter: setup.create({
         webhookBase: () => `${addresses.publicUrl}/webhooks/${setup.name}`,
         timeoutMs: settings.providerTimeoutMs,

@@ -1,16 +1,17 @@
 import { Module, type DynamicModule, type Provider } from '@nestjs/common';
 import { ProviderHolds } from './provider-holds.js';
 import { ProviderRegistry } from './provider-registry.js';
+import { Verifiers } from './verification/verifiers.js';
 
 @Module({})
 export class ProvidersModule {
-  /** `setups` provides `PROVIDER_SETUPS`: the configured providers, or the sandbox's. */
-  static forRoot(setups: Provider): DynamicModule {
+  /** `setups` provide `PROVIDER_SETUPS` and `VERIFIER_SETUP`: what is configured, or the sandbox's. */
+  static forRoot(setups: Provider[]): DynamicModule {
     return {
       module: ProvidersModule,
       global: true,
-      providers: [setups, ProviderRegistry, ProviderHolds],
-      exports: [ProviderRegistry, ProviderHolds],
+      providers: [...setups, ProviderRegistry, ProviderHolds, Verifiers],
+      exports: [ProviderRegistry, ProviderHolds, Verifiers],
     };
   }
 }

@@ -8,7 +8,7 @@ export interface OutboundMessage {
   to: string;
   /** Null lets the provider pick from its pool of senders. */
   from: string | null;
-  /** False when the client chose `from`: a refusal of that sender then says nothing about the set-up. */
+  /** False when `from` is the client's choice or one country's: its refusal then says nothing about other texts. */
   defaultSender?: boolean;
   text: string;
   mediaUrls: readonly string[];
@@ -55,6 +55,7 @@ export interface InboundMessage {
   providerMessageId: string;
   /** Both as the provider spells them, less a channel's prefix: with or without `+`, a short code or a name. */
   from: string;
+  /** Empty when the provider does not say. */
   to: string;
   text: string;
   mediaUrls: string[];
@@ -126,7 +127,9 @@ export interface MediaHost {
 }
 
 export interface AccountCheck {
-  subject: 'credentials' | 'sender';
+  subject: 'credentials' | 'sender' | 'webhook';
+  /** Set for a sender other than the provider's own. */
+  sender?: string;
   /** `skipped`: the provider offers no way to tell. */
   result: 'ok' | 'failed' | 'skipped';
   detail: string;
@@ -140,7 +143,7 @@ export interface SmsProvider {
   readonly capabilities: Capabilities;
   readonly mediaHost: MediaHost;
 
-  /** Makes exactly one request. Never rejects. */
+  /** Never rejects, and repeats a request only when the provider has turned its token away. */
   send(message: OutboundMessage): Promise<SendOutcome>;
 
   /** Never throws. */
@@ -159,13 +162,10 @@ export interface SmsProvider {
   canLookUp(query: LookUpQuery): boolean;
   /** One request. Undefined when there is no firm evidence; rejects when the provider cannot be asked. */
   lookUp(query: LookUpQuery): Promise<Receipt | undefined>;
-  checkAccount(): Promise<AccountCheck[]>;
+  /** `otherSenders` are checked after the provider's own. */
+  checkAccount(otherSenders?: readonly string[]): Promise<AccountCheck[]>;
 
   close(): Promise<void>;
-}
-
-export function ownsSender({ sender, spareSender }: SmsProvider, from: string): boolean {
-  return from === sender || from === spareSender;
 }
 
 export interface ProviderContext {

@@ -5,18 +5,22 @@ import { Secrets } from '../config/secrets.js';
 import { SettingsReader } from '../config/settings-reader.js';
 import { Settings } from '../config/settings.js';
 import type { ProviderSetup, SimulatedProvider } from '../providers/provider-plan.js';
+import type { CreateVerifier, VerifierDefinition } from '../providers/verification/verifier.js';
 import { SandboxPhones } from './sandbox-phones.js';
 import type { Simulator, StartSimulator } from './simulator.js';
 import { SIMULATORS } from './simulators/index.js';
+import { VERIFICATION_DIALECTS, VerificationSimulator } from './simulators/verification/index.js';
 
 const REMEMBERED_MESSAGES = 10_000;
 const SETTLE_MS = 2000;
+const VENDOR_SHORT_CODE = '55501';
 
 /** This process's simulators. The real adapters call them, and the real guard checks their callbacks. */
 @Injectable()
 export class SandboxNetwork implements OnApplicationShutdown {
   /** By provider name, in order of preference. */
   readonly simulators = new Map<string, Simulator>();
+  private verification: VerificationSimulator | undefined;
 
   constructor(
     private readonly phones: SandboxPhones,
@@ -42,6 +46,15 @@ export class SandboxNetwork implements OnApplicationShutdown {
     return setups;
   }
 
+  async startVerifier(definition: VerifierDefinition): Promise<CreateVerifier> {
+    const provider = `sandbox-${definition.name}`;
+    this.verification = await new VerificationSimulator(VERIFICATION_DIALECTS[definition.name], {
+      onDelivered: (delivery) =>
+        this.phones.deliver(provider, { ...delivery, from: VENDOR_SHORT_CODE, mediaUrls: [] }),
+    }).listen();
+    return definition.configure(new SettingsReader(this.verification.settings));
+  }
+
   /** Gives pending receipts a moment to arrive, since they end with this process. */
   async settle(): Promise<void> {
     const idle = Promise.all([...this.simulators.values()].map((simulator) => simulator.idle()));
@@ -50,6 +63,7 @@ export class SandboxNetwork implements OnApplicationShutdown {
 
   async onApplicationShutdown(): Promise<void> {
     await Promise.all([...this.simulators.values()].map((simulator) => simulator.close()));
+    await this.verification?.close();
   }
 
   /** Callbacks are signed for PUBLIC_URL, but need not leave this machine. */

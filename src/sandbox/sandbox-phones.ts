@@ -7,18 +7,21 @@ import { firstIdAt, newId } from '../database/ids.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { Sql } from '../database/sql.js';
 import { statement } from '../database/statement.js';
+import type { Channel } from '../providers/verification/verifier.js';
 import { Sweeps } from '../queue/sweeps.js';
 import type { SandboxMessageDto } from './sandbox.dto.js';
 import type { SimulatedMessage } from './simulator.js';
+
+type Delivery = Pick<SimulatedMessage, 'to' | 'from' | 'text' | 'mediaUrls'> & { channel?: Channel };
 
 const PURPOSE = 'sandbox-text';
 const KEEP_DAYS = 7;
 const SWEEP_STEP = 1000;
 
 const INSERT = statement<{ messages: string }>(`
-  INSERT INTO sandbox_messages (id, provider, to_number, from_number, sealed_text, media_urls)
+  INSERT INTO sandbox_messages (id, provider, to_number, from_number, sealed_text, media_urls, channel)
   SELECT * FROM json_to_recordset($messages::json)
-    AS i(id uuid, provider text, "to" text, "from" text, "sealedText" text, "mediaUrls" text[])`);
+    AS i(id uuid, provider text, "to" text, "from" text, "sealedText" text, "mediaUrls" text[], channel text)`);
 
 const DELETE_BEFORE = statement<{ id: string; limit: number }, object>(`
   DELETE FROM sandbox_messages
@@ -48,9 +51,9 @@ export class SandboxPhones {
     });
   }
 
-  deliver(provider: string, { to, from, text, mediaUrls }: SimulatedMessage): Promise<void> {
+  deliver(provider: string, { to, from, text, mediaUrls, channel = 'sms' }: Delivery): Promise<void> {
     const sealedText = this.secrets.seal(PURPOSE, text);
-    return this.deliveries.add({ id: newId(), provider, to, from, sealedText, mediaUrls });
+    return this.deliveries.add({ id: newId(), provider, to, from, sealedText, mediaUrls, channel });
   }
 
   async list(query: PageQuery, to: string | undefined): Promise<Page<SandboxMessageDto>> {
@@ -60,6 +63,7 @@ export class SandboxPhones {
       provider: row.provider,
       to: row.to,
       from: row.from,
+      channel: row.channel as Channel,
       text: this.secrets.open(PURPOSE, row.sealedText) ?? '',
       mediaUrls: row.mediaUrls,
       receivedAt: row.receivedAt.toISOString(),

@@ -2,6 +2,7 @@ import { Body, Controller, Get, HttpCode, Post, Query } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { assertInstallation } from '../database/app-scope.js';
 import { Access } from '../http/access.js';
+import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import { MessageDto } from '../messaging/message.dto.js';
 import { SandboxInboundDto, SandboxMessagePage, SandboxQuery } from './sandbox.dto.js';
 import { SandboxService } from './sandbox.service.js';
@@ -15,6 +16,7 @@ export class SandboxController {
   @Access('read')
   @ApiOperation({ summary: 'See what a sandbox phone received' })
   @ApiOkResponse({ type: SandboxMessagePage })
+  @ApiProblems('installation_only')
   received(@Query() query: SandboxQuery): Promise<SandboxMessagePage> {
     return this.sandbox.received(query);
   }
@@ -24,6 +26,8 @@ export class SandboxController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Text back from a sandbox phone' })
   @ApiOkResponse({ type: MessageDto })
+  @ApiProblems('installation_only')
+  @ApiExample<SandboxInboundDto>({ from: '+12025550145', text: 'Is 7 pm free?' })
   textBack(@Body() dto: SandboxInboundDto): Promise<MessageDto> {
     // It can speak for any person, to any app.
     assertInstallation();

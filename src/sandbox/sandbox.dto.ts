@@ -2,6 +2,7 @@ import { ApiProperty } from '@nestjs/swagger';
 import { ListField, PhoneField, TextField, urlCheck } from '../http/fields.js';
 import { PageOf, PageQuery } from '../http/paging.js';
 import { MAX_MEDIA_URLS } from '../messaging/message-requests.dto.js';
+import { CHANNELS, type Channel } from '../providers/verification/verifier.js';
 import { MAX_TEXT_LENGTH } from '../sms/segments.js';
 
 export class SandboxQuery extends PageQuery {
@@ -14,7 +15,8 @@ export class SandboxMessageDto {
   @ApiProperty() provider!: string;
   @ApiProperty() to!: string;
   @ApiProperty() from!: string;
-  @ApiProperty() text!: string;
+  @ApiProperty({ type: String, enum: CHANNELS }) channel!: Channel;
+  @ApiProperty({ description: 'For a call, what was said.' }) text!: string;
   @ApiProperty({ type: [String] }) mediaUrls!: string[];
   @ApiProperty({ format: 'date-time' }) receivedAt!: string;
 }

@@ -2,6 +2,8 @@ import { Global, Module, type Provider } from '@nestjs/common';
 import { MessagingModule } from '../messaging/messaging.module.js';
 import type { SimulatedProvider } from '../providers/provider-plan.js';
 import { PROVIDER_SETUPS } from '../providers/provider-registry.js';
+import type { VerifierDefinition } from '../providers/verification/verifier.js';
+import { VERIFIER_SETUP } from '../providers/verification/verifiers.js';
 import { SandboxNetwork } from './sandbox-network.js';
 import { SandboxPhones } from './sandbox-phones.js';
 import { SandboxController } from './sandbox.controller.js';
@@ -16,11 +18,17 @@ import { SandboxService } from './sandbox.service.js';
 })
 export class SandboxModule {
   /** For `ProvidersModule.forRoot`. */
-  static setups(simulated: SimulatedProvider[]): Provider {
-    return {
-      provide: PROVIDER_SETUPS,
-      inject: [SandboxNetwork],
-      useFactory: (network: SandboxNetwork) => network.start(simulated),
-    };
+  static setups(simulated: SimulatedProvider[], verifier: VerifierDefinition | undefined): Provider[] {
+    const inject = [SandboxNetwork];
+    return [
+      { provide: PROVIDER_SETUPS, inject, useFactory: (network: SandboxNetwork) => network.start(simulated) },
+      {
+        provide: VERIFIER_SETUP,
+        inject,
+        useFactory: async (network: SandboxNetwork) => ({
+          create: verifier && (await network.startVerifier(verifier)),
+        }),
+      },
+    ];
   }
 }

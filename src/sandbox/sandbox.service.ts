@@ -6,6 +6,8 @@ import { invalidField, unavailable, valueOf } from '../http/problem.js';
 import { MessageViews, UNSHOWN } from '../messaging/message-views.js';
 import type { MessageDto } from '../messaging/message.dto.js';
 import { PrismaService } from '../prisma/prisma.service.js';
+import { ProviderRegistry } from '../providers/provider-registry.js';
+import { ownsSender } from '../providers/senders.js';
 import { parsePhone, parseSender, restorePlus } from '../sms/phone.js';
 import { SandboxNetwork } from './sandbox-network.js';
 import { SandboxPhones } from './sandbox-phones.js';
@@ -20,6 +22,7 @@ export class SandboxService {
     private readonly prisma: PrismaService,
     private readonly settings: Settings,
     private readonly addresses: Addresses,
+    private readonly registry: ProviderRegistry,
   ) {}
 
   received(query: SandboxQuery): Promise<SandboxMessagePage> {
@@ -34,8 +37,9 @@ export class SandboxService {
     const { defaultCountry } = this.settings;
     const from = valueOf('from', parseSender(dto.from, defaultCountry));
     const to = dto.to && valueOf('to', parseSender(dto.to, defaultCountry));
-    const all = [...this.network.simulators];
-    const [provider, simulator] = all.find(([, { sender }]) => sender === to) ?? all[0] ?? [];
+    const { all } = this.registry;
+    const provider = (all.find((each) => to && ownsSender(each, to)) ?? all[0])?.name ?? '';
+    const simulator = this.network.simulators.get(provider);
 
     const providerMessageId = randomUUID();
     const url = `${this.addresses.publicUrl}/webhooks/${provider}/inbound`;

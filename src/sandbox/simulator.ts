@@ -47,6 +47,8 @@ export interface SimulatorOptions {
   /** Credentials are derived from it, so simulators in several processes agree. */
   secret?: string;
   port?: number;
+  /** The URL in the vendor's console. It gets the receipts of messages that name none. */
+  webhookUrl?: string;
   /** Maps a callback URL to where it is really posted, as a proxy would. It is signed for the original. */
   route?: (url: string) => string;
   /** Called when a message reaches the phone, before its `delivered` receipt is posted. */

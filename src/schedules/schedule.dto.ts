@@ -9,7 +9,7 @@ const nullableTime = { ...nullableText, format: 'date-time' } as const;
 export class ScheduleDto extends CampaignDto {
   @ApiProperty({ ...nullableText, description: 'Null when it has `recipients` or a list.' }) to!:
     string | null;
-  @ApiProperty() recipientCount!: number;
+  @ApiProperty({ type: 'integer' }) recipientCount!: number;
   @ApiProperty() allowDuplicates!: boolean;
   @ApiProperty({ type: Boolean, nullable: true, description: 'Null follows `SMART_ENCODING`.' })
   smartEncoding!: boolean | null;
@@ -18,7 +18,7 @@ export class ScheduleDto extends CampaignDto {
   @ApiProperty({ example: 'America/New_York' }) timeZone!: string;
   @ApiProperty(nullableTime) startAt!: string | null;
   @ApiProperty(nullableTime) endAt!: string | null;
-  @ApiProperty() graceSeconds!: number;
+  @ApiProperty({ type: 'integer' }) graceSeconds!: number;
   @ApiProperty() paused!: boolean;
   @ApiProperty({ type: [String], format: 'date-time', description: 'The next five; none while paused.' })
   nextRuns!: string[];

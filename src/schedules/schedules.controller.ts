@@ -9,6 +9,7 @@ import {
 import { OwnedPageQuery } from '../apps/origin.js';
 import { Access, CurrentCaller, type Caller } from '../http/access.js';
 import { Idempotent, type IdempotentRequest } from '../http/idempotency.js';
+import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import { IdParam } from '../http/validation.js';
 import { ScheduleCreateDto, ScheduleUpdateDto } from './schedule-requests.dto.js';
 import { ScheduleDetailDto, SchedulePage } from './schedule.dto.js';
@@ -23,6 +24,13 @@ export class SchedulesController {
   @Access('send')
   @ApiOperation({ summary: 'Create a recurring send' })
   @ApiCreatedResponse({ type: ScheduleDetailDto })
+  @ApiProblems('not_found')
+  @ApiExample<ScheduleCreateDto>({
+    to: '+12025550145',
+    text: 'Stand-up in 10 minutes.',
+    cron: '50 8 * * MON-FRI',
+    timeZone: 'America/New_York',
+  })
   create(
     @Body() dto: ScheduleCreateDto,
     @CurrentCaller() caller: Caller,
@@ -51,6 +59,7 @@ export class SchedulesController {
   @Access('send')
   @ApiOperation({ summary: 'Change, pause or resume a schedule' })
   @ApiOkResponse({ type: ScheduleDetailDto })
+  @ApiExample<ScheduleUpdateDto>({ paused: true })
   update(
     @IdParam() id: string,
     @Body() dto: ScheduleUpdateDto,

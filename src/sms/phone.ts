@@ -17,6 +17,7 @@ import {
   type Reading,
 } from './phone-reading.js';
 import { accept, refuse, type Parsed } from './result.js';
+import { isSenderName } from './sender-names.js';
 
 export interface Phone {
   e164: string;
@@ -89,7 +90,7 @@ export function restorePlus(text: string): string {
 export function parseAddress(text: string, defaultCountry?: CountryCode): Parsed<string> {
   const phone = parsePhone(restorePlus(text), defaultCountry);
   if (phone.ok) return accept(phone.value.e164);
-  if (/\p{L}/u.test(text)) return accept(text);
+  if (isSenderName(text)) return accept(text);
   const shortCode = toAsciiDigits(withoutInvisible(text));
   return /^\d{1,8}$/.test(shortCode) ? accept(shortCode) : phone;
 }
@@ -108,7 +109,7 @@ export function parseSender(input: string, defaultCountry?: CountryCode): Parsed
   const phone = parsePhone(sender, defaultCountry);
   if (phone.ok) return accept(phone.value.e164);
   if (/^[1-9]\d{6,7}$/.test(sender)) return accept(sender);
-  if (sender.startsWith('+') || !/\p{L}/u.test(sender)) return phone;
+  if (sender.startsWith('+') || !isSenderName(sender)) return phone;
 
   if (sender.length > MAX_SENDER_NAME_LENGTH) {
     return refuse(`is too long for a sender name; use at most ${MAX_SENDER_NAME_LENGTH} characters`);

@@ -4,7 +4,10 @@ import { toStorable } from '../sms/text.js';
 const MAX_VALUE_LENGTH = 100;
 
 export class RejectionDto {
-  @ApiProperty({ description: 'As a spreadsheet shows it; in a JSON list, the position from 1.' })
+  @ApiProperty({
+    type: 'integer',
+    description: 'As a spreadsheet shows it; in a JSON list, the position from 1.',
+  })
   row!: number;
   @ApiProperty({ description: 'The number as it was given.' }) value!: string;
   @ApiProperty() reason!: string;

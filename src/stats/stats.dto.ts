@@ -35,11 +35,12 @@ export class StatsQuery {
 }
 
 export class VolumeDto {
-  @ApiProperty() outbound!: number;
-  @ApiProperty() inbound!: number;
-  @ApiProperty({ description: 'Of outbound messages that a provider took, or may have.' }) segments!: number;
-  @ApiProperty() delivered!: number;
-  @ApiProperty({ description: '`failed` and `undelivered`.' }) failed!: number;
+  @ApiProperty({ type: 'integer' }) outbound!: number;
+  @ApiProperty({ type: 'integer' }) inbound!: number;
+  @ApiProperty({ type: 'integer', description: 'Of outbound messages that a provider took, or may have.' })
+  segments!: number;
+  @ApiProperty({ type: 'integer' }) delivered!: number;
+  @ApiProperty({ type: 'integer', description: '`failed` and `undelivered`.' }) failed!: number;
   @ApiProperty({
     type: Number,
     nullable: true,
@@ -55,22 +56,27 @@ export class VolumePointDto extends VolumeDto {
 export class FailureCauseDto {
   @ApiProperty() code!: string;
   @ApiProperty() message!: string;
-  @ApiProperty() count!: number;
+  @ApiProperty({ type: 'integer' }) count!: number;
 }
 
 export class LaneDepthDto {
   @ApiProperty({ type: String, enum: LANES }) lane!: Lane;
-  @ApiProperty() scheduled!: number;
-  @ApiProperty() queued!: number;
-  @ApiProperty() sending!: number;
-  @ApiProperty({ description: 'How long the oldest due message has waited, paused batches aside.' })
+  @ApiProperty({ type: 'integer' }) scheduled!: number;
+  @ApiProperty({ type: 'integer' }) queued!: number;
+  @ApiProperty({ type: 'integer' }) sending!: number;
+  @ApiProperty({
+    type: 'integer',
+    description: 'How long the oldest due message has waited, paused batches aside.',
+  })
   oldestSeconds!: number;
 }
 
 export class BacklogDto {
   @ApiProperty({ type: [LaneDepthDto], description: 'Now, whatever the period.' }) queue!: LaneDepthDto[];
-  @ApiProperty({ description: 'Messages in doubt now, whatever the period.' }) unknown!: number;
-  @ApiProperty({ description: 'Processes that are sending. With none, messages wait.' }) workers!: number;
+  @ApiProperty({ type: 'integer', description: 'Messages in doubt now, whatever the period.' })
+  unknown!: number;
+  @ApiProperty({ type: 'integer', description: 'Processes that are sending. With none, messages wait.' })
+  workers!: number;
 }
 
 export class StatsDto extends BacklogDto {
@@ -78,7 +84,7 @@ export class StatsDto extends BacklogDto {
   @ApiProperty(time) until!: string;
   @ApiProperty({ type: String, enum: INTERVALS }) interval!: Interval;
   @ApiProperty({ type: VolumeDto }) totals!: VolumeDto;
-  @ApiProperty({ type: Object, additionalProperties: { type: 'number' }, description: 'By current status.' })
+  @ApiProperty({ type: Object, additionalProperties: { type: 'integer' }, description: 'By current status.' })
   counts!: Partial<Record<MessageStatus, number>>;
   @ApiProperty({ type: [VolumePointDto], description: 'By when messages were created, oldest first.' })
   series!: VolumePointDto[];

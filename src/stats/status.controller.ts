@@ -3,6 +3,7 @@ import { ApiOkResponse, ApiOperation, ApiProduces, ApiTags } from '@nestjs/swagg
 import type { FastifyReply } from 'fastify';
 import { assertInstallation } from '../database/app-scope.js';
 import { Access } from '../http/access.js';
+import { ApiProblems } from '../http/openapi/decorators.js';
 import { MetricsExporter } from './metrics-exporter.js';
 import { ProviderStatusPage } from './provider-status.dto.js';
 import { ProviderStatus } from './provider-status.js';
@@ -30,6 +31,7 @@ export class StatusController {
   @Access('read')
   @ApiOperation({ summary: 'The providers and their health, in order of preference' })
   @ApiOkResponse({ type: ProviderStatusPage })
+  @ApiProblems('installation_only')
   async providers(): Promise<ProviderStatusPage> {
     assertInstallation();
     return { data: await this.providerStatus.list(), nextCursor: null };
@@ -40,6 +42,7 @@ export class StatusController {
   @ApiOperation({ summary: 'Metrics for Prometheus' })
   @ApiProduces('text/plain')
   @ApiOkResponse({ type: String })
+  @ApiProblems('installation_only')
   async metrics(@Res() reply: FastifyReply): Promise<void> {
     assertInstallation();
     const text = await this.exporter.render();

@@ -8,6 +8,7 @@ import {
 } from '@nestjs/swagger';
 import { OwnedPageQuery } from '../apps/origin.js';
 import { Access } from '../http/access.js';
+import { ApiExample } from '../http/openapi/decorators.js';
 import { IdParam } from '../http/validation.js';
 import { TemplateCreateDto, TemplateDto, TemplatePage, TemplateUpdateDto } from './template.dto.js';
 import { Templates } from './templates.js';
@@ -21,6 +22,7 @@ export class TemplatesController {
   @Access('send')
   @ApiOperation({ summary: 'Store a template' })
   @ApiCreatedResponse({ type: TemplateDto })
+  @ApiExample<TemplateCreateDto>({ name: 'Order ready', text: 'Hi {{name|there}}, your order is ready.' })
   create(@Body() dto: TemplateCreateDto): Promise<TemplateDto> {
     return this.templates.create(dto);
   }
@@ -45,6 +47,7 @@ export class TemplatesController {
   @Access('send')
   @ApiOperation({ summary: 'Change a template; what already uses it keeps its text' })
   @ApiOkResponse({ type: TemplateDto })
+  @ApiExample<TemplateUpdateDto>({ text: 'Hi {{name|there}}, your order is on its way.' })
   update(@IdParam() id: string, @Body() dto: TemplateUpdateDto): Promise<TemplateDto> {
     return this.templates.update(id, dto);
   }

@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import { createParamDecorator, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Addresses } from '../config/addresses.js';
+import type { ProblemCode } from '../http/problem-codes.js';
 import { notFound, Problem } from '../http/problem.js';
 import { isId } from '../database/ids.js';
 import { Sql } from '../database/sql.js';
@@ -82,7 +83,7 @@ export class SignatureGuard implements CanActivate {
     return true;
   }
 
-  private refuse({ name }: Provider, code: string, detail: string): Problem {
+  private refuse({ name }: Provider, code: ProblemCode, detail: string): Problem {
     this.metrics.refusedWebhooks.inc({ provider: name });
     this.log.recurring(`A webhook for ${name} was refused. ${detail}`);
     return new Problem(403, code, detail);

@@ -1,14 +1,33 @@
-import { Controller, HttpCode, Param, Post, Res, UseGuards } from '@nestjs/common';
+import { applyDecorators, Controller, HttpCode, Param, Post, Res, UseGuards } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiParam, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../http/access.js';
+import { BINARY } from '../http/openapi/decorators.js';
 import type { InlineReply } from '../providers/sms-provider.js';
 import { SignatureGuard, Webhook, type GenuineWebhook } from './signature.guard.js';
 import { WebhooksService } from './webhooks.service.js';
 
+function ApiProviderWebhook(summary: string): MethodDecorator {
+  return applyDecorators(
+    ApiOperation({
+      summary,
+      requestBody: {
+        description: "In the provider's own format, and signed by it.",
+        content: { '*/*': BINARY },
+      },
+    }),
+    ApiOkResponse({
+      description: 'Stored. Plivo and Twilio get XML, which may hold a reply, and the others `{}`.',
+      content: {
+        'application/xml': { schema: { type: 'string' } },
+        'application/json': { schema: { type: 'object', additionalProperties: false } },
+      },
+    }),
+  );
+}
+
 @ApiTags('Provider webhooks')
 @ApiParam({ name: 'provider', type: String })
-@ApiOkResponse({ description: 'Stored.' })
 @Controller('webhooks/:provider')
 @UseGuards(SignatureGuard)
 export class WebhooksController {
@@ -17,7 +36,7 @@ export class WebhooksController {
   @Post('inbound')
   @Access('provider')
   @HttpCode(200)
-  @ApiOperation({ summary: 'A text from a person' })
+  @ApiProviderWebhook('A text from a person')
   async inbound(@Webhook() webhook: GenuineWebhook, @Res() reply: FastifyReply): Promise<void> {
     await answer(webhook, reply, await this.webhooks.atInboundUrl(webhook));
   }
@@ -25,7 +44,7 @@ export class WebhooksController {
   @Post('status/:messageId')
   @Access('provider')
   @HttpCode(200)
-  @ApiOperation({ summary: 'A receipt for the message with this id' })
+  @ApiProviderWebhook('A receipt for the message with this id')
   async statusOfMessage(
     @Webhook() webhook: GenuineWebhook,
     @Res() reply: FastifyReply,
@@ -37,7 +56,7 @@ export class WebhooksController {
   @Post('status')
   @Access('provider')
   @HttpCode(200)
-  @ApiOperation({ summary: "Receipts, at the URL set in a provider's console" })
+  @ApiProviderWebhook("Receipts, at the URL set in a provider's console")
   async status(@Webhook() webhook: GenuineWebhook, @Res() reply: FastifyReply): Promise<void> {
     await answer(webhook, reply, await this.webhooks.atStatusUrl(webhook));
   }

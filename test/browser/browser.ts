@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { chromium, type Browser, type BrowserContextOptions, type Locator, type Page } from 'playwright-core';
 import { API_KEY } from '../support/client.js';
+import type { Credentials } from '../support/operators.js';
 
 /** Text that would run, or load something, if it were ever taken for markup. */
 export const MARKUP = `<img src="/nothing.png" onerror="console.error('ran')"><b>bold</b> &amp;`;
@@ -75,9 +76,28 @@ export function useBrowser(): (url: string, options?: TabOptions) => Promise<Tab
 }
 
 export async function signIn(page: Page, key: string): Promise<void> {
+  await button(page, /^Use .* instead$/).waitFor();
+  if (await field(page, 'E-mail').isVisible()) await button(page, 'Use an API key instead').click();
   await page.getByLabel('API key').fill(key);
   await page.keyboard.press('Enter');
-  await button(page, 'New message').waitFor();
+  await page.getByRole('banner').waitFor();
+}
+
+export async function signInWithPassword(page: Page, { email, password }: Credentials): Promise<void> {
+  await field(page, 'E-mail').fill(email);
+  await field(page, 'Password').fill(password);
+  await page.keyboard.press('Enter');
+}
+
+/** Follows a link of the navigation, opening its group first. */
+export async function goTo(page: Page, name: string): Promise<void> {
+  const navigation = page.getByRole('navigation', { name: 'Main' });
+  await navigation.waitFor();
+  const closed = navigation
+    .locator('details:not([open])')
+    .filter({ has: page.getByText(name, { exact: true }) });
+  if (await closed.count()) await closed.locator('summary').click();
+  await link(navigation, new RegExp(`^${name}`)).click();
 }
 
 export const button = (within: Page | Locator, name: string | RegExp) =>

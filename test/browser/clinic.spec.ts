@@ -1,6 +1,6 @@
 import { useStack } from '../support/stack.js';
 import { until } from '../support/until.js';
-import { button, dialog, field, link, row, sees, useBrowser } from './browser.js';
+import { button, dialog, field, goTo, link, row, sees, useBrowser } from './browser.js';
 
 const stack = useStack({ providers: [] });
 const open = useBrowser();
@@ -46,13 +46,13 @@ it("does a clinic's job: patients, reminders a day before, a mended typo, and a 
     ])[0],
   ).toEqual(['2035-04-02T12:45:00.000Z', '2035-04-03T12:45:00.000Z']);
 
-  await link(page, 'Templates').click();
+  await goTo(page, 'Templates');
   await button(page, 'New template').click();
   await field(page, 'Name').fill('Notice');
   await field(page, 'Text').fill('{{name}}, the clinic at {{clinic}} is open on Saturdays.');
   await button(page, 'Save').click();
   await row(page, 'Notice').waitFor();
-  await link(page, 'Schedules').click();
+  await goTo(page, 'Schedules');
   await button(page, 'New schedule').click();
   await field(page, 'Recipients').selectOption('Patients (4)');
   await field(page, 'Use a template').selectOption('Notice');

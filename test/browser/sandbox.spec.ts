@@ -6,7 +6,7 @@ import { newPhone } from '../support/client.js';
 import { newUser } from '../support/codes.js';
 import { useStack } from '../support/stack.js';
 import { until } from '../support/until.js';
-import { button, dialog, field, link, MARKUP, row, sees, signIn, useBrowser } from './browser.js';
+import { button, dialog, field, goTo, link, MARKUP, row, sees, signIn, useBrowser } from './browser.js';
 
 const stack = useStack({ providers: [] });
 const open = useBrowser();
@@ -24,6 +24,7 @@ const PAGES = [
   'Codes',
   'Prefix blocks',
   'Accounts',
+  'Staff',
   'Audit trail',
   'Apps',
   'API keys',
@@ -51,7 +52,7 @@ describe('signing in', () => {
     expect(page.url()).not.toContain('sign-in');
     expect(await page.evaluate('document.cookie')).toBe('');
     for (const name of PAGES) {
-      await link(page, name).click();
+      await goTo(page, name);
       await page.getByRole('heading', { name, level: 1 }).waitFor();
       await page
         .locator(name === 'API keys' ? 'main table' : 'main .empty')
@@ -69,6 +70,7 @@ describe('signing in', () => {
       key: null,
     });
     tolerate(/401/);
+    await button(page, 'Use an API key instead').click();
     await field(page, 'API key').fill('tg_wrong');
     await button(page, 'Sign in').click();
     await sees(page, 'unknown, revoked or expired');
@@ -206,7 +208,7 @@ describe('messages', () => {
     await page.route('**/api/v1/api-keys*', (route) =>
       route.fulfill({ status: 502, body: '<h1>Bad gateway</h1>' }),
     );
-    await link(page, 'API keys').click();
+    await goTo(page, 'API keys');
     await page.getByRole('status', { name: 'Loading' }).first().waitFor();
     await sees(page, 'The server answered 502');
     await button(page, 'Try again').click();
@@ -249,7 +251,7 @@ describe('the inbox and the virtual phone', () => {
 
     await textBack(page, 'STOP');
     await sees(page, 'This number has opted out');
-    await link(page, 'Opt-outs').click();
+    await goTo(page, 'Opt-outs');
     await button(row(page, phone), 'Remove').click();
     await button(page, 'Opt back in').click();
     await row(page, phone).waitFor({ state: 'detached' });
@@ -330,12 +332,12 @@ it('leads from "no code arrived" to its cause, and to the remedy', async () => {
   await sees(page, 'Numbers that start with +1415555 are blocked');
   await link(page, 'Overview').click();
   await sees(page, 'Numbers that start with +1415555 get no codes');
-  await link(page, 'Prefix blocks').click();
+  await goTo(page, 'Prefix blocks');
   await button(page, 'Lift').click();
   await button(page, 'Lift the block').click();
   await sees(page, 'No prefix is blocked');
   await ask(blocked).expect(200);
-  await link(page, 'Audit trail').click();
+  await goTo(page, 'Audit trail');
   await row(page, 'Prefix unblocked').getByText('API_KEY setting').waitFor();
 });
 
@@ -390,7 +392,7 @@ it('fits a phone on every page, and follows the system theme until one is chosen
   const { page } = await open(stack.url, { viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
   for (const name of PAGES) {
     await button(page, 'Menu').click();
-    await dialog(page, 'Menu').getByRole('link', { name }).click();
+    await goTo(page, name);
     await page.getByRole('heading', { name, level: 1 }).waitFor();
     await until(async () => (await page.locator('.skeleton').count()) === 0);
     expect([name, await page.evaluate('document.documentElement.scrollWidth')]).toEqual([name, 360]);

@@ -1,10 +1,9 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer, request, type Server } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Progress } from '../../src/cli/remote/progress.js';
 import { API_KEY, newPhone } from '../support/client.js';
+import { useFlakyProxies, type Fault } from '../support/flaky-proxy.js';
 import { newList } from '../support/lists.js';
 import { Program, runProgram } from '../support/program.js';
 import { useStack } from '../support/stack.js';
@@ -16,11 +15,8 @@ const CONTROLS = /[^\P{Cc}\n]|\p{Bidi_Control}/u;
 
 const stack = useStack();
 const folder = mkdtempSync(join(tmpdir(), 'textgate-cli-'));
-const proxies: Server[] = [];
-afterAll(() => {
-  proxies.forEach((proxy) => proxy.close());
-  rmSync(folder, { recursive: true });
-});
+const newProxy = useFlakyProxies(stack);
+afterAll(() => rmSync(folder, { recursive: true }));
 
 const env = () => ({ PORT: new URL(stack.url).port, API_KEY });
 const textgate = (...args: string[]) => runProgram(args, env());
@@ -31,24 +27,7 @@ function list(...rows: string[]): string {
   return path;
 }
 
-/** Passes requests on to the server, but spoils the first ones. `lose` drops the server's answer, and 524 replaces it. */
-async function flakyProxy(...faults: ('lose' | 503 | 524)[]): Promise<string> {
-  const proxy = createServer((incoming, outgoing) => {
-    const fault = faults.shift();
-    if (fault === 503) return void outgoing.writeHead(503).end();
-    const { method, headers, url } = incoming;
-    const onward = request(stack.url + url, { method, headers }, (answer) => {
-      if (!fault) return void answer.pipe(outgoing.writeHead(answer.statusCode!, answer.headers));
-      answer.resume();
-      if (fault === 524) outgoing.writeHead(524).end();
-      else outgoing.destroy();
-    });
-    incoming.pipe(onward);
-  });
-  proxies.push(proxy);
-  await new Promise<void>((done) => proxy.listen(0, '127.0.0.1', done));
-  return `http://127.0.0.1:${(proxy.address() as AddressInfo).port}`;
-}
+const flakyProxy = async (...faults: Fault[]) => (await newProxy(faults)).url;
 
 it('has help and a version, and exits with 2 on bad usage', async () => {
   expect(await textgate('--help')).toMatchObject({ code: 0, stdout: expect.stringMatching(/Exit codes/) });
@@ -116,8 +95,8 @@ describe('send', () => {
     expect(noKey).toMatchObject({ code: 4, stderr: expect.stringMatching(/^There is no API key/) });
     const wrong = await textgate(...args, '--key', 'wrong');
     expect(wrong).toMatchObject({ code: 4, stderr: expect.stringMatching(/not accept the key in --key/) });
-    const url = await flakyProxy();
-    proxies.pop()!.close();
+    const { url, close } = await newProxy();
+    close();
     const gone = await textgate(...args, '--url', url);
     expect(gone).toMatchObject({ code: 3, stderr: expect.stringMatching(/^No server answers.*--url/) });
   });

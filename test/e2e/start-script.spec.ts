@@ -15,7 +15,7 @@ function write(path: string, content: string) {
 
 function start() {
   const result = spawnSync(process.execPath, [at('scripts/start.js'), '--flag'], { encoding: 'utf8' });
-  return { ...result, steps: result.stderr.match(/^[\w ]+(?=\.\.\. )/gm) ?? [] };
+  return { ...result, steps: result.stderr.match(/^[\w ']+(?=\.\.\. )/gm) ?? [] };
 }
 
 beforeAll(() => {
@@ -25,6 +25,11 @@ beforeAll(() => {
   fs.symlinkSync(join(PACKAGE_ROOT, 'node_modules'), at('node_modules'));
   const compilerOptions = { module: 'NodeNext', rootDir: 'src', outDir: 'dist', lib: ['ES5'], types: [] };
   write('tsconfig.json', JSON.stringify({ compilerOptions, include: ['src'], exclude: ['src/generated'] }));
+  write('client/tsconfig.json', JSON.stringify({ compilerOptions, include: ['src'] }));
+  write(
+    'openapi.json',
+    JSON.stringify({ openapi: '3.0.0', info: { title: 'Small', version: '1' }, paths: {} }),
+  );
   write(
     'prisma/schema.prisma',
     'generator client {\nprovider = "prisma-client"\noutput = "../src/generated/prisma"\n}\n' +
@@ -40,7 +45,12 @@ afterAll(() => fs.rmSync(project, { recursive: true }));
 
 it('builds, then runs serve in the same process', () => {
   const { steps, stdout, pid } = start();
-  expect(steps).toEqual(['Generating the database client', 'Compiling']);
+  expect(steps).toEqual([
+    'Generating the database client',
+    "Generating the API's types",
+    'Compiling the API client',
+    'Compiling',
+  ]);
   expect(stdout).toBe(`${pid} serve,--flag`);
   expect(fs.existsSync(at('dist/old/gone.js'))).toBe(true);
 });

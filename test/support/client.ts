@@ -1,4 +1,5 @@
 import request from 'supertest';
+import { checkAnswer } from './conformance/mismatches.js';
 import { until } from './until.js';
 
 export const API_KEY = 'test-admin-key-0123456789abcdef';
@@ -15,15 +16,22 @@ export class Client {
   constructor(
     private readonly urlOf: () => string,
     private readonly key: string | null = API_KEY,
+    private readonly extraHeaders: Record<string, string> = {},
   ) {}
 
   get url(): string {
     return this.urlOf();
   }
 
-  /** For any path, with no credentials. */
+  /** For any path, with no credentials. Each answer is checked against openapi.json. */
   get http() {
-    return request(this.url);
+    const calls = request(this.url);
+    for (const method of ['get', 'post', 'put', 'patch', 'delete'] as const) {
+      const start = calls[method];
+      calls[method] = (path: string) =>
+        start(path).on('response', (answer) => checkAnswer(method, path, answer));
+    }
+    return calls;
   }
 
   /** The same server with another API key or token, or with none. */
@@ -86,7 +94,7 @@ export class Client {
   }
 
   private call(method: 'get' | 'post' | 'put' | 'patch' | 'delete', path: string) {
-    const call = this.http[method](`/api/v1${path}`);
+    const call = this.http[method](`/api/v1${path}`).set(this.extraHeaders);
     return this.key === null ? call : call.auth(this.key, { type: 'bearer' });
   }
 }

@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { WebSocket, type ClientOptions } from 'ws';
 import { API_KEY, type Client } from './client.js';
+import { checkFrame, checkWebhook } from './conformance/mismatches.js';
 import type { Stack } from './stack.js';
 import { until } from './until.js';
 
@@ -37,7 +38,11 @@ export function openStream(server: Client, query = '', options: ClientOptions = 
   const url = `${server.url.replace('http', 'ws')}/api/v1/events/stream?${query}`;
   const socket = new WebSocket(url, { headers: { 'x-api-key': API_KEY }, ...options });
   const events: any[] = [];
-  socket.on('message', (frame) => events.push(JSON.parse(String(frame))));
+  socket.on('message', (frame) => {
+    const event = JSON.parse(String(frame));
+    checkFrame(event);
+    events.push(event);
+  });
   const closed = new Promise<number>((resolve) => socket.on('close', resolve));
   const untilCount = (count: number) => until(() => (events.length >= count ? events : undefined));
   return new Promise((resolve, reject) => {
@@ -68,6 +73,7 @@ export class Receiver {
     if (body === undefined) return;
     const headers = request.headers as Call['headers'];
     const call = { url: request.url!, headers, body, event: JSON.parse(body || '{}'), at: Date.now() };
+    checkWebhook(headers, call.event);
     this.calls.push(call);
     const answer = await this.answer(call);
     response

@@ -4,6 +4,7 @@ import { SIMULATORS } from '../../src/sandbox/simulators/index.js';
 import { newPhone, type Client } from './client.js';
 import { codeIn, PASSWORD } from './codes.js';
 import { Receiver } from './events.js';
+import { newOperator } from './operators.js';
 import { APP_SECRET, type Stack, type StackOptions } from './stack.js';
 import { until } from './until.js';
 
@@ -165,6 +166,9 @@ async function converse(app: Stack) {
   await created(app, '/sandbox/inbound', { from: PERSON, text: `Where is my ${WORD}?` });
   const [thread] = await app.all('/conversations', { contact: PERSON });
   await app.patch(`/conversations/${thread.id}`, { metadata: { likes: WORD } }).expect(200);
+  const agent = await newOperator(app, 'agent');
+  await agent.api.patch(`/conversations/${thread.id}`, { assigneeId: agent.id }).expect(200);
+  await created(agent.api, `/conversations/${thread.id}/notes`, { text: `Asks for ${WORD}` });
   await created(app, '/opt-outs', { phone: PERSON, note: `Tired of ${WORD}` });
   await app.delete(`/opt-outs/${PERSON}`).expect(204);
   await created(app, '/sandbox/inbound', { from: PERSON, text: 'STOP' });

@@ -1,8 +1,9 @@
 import type { CallbackAnswer, SimulatedInbound, Simulator } from '../../src/sandbox/simulator.js';
-import { SIMULATORS } from '../../src/sandbox/simulators/index.js';
+import type { SIMULATORS } from '../../src/sandbox/simulators/index.js';
 import { API_KEY, Client } from './client.js';
 import { createDatabase, query, type TestDatabase } from './database.js';
 import { Program, type Env } from './program.js';
+import { providerOf, startSimulator } from './simulated.js';
 
 export type ProviderName = keyof typeof SIMULATORS;
 
@@ -47,7 +48,7 @@ export class Stack extends Client {
 
   /** The settings of this stack's processes. */
   get env(): Env {
-    const simulators = Object.entries(this.simulators);
+    const simulators = Object.entries(this.simulators) as [ProviderName, Simulator][];
     return {
       DATABASE_URL: this.database.url,
       DATABASE_POOL_SIZE: '4',
@@ -56,8 +57,8 @@ export class Stack extends Client {
       PORT: '0',
       PUBLIC_URL: simulators.length > 0 ? PUBLIC_URL : undefined,
       THROTTLE_LIMIT: '1000000000',
-      SMS_PROVIDERS: simulators.map(([name]) => name).join(),
-      ...Object.fromEntries(simulators.map(([name]) => [`${name.toUpperCase()}_RATE`, '0'])),
+      SMS_PROVIDERS: simulators.map(([name]) => providerOf(name)).join(),
+      ...Object.fromEntries(simulators.map(([name]) => [`${providerOf(name).toUpperCase()}_RATE`, '0'])),
       ...Object.assign({}, ...simulators.map(([, simulator]) => simulator.settings)),
       ...this.options.env,
     };
@@ -68,7 +69,7 @@ export class Stack extends Client {
     this.database = await createDatabase();
     for (const name of this.options.providers ?? ['plivo']) {
       const route = (url: string) => url.replace(/^https?:\/\/[^/]+/, this.server.url);
-      this.simulators[name] = await SIMULATORS[name]({ route });
+      this.simulators[name] = await startSimulator(name, PUBLIC_URL, route);
     }
     return this;
   }
@@ -87,7 +88,7 @@ export class Stack extends Client {
   /** A text from a phone, through the provider's signed webhook. */
   inbound(message: SimulatedInbound, provider: ProviderName = 'plivo'): Promise<CallbackAnswer> {
     return this.simulators[provider].postInbound(
-      `${this.env.PUBLIC_URL}/webhooks/${provider}/inbound`,
+      `${this.env.PUBLIC_URL}/webhooks/${providerOf(provider)}/inbound`,
       message,
     );
   }

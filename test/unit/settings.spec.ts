@@ -63,11 +63,13 @@ describe('the documents', () => {
     new Proxy(values, { get: (target, name: string) => (read.add(name), target[name]) });
   readSettings(recording({}));
   expect(() => readSettings(recording({ SMS_PROVIDERS: 'plivo,twilio,sinch,infobip' }))).toThrow();
+  for (const vendor of ['sinch', 'twilio']) readSettings(recording({ OTP_PROVIDER: vendor }));
 
   it('name every setting', () => {
     const pages = ['settings.md', ...readdirSync('docs/providers').map((page) => `providers/${page}`)];
     const text = pages.map((page) => readFileSync(`docs/${page}`, 'utf8')).join();
-    const general = (name: string) => name.replace(/^[A-Z]+(?=_(RATE|COUNTRIES|BASE_URL)$)/, '<PROVIDER>');
+    const general = (name: string) =>
+      name.replace(/^[A-Z]+(?=_(RATE|COUNTRIES|SENDER_BY_COUNTRY|BASE_URL)$)/, '<PROVIDER>');
     const isNamed = (name: string) => new RegExp(`(?<!\\w)${name}\\b`).test(text);
     expect(read.size).toBeGreaterThan(80);
     expect([...read].filter((name) => !isNamed(name) && !isNamed(general(name)))).toEqual([]);

@@ -1,24 +1,55 @@
 import { useQuery } from '@tanstack/react-query';
-import { useState, type ReactNode } from 'react';
-import { api, call } from './api/client.js';
+import { useEffect, useRef, useState, type ReactNode } from 'react';
+import { api } from './api/client.js';
+import { queries } from './api/queries.js';
+import { forgetDrafts } from './lib/drafts.js';
 import { Pages } from './pages/pages.js';
-import { SessionContext } from './session/session.js';
+import { RequiredSetup } from './session/authenticator-setup.js';
+import { Invitation } from './session/invitation.js';
+import type { Arrival } from './session/open-session.js';
+import { holderOf, SessionContext, useSession } from './session/session.js';
 import { SignIn } from './session/sign-in.js';
 import { FeedbackProvider } from './ui/feedback.js';
 import { Loaded } from './ui/states.js';
 
-export function App({ linkError }: { linkError: string | undefined }): ReactNode {
-  const query = useQuery({ queryKey: ['session'], queryFn: () => call(api.GET('/api/v1/session')) });
+export function App({ inviteToken, linkError }: Arrival): ReactNode {
+  const query = useQuery({ queryKey: ['session'], queryFn: () => api.session.retrieve() });
   const session = query.data?.session ?? null;
+  const [invitation, setInvitation] = useState(inviteToken);
   const [wasSignedIn, setWasSignedIn] = useState(false);
   if (session && !wasSignedIn) setWasSignedIn(true);
+
+  // Another person may sign in here, or in another tab.
+  const holder = session && holderOf(session);
+  const lastHolder = useRef(holder);
+  useEffect(() => {
+    if (holder && lastHolder.current && holder !== lastHolder.current) {
+      forgetDrafts();
+      void queries.invalidateQueries();
+    }
+    lastHolder.current = holder ?? lastHolder.current;
+  }, [holder]);
 
   if (!query.data) return <Loaded query={query}>{() => null}</Loaded>;
   return (
     <SessionContext value={session}>
-      <FeedbackProvider key={session?.keyId}>
-        {session ? <Pages /> : <SignIn reason={wasSignedIn ? 'You are signed out.' : linkError} />}
+      <FeedbackProvider key={invitation ?? holder}>
+        {invitation ? (
+          <Invitation token={invitation} onDone={() => setInvitation(undefined)} />
+        ) : session ? (
+          <SignedIn />
+        ) : (
+          <SignIn reason={wasSignedIn ? 'You are signed out.' : linkError} />
+        )}
       </FeedbackProvider>
     </SessionContext>
   );
+}
+
+function SignedIn(): ReactNode {
+  const { owesSecondFactor } = useSession();
+  // It outlasts the debt, as the recovery codes are still to be read.
+  const [settingUp, setSettingUp] = useState(false);
+  if (owesSecondFactor && !settingUp) setSettingUp(true);
+  return settingUp ? <RequiredSetup onDone={() => setSettingUp(false)} /> : <Pages />;
 }

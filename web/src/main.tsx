@@ -5,20 +5,20 @@ import { BrowserRouter } from 'react-router';
 import { BASE_PATH } from './api/base.js';
 import { queries } from './api/queries.js';
 import { App } from './app.js';
-import { signInFromLink } from './session/sign-in.js';
+import { LINK_FRAGMENT, readLink } from './session/open-session.js';
 import { applyTheme } from './shell/theme.js';
 import './styles/index.css';
 
 applyTheme();
 // Pasting a link into a tab that is already open changes only the fragment.
-addEventListener('hashchange', () => location.hash.startsWith('#sign-in=') && location.reload());
-const linkError = await signInFromLink();
+addEventListener('hashchange', () => LINK_FRAGMENT.test(location.hash) && location.reload());
+const arrival = await readLink();
 
 createRoot(document.getElementById('root') as HTMLElement).render(
   <StrictMode>
     <QueryClientProvider client={queries}>
       <BrowserRouter basename={BASE_PATH}>
-        <App linkError={linkError} />
+        <App {...arrival} />
       </BrowserRouter>
     </QueryClientProvider>
   </StrictMode>,

@@ -1,35 +1,10 @@
-import { isEmail } from 'class-validator';
-import {
-  BooleanField,
-  Field,
-  Passes,
-  PhoneField,
-  textCheck,
-  TextField,
-  type FieldOptions,
-} from '../../http/fields.js';
+import { BooleanField, PhoneField, TextField } from '../../http/fields.js';
 import { PageQuery } from '../../http/paging.js';
+import { PhoneSearchField } from '../../messaging/search/phone-search.js';
 import { CodeField, LocaleField } from '../otp/otp.dto.js';
 import { MAX_TYPED_CODE_LENGTH } from '../otp/typed-code.js';
-import { lowerCaseEmail, normalEmail } from '../passwords/email-address.js';
-import { MAX_PASSWORD_LENGTH, MIN_PASSWORD_LENGTH } from '../passwords/password-rules.js';
-
-/** The value must be an address in one of the `forms`. */
-function EmailField(options: FieldOptions = {}, forms = [normalEmail, lowerCaseEmail]): PropertyDecorator {
-  const check = (value: unknown): string | undefined =>
-    textCheck({ max: 254 })(value) ??
-    (forms.some((form) => isEmail(form(value as string))) ? undefined : 'must be an e-mail address');
-  return Field({ type: String, format: 'email' }, { example: 'zoe@example.com', ...options }, Passes(check));
-}
-
-function PasswordField(options: FieldOptions = {}): PropertyDecorator {
-  return TextField({ max: MAX_PASSWORD_LENGTH, ...options });
-}
-
-function NewPasswordField(): PropertyDecorator {
-  const description = `${MIN_PASSWORD_LENGTH} to ${MAX_PASSWORD_LENGTH} characters, all of which count. A common password, a repeat or run, and the user's own address are refused.`;
-  return TextField({ min: MIN_PASSWORD_LENGTH, max: MAX_PASSWORD_LENGTH, description });
-}
+import { EmailField, NewPasswordField, PasswordField } from '../passwords/credential-fields.js';
+import { normalEmail } from '../passwords/email-address.js';
 
 function RecoveryCodeField(description: string): PropertyDecorator {
   return TextField({ optional: true, max: MAX_TYPED_CODE_LENGTH, description });
@@ -118,4 +93,5 @@ export class PasswordResetDto {
 export class UserQuery extends PageQuery {
   @EmailField({ optional: true }) email?: string;
   @PhoneField({ optional: true, description: 'A verified phone.' }) phone?: string;
+  @PhoneSearchField() q?: string;
 }

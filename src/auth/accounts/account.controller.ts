@@ -1,6 +1,12 @@
 import { Body, Controller, Get, HttpCode, Post } from '@nestjs/common';
 import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Access } from '../../http/access.js';
+import { ApiExample, ApiProblems } from '../../http/openapi/decorators.js';
+import {
+  CODE_CHECKING_PROBLEMS,
+  CODE_SENDING_PROBLEMS,
+  PASSWORD_GUESS_PROBLEMS,
+} from '../../http/openapi/problem-groups.js';
 import { CodeSentDto } from '../otp/otp.dto.js';
 import {
   LocaleDto,
@@ -40,6 +46,16 @@ export class AccountController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Claim a phone, and text it a code' })
   @ApiOkResponse({ type: CodeSentDto })
+  @ApiProblems(
+    'password_required',
+    'invalid_credentials',
+    'two_factor_enabled',
+    'opted_out',
+    'user_limit',
+    ...PASSWORD_GUESS_PROBLEMS,
+    ...CODE_SENDING_PROBLEMS,
+  )
+  @ApiExample<PhoneClaimDto>({ phone: '+12025550145' })
   claimPhone(@CurrentLogin() login: Login, @Body() dto: PhoneClaimDto): Promise<CodeSentDto> {
     return this.phones.claim(login, dto);
   }
@@ -49,6 +65,8 @@ export class AccountController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Verify the claimed phone' })
   @ApiOkResponse({ type: UserDto })
+  @ApiProblems('phone_taken', 'two_factor_enabled', ...CODE_CHECKING_PROBLEMS)
+  @ApiExample<PhoneVerifyDto>({ code: '123456' })
   verifyPhone(@CurrentLogin() login: Login, @Body() { code }: PhoneVerifyDto): Promise<UserDto> {
     return this.phones.verify(login, code);
   }
@@ -58,6 +76,14 @@ export class AccountController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Turn two-factor login on, and end the other logins' })
   @ApiOkResponse({ type: RecoveryCodesDto })
+  @ApiProblems(
+    'password_required',
+    'invalid_credentials',
+    'two_factor_enabled',
+    'phone_not_verified',
+    ...PASSWORD_GUESS_PROBLEMS,
+  )
+  @ApiExample<ReconfirmDto>({ password: 'correct horse battery' })
   enable(@CurrentLogin() login: Login, @Body() { password }: ReconfirmDto): Promise<RecoveryCodesDto> {
     return this.twoFactor.enable(login, password);
   }
@@ -67,6 +93,8 @@ export class AccountController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Text the code that turns two-factor login off' })
   @ApiOkResponse({ type: CodeSentDto })
+  @ApiProblems('two_factor_disabled', 'opted_out_limit', ...CODE_SENDING_PROBLEMS)
+  @ApiExample<LocaleDto>({ locale: 'en' })
   startDisabling(@CurrentLogin() login: Login, @Body() { locale }: LocaleDto): Promise<CodeSentDto> {
     return this.twoFactor.startDisabling(login, locale);
   }
@@ -76,6 +104,8 @@ export class AccountController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Turn two-factor login off' })
   @ApiOkResponse({ type: UserDto })
+  @ApiProblems('two_factor_disabled', 'invalid_recovery_code', ...CODE_CHECKING_PROBLEMS)
+  @ApiExample<SecondFactorDto>({ code: '123456' })
   disable(@CurrentLogin() login: Login, @Body() dto: SecondFactorDto): Promise<UserDto> {
     return this.twoFactor.disable(login, dto);
   }
@@ -85,6 +115,11 @@ export class AccountController {
   @HttpCode(204)
   @ApiOperation({ summary: 'Change the password, and end the other logins' })
   @ApiNoContentResponse()
+  @ApiProblems('invalid_credentials', ...PASSWORD_GUESS_PROBLEMS)
+  @ApiExample<PasswordChangeDto>({
+    currentPassword: 'correct horse battery',
+    newPassword: 'seven lanterns drift north',
+  })
   changePassword(@CurrentLogin() login: Login, @Body() dto: PasswordChangeDto): Promise<void> {
     return this.passwords.change(login, dto);
   }

@@ -16,7 +16,7 @@ export class UserDto {
   @ApiProperty(nullableText) firstName!: string | null;
   @ApiProperty(nullableText) lastName!: string | null;
   @ApiProperty() twoFactorEnabled!: boolean;
-  @ApiProperty() recoveryCodesLeft!: number;
+  @ApiProperty({ type: 'integer' }) recoveryCodesLeft!: number;
   @ApiProperty(time) createdAt!: string;
 }
 
@@ -43,7 +43,8 @@ export class TokensDto {
     description: 'A repeat within 10 seconds gets the same next token. A later one ends the login.',
   })
   refreshToken!: string;
-  @ApiProperty({ description: "The access token's lifetime, in seconds." }) expiresIn!: number;
+  @ApiProperty({ type: 'integer', description: "The access token's lifetime, in seconds." })
+  expiresIn!: number;
 }
 
 export class CodeRefusalDto {

@@ -5,11 +5,18 @@ import {
   ApiNoContentResponse,
   ApiOkResponse,
   ApiOperation,
+  ApiSecurity,
   ApiTags,
   refs,
 } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { Access, bearerToken } from '../../http/access.js';
+import { ApiExample, ApiProblems } from '../../http/openapi/decorators.js';
+import {
+  CODE_CHECKING_PROBLEMS,
+  CODE_SENDING_PROBLEMS,
+  PASSWORD_GUESS_PROBLEMS,
+} from '../../http/openapi/problem-groups.js';
 import { ClientIp } from '../limits/client-address.js';
 import { CodeSentDto } from '../otp/otp.dto.js';
 import { AccessTokens } from './access-tokens.js';
@@ -50,6 +57,8 @@ export class LoginController {
   @Access('public')
   @ApiOperation({ summary: 'Create an account' })
   @ApiCreatedResponse({ type: UserDto })
+  @ApiProblems('accounts_disabled', 'email_taken', 'signup_limit')
+  @ApiExample<SignUpDto>({ email: 'zoe@example.com', password: 'correct horse battery', firstName: 'Zoe' })
   signUp(@Body() dto: SignUpDto, @ClientIp() ip: string): Promise<UserDto> {
     return this.users.signUp(dto, ip);
   }
@@ -60,6 +69,8 @@ export class LoginController {
   @ApiOperation({ summary: 'Log in with a password' })
   @ApiExtraModels(TokensDto, ChallengeDto)
   @ApiOkResponse({ schema: { oneOf: refs(TokensDto, ChallengeDto) } })
+  @ApiProblems('accounts_disabled', 'invalid_credentials', ...PASSWORD_GUESS_PROBLEMS)
+  @ApiExample<LoginDto>({ email: 'zoe@example.com', password: 'correct horse battery' })
   login(@Body() dto: LoginDto, @ClientIp() ip: string): Promise<TokensDto | ChallengeDto> {
     return this.byPassword.firstStep(dto, ip);
   }
@@ -69,6 +80,14 @@ export class LoginController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Finish a two-factor login' })
   @ApiOkResponse({ type: TokensDto })
+  @ApiProblems(
+    'accounts_disabled',
+    'invalid_challenge',
+    'invalid_recovery_code',
+    'login_ended',
+    ...CODE_CHECKING_PROBLEMS,
+  )
+  @ApiExample<SecondStepDto>({ challengeToken: '<from the login>', code: '123456' })
   secondStep(@Body() dto: SecondStepDto, @ClientIp() ip: string): Promise<TokensDto> {
     return this.byPassword.secondStep(dto, ip);
   }
@@ -78,6 +97,8 @@ export class LoginController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Text a login code, if the phone has an account' })
   @ApiOkResponse({ type: CodeSentDto })
+  @ApiProblems('accounts_disabled', ...CODE_SENDING_PROBLEMS)
+  @ApiExample<PhoneLoginDto>({ phone: '+12025550145' })
   startByPhone(@Body() dto: PhoneLoginDto, @ClientIp() ip: string): Promise<CodeSentDto> {
     return this.byPhone.start(dto, ip);
   }
@@ -87,6 +108,8 @@ export class LoginController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Log in with the texted code' })
   @ApiOkResponse({ type: TokensDto })
+  @ApiProblems('accounts_disabled', 'password_required', ...CODE_CHECKING_PROBLEMS)
+  @ApiExample<PhoneLoginVerifyDto>({ phone: '+12025550145', code: '123456' })
   finishByPhone(@Body() dto: PhoneLoginVerifyDto, @ClientIp() ip: string): Promise<TokensDto> {
     return this.byPhone.finish(dto, ip);
   }
@@ -96,15 +119,21 @@ export class LoginController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Trade a refresh token for new tokens' })
   @ApiOkResponse({ type: TokensDto })
+  @ApiProblems('accounts_disabled', 'invalid_token', 'token_reused', 'login_ended')
+  @ApiExample<RefreshDto>({ refreshToken: '<from the login>' })
   refresh(@Body() { refreshToken }: RefreshDto, @ClientIp() ip: string): Promise<TokensDto> {
     return this.sessions.refresh(refreshToken, ip);
   }
 
   @Post('logout')
   @Access('public')
+  @ApiSecurity({})
+  @ApiSecurity('accessToken')
   @HttpCode(204)
   @ApiOperation({ summary: 'End the login of a refresh token or an access token' })
   @ApiNoContentResponse()
+  @ApiProblems('accounts_disabled', 'unauthorized', 'invalid_token', 'token_expired', 'login_ended')
+  @ApiExample<LogoutDto>({ refreshToken: '<from the login>' })
   logout(@Body() dto: LogoutDto, @Req() request: FastifyRequest, @ClientIp() ip: string): Promise<void> {
     return this.sessions.end(dto, bearerToken(request), ip);
   }
@@ -114,6 +143,8 @@ export class LoginController {
   @HttpCode(200)
   @ApiOperation({ summary: "Text a reset code to the account's verified phone, if there is one" })
   @ApiOkResponse({ type: CodeSentDto })
+  @ApiProblems('accounts_disabled', ...CODE_SENDING_PROBLEMS)
+  @ApiExample<PasswordForgotDto>({ email: 'zoe@example.com' })
   forgot(@Body() dto: PasswordForgotDto, @ClientIp() ip: string): Promise<CodeSentDto> {
     return this.passwords.forgot(dto, ip);
   }
@@ -123,6 +154,17 @@ export class LoginController {
   @HttpCode(204)
   @ApiOperation({ summary: 'Set a new password with the texted code, and end all logins' })
   @ApiNoContentResponse()
+  @ApiProblems(
+    'accounts_disabled',
+    'recovery_code_required',
+    'invalid_recovery_code',
+    ...CODE_CHECKING_PROBLEMS,
+  )
+  @ApiExample<PasswordResetDto>({
+    email: 'zoe@example.com',
+    code: '123456',
+    newPassword: 'seven lanterns drift north',
+  })
   reset(@Body() dto: PasswordResetDto, @ClientIp() ip: string): Promise<void> {
     return this.passwords.reset(dto, ip);
   }
@@ -131,6 +173,7 @@ export class LoginController {
   @Access('public')
   @ApiOperation({ summary: 'The public key that verifies access tokens' })
   @ApiOkResponse({ type: JwksDto })
+  @ApiProblems('accounts_disabled')
   jwks(): JwksDto {
     return this.tokens.jwks;
   }

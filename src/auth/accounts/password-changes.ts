@@ -15,13 +15,14 @@ import { Passwords } from '../passwords/passwords.js';
 import type { PasswordChangeDto, PasswordForgotDto, PasswordResetDto } from './account-requests.dto.js';
 import { EmailLookup } from './email-lookup.js';
 import { inEvenTime } from './even-time.js';
-import { useRecoveryCode } from './recovery-codes.js';
+import { useRecoveryCode } from './recovery-code-use.js';
 import type { Login } from './login.js';
 import {
   credentialsStamp,
   endLogins,
   lockCodeOwner,
   lockSignedIn,
+  ownerOf,
   storedPhone,
   type Transaction,
 } from './user-rows.js';
@@ -44,7 +45,7 @@ export class PasswordChanges {
   async reconfirm({ user, session, actor }: Login, password: string | undefined): Promise<void> {
     if (password !== undefined) {
       const { subject } = await this.emails.find(user.email);
-      if (await this.guesses.isPassword(subject, user, password, actor.ip)) return;
+      if (await this.guesses.isPassword(subject, ownerOf(user), password, actor.ip)) return;
       throw unauthorized('The password is wrong.', 'invalid_credentials');
     }
     if (!session.phoneOnly && Date.now() - session.createdAt.getTime() < RECENT_LOGIN_MS) return;

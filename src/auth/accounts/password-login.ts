@@ -17,7 +17,7 @@ import type { ChallengeDto, TokensDto } from './account.dto.js';
 import { EmailLookup } from './email-lookup.js';
 import { SecondFactor, secondFactorSlot } from './second-factor.js';
 import { Sessions } from './sessions.js';
-import { lockUser, type Transaction } from './user-rows.js';
+import { lockUser, ownerOf, type Transaction } from './user-rows.js';
 
 const PURPOSE = 'account/2fa-login';
 const CHALLENGE_MS = 10 * 60_000;
@@ -48,7 +48,7 @@ export class PasswordLogin {
 
   async firstStep({ email, password, locale }: LoginDto, ip: string): Promise<TokensDto | ChallengeDto> {
     const { user: checked, subject } = await this.emails.find(email);
-    if (!(await this.guesses.isPassword(subject, checked, password, ip)) || !checked)
+    if (!(await this.guesses.isPassword(subject, checked && ownerOf(checked), password, ip)) || !checked)
       throw wrongCredentials();
     const passwordHash =
       this.passwords.isOutdated(checked.passwordHash) && (await this.passwords.hash(password, ip));

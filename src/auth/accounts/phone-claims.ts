@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import type { User } from '../../generated/prisma/client.js';
 import { conflict, valueOf } from '../../http/problem.js';
+import { ifTaken } from '../../prisma/if-taken.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { inTransaction } from '../../database/sql.js';
 import { WakeUps } from '../../queue/wake-ups.js';
@@ -17,7 +18,7 @@ import { userView, type UserDto } from './account.dto.js';
 import { PasswordChanges } from './password-changes.js';
 import type { Login } from './login.js';
 import { PhoneChangeNotice } from './phone-change-notice.js';
-import { ifTaken, lockSignedIn, storedPhone } from './user-rows.js';
+import { lockSignedIn, storedPhone } from './user-rows.js';
 
 /** Setting and changing a user's phone. A verified one stays in force until the new one is verified. */
 @Injectable()

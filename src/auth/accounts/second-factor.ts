@@ -6,7 +6,7 @@ import { CodeChecker } from '../otp/code-checker.js';
 import type { CodeSlot } from '../otp/code-request.js';
 import { Guesses } from '../passwords/guesses.js';
 import type { SecondFactorDto } from './account-requests.dto.js';
-import { useRecoveryCode } from './recovery-codes.js';
+import { useRecoveryCode } from './recovery-code-use.js';
 import { credentialsStamp, lockUser, loginEnded, storedPhone, type Transaction } from './user-rows.js';
 
 /** One occasion on which a user is asked for the second factor. */

@@ -9,7 +9,7 @@ import type { CodeSentDto } from '../otp/otp.dto.js';
 import type { SecondFactorDto } from './account-requests.dto.js';
 import { userView, type RecoveryCodesDto, type UserDto } from './account.dto.js';
 import { PasswordChanges } from './password-changes.js';
-import { hashRecoveryCode, newRecoveryCodes } from './recovery-codes.js';
+import { hashRecoveryCode, newRecoveryCodes } from '../passwords/recovery-codes.js';
 import { SecondFactor, secondFactorSlot, type FactorRequest } from './second-factor.js';
 import type { Login } from './login.js';
 import { endLogins, lockSignedIn } from './user-rows.js';

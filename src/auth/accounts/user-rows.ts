@@ -1,10 +1,10 @@
-import { hasCode } from '../../config/system-error.js';
 import type { Prisma, User } from '../../generated/prisma/client.js';
 import { unauthorized } from '../../http/access.js';
-import { conflict, type Problem } from '../../http/problem.js';
+import type { Problem } from '../../http/problem.js';
 import { parsePhone, type Phone } from '../../sms/phone.js';
 import { invalidCode } from '../otp/code-checker.js';
 import type { CodeSlot } from '../otp/code-request.js';
+import type { PasswordOwner } from '../passwords/guesses.js';
 import type { Login } from './login.js';
 
 export type Transaction = Prisma.TransactionClient;
@@ -52,9 +52,6 @@ export function storedPhone(e164: string | null | undefined): Phone | undefined 
   return { e164, country: parsed.ok ? parsed.value.country : undefined };
 }
 
-/** Turns a broken unique index into a 409. */
-export function ifTaken(code: string, detail: string): (error: unknown) => never {
-  return (error) => {
-    throw hasCode(error, 'P2002') ? conflict(code, detail) : error;
-  };
+export function ownerOf({ id, passwordHash }: User): PasswordOwner {
+  return { actor: { userId: id }, passwordHash };
 }

@@ -2,7 +2,7 @@ import { Controller, Delete, Get, HttpCode, Post, Query } from '@nestjs/common';
 import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Access } from '../../http/access.js';
 import { IdParam } from '../../http/validation.js';
-import { KeyActor, type Actor } from '../audit/audit-trail.js';
+import { CurrentActor, type Actor } from '../audit/audit-trail.js';
 import { UserQuery } from './account-requests.dto.js';
 import { UserDto, UserPage } from './account.dto.js';
 import { Users } from './users.js';
@@ -33,7 +33,7 @@ export class UsersController {
   @HttpCode(200)
   @ApiOperation({ summary: "Forget a user's wrong passwords and codes" })
   @ApiOkResponse({ type: UserDto })
-  unlock(@IdParam() id: string, @KeyActor() actor: Actor): Promise<UserDto> {
+  unlock(@IdParam() id: string, @CurrentActor() actor: Actor): Promise<UserDto> {
     return this.users.unlock(id, actor);
   }
 
@@ -42,7 +42,7 @@ export class UsersController {
   @HttpCode(204)
   @ApiOperation({ summary: 'Delete a user and end their logins' })
   @ApiNoContentResponse()
-  delete(@IdParam() id: string, @KeyActor() actor: Actor): Promise<void> {
+  delete(@IdParam() id: string, @CurrentActor() actor: Actor): Promise<void> {
     return this.users.delete(id, actor);
   }
 }

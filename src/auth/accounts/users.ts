@@ -3,6 +3,8 @@ import { Settings } from '../../config/settings.js';
 import { pageArgs, toPage } from '../../http/paging.js';
 import { notFound, valueOf } from '../../http/problem.js';
 import { newId } from '../../database/ids.js';
+import { ifTaken } from '../../prisma/if-taken.js';
+import { phoneSearch } from '../../messaging/search/phone-search.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { inTransaction } from '../../database/sql.js';
 import { parsePhone, restorePlus } from '../../sms/phone.js';
@@ -17,7 +19,6 @@ import { Passwords } from '../passwords/passwords.js';
 import type { SignUpDto, UserQuery } from './account-requests.dto.js';
 import { userView, type UserDto, type UserPage } from './account.dto.js';
 import { EMAIL_TAKEN, EmailLookup, reserveEmail } from './email-lookup.js';
-import { ifTaken } from './user-rows.js';
 
 /** Creating accounts, and what an operator does with them. */
 @Injectable()
@@ -36,7 +37,7 @@ export class Users {
     const pendingPhone = this.e164(phone);
     await assertStrongPassword('password', password, email);
     const limit = {
-      code: 'signup_limit',
+      code: 'signup_limit' as const,
       subject: addressGroup(ip),
       max: this.settings.auth.hourlySignUps,
       seconds: HOUR_SECONDS,
@@ -61,7 +62,8 @@ export class Users {
   async list(query: UserQuery): Promise<UserPage> {
     const emailKey = query.email && (await this.emails.keyOf(query.email));
     const phone = this.e164(query.phone && restorePlus(query.phone));
-    return toPage(query, await this.prisma.user.findMany(pageArgs(query, { emailKey, phone })), userView);
+    const where = { emailKey, phone, ...phoneSearch(query.q, this.settings.defaultCountry) };
+    return toPage(query, await this.prisma.user.findMany(pageArgs(query, where)), userView);
   }
 
   async get(id: string): Promise<UserDto> {

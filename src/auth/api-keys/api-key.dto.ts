@@ -35,4 +35,11 @@ export class NewApiKeyDto extends ApiKeyDto {
   @ApiProperty({ description: 'Shown only this once.' }) key!: string;
 }
 
+export class CurrentKeyDto {
+  @ApiProperty() name!: string;
+  @ApiProperty({ type: String, enum: SCOPES, isArray: true }) scopes!: Scope[];
+  @ApiProperty({ type: String, nullable: true }) appId!: string | null;
+  @ApiProperty({ description: 'No real text is sent.' }) sandbox!: boolean;
+}
+
 export class ApiKeyPage extends PageOf(ApiKeyDto) {}

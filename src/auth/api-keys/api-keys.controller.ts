@@ -1,12 +1,14 @@
 import { Body, Controller, Delete, Get, Post, Query } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { OwnedPageQuery } from '../../apps/origin.js';
-import { Access } from '../../http/access.js';
+import { Settings } from '../../config/settings.js';
+import { Access, CurrentCaller, type Caller } from '../../http/access.js';
+import { ApiExample, ApiProblems } from '../../http/openapi/decorators.js';
 import { IdParam } from '../../http/validation.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { inTransaction } from '../../database/sql.js';
-import { audit, KeyActor, type Actor } from '../audit/audit-trail.js';
-import { ApiKeyCreateDto, ApiKeyDto, ApiKeyPage, NewApiKeyDto } from './api-key.dto.js';
+import { audit, CurrentActor, type Actor } from '../audit/audit-trail.js';
+import { ApiKeyCreateDto, ApiKeyDto, ApiKeyPage, CurrentKeyDto, NewApiKeyDto } from './api-key.dto.js';
 import { ApiKeys } from './api-keys.js';
 
 @ApiTags('API keys')
@@ -15,13 +17,15 @@ export class ApiKeysController {
   constructor(
     private readonly keys: ApiKeys,
     private readonly prisma: PrismaService,
+    private readonly settings: Settings,
   ) {}
 
   @Post()
   @Access('admin')
   @ApiOperation({ summary: 'Create an API key' })
   @ApiCreatedResponse({ type: NewApiKeyDto })
-  create(@Body() dto: ApiKeyCreateDto, @KeyActor() actor: Actor): Promise<NewApiKeyDto> {
+  @ApiExample<ApiKeyCreateDto>({ name: 'Shop', scopes: ['send', 'read'] })
+  create(@Body() dto: ApiKeyCreateDto, @CurrentActor() actor: Actor): Promise<NewApiKeyDto> {
     return this.prisma.$transaction(async (tx) => {
       const key = await this.keys.create(dto, tx);
       await audit(inTransaction(tx), 'api_key.created', actor, {
@@ -41,11 +45,20 @@ export class ApiKeysController {
     return this.keys.list(query);
   }
 
+  @Get('current')
+  @Access('key')
+  @ApiOperation({ summary: 'See what your own key may do' })
+  @ApiOkResponse({ type: CurrentKeyDto })
+  current(@CurrentCaller() { name = '', scopes, appId }: Caller): CurrentKeyDto {
+    return { name, scopes: [...scopes], appId: appId ?? null, sandbox: this.settings.sandbox };
+  }
+
   @Delete(':id')
   @Access('admin')
   @ApiOperation({ summary: 'Revoke an API key' })
   @ApiOkResponse({ type: ApiKeyDto })
-  revoke(@IdParam() id: string, @KeyActor() actor: Actor): Promise<ApiKeyDto> {
+  @ApiProblems('key_from_setting')
+  revoke(@IdParam() id: string, @CurrentActor() actor: Actor): Promise<ApiKeyDto> {
     return this.keys.revoke(id, (tx) => audit(inTransaction(tx), 'api_key.revoked', actor, { keyId: id }));
   }
 }

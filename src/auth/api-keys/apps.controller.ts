@@ -3,9 +3,10 @@ import { ApiCreatedResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestj
 import { AppCreateDto, AppDto, AppPage, AppUpdateDto } from '../../apps/app.dto.js';
 import { AppsService } from '../../apps/apps.service.js';
 import { Access } from '../../http/access.js';
+import { ApiExample } from '../../http/openapi/decorators.js';
 import { PageQuery } from '../../http/paging.js';
 import { IdParam } from '../../http/validation.js';
-import { audit, KeyActor, type Actor } from '../audit/audit-trail.js';
+import { audit, CurrentActor, type Actor } from '../audit/audit-trail.js';
 
 /** Beside the keys, because it writes to the audit trail, while `src/apps` lies below every feature. */
 @ApiTags('Apps')
@@ -17,7 +18,8 @@ export class AppsController {
   @Access('admin')
   @ApiOperation({ summary: 'Create an app' })
   @ApiCreatedResponse({ type: AppDto })
-  create(@Body() dto: AppCreateDto, @KeyActor() actor: Actor): Promise<AppDto> {
+  @ApiExample<AppCreateDto>({ name: 'Shop', dailyLimit: 5000 })
+  create(@Body() dto: AppCreateDto, @CurrentActor() actor: Actor): Promise<AppDto> {
     return this.apps.create(dto, (sql, appId) => audit(sql, 'app.created', actor, { appId, ...dto }));
   }
 
@@ -41,7 +43,8 @@ export class AppsController {
   @Access('admin')
   @ApiOperation({ summary: 'Rename, limit, pause or resume an app' })
   @ApiOkResponse({ type: AppDto })
-  update(@IdParam() id: string, @Body() dto: AppUpdateDto, @KeyActor() actor: Actor): Promise<AppDto> {
+  @ApiExample<AppUpdateDto>({ monthlyLimit: 100_000 })
+  update(@IdParam() id: string, @Body() dto: AppUpdateDto, @CurrentActor() actor: Actor): Promise<AppDto> {
     return this.apps.update(id, dto, (sql, appId) => audit(sql, 'app.updated', actor, { appId, ...dto }));
   }
 }

@@ -67,7 +67,7 @@ export class KeyAuthenticator implements OnModuleInit {
     this.sessions = sessions;
   }
 
-  private async authenticate(request: FastifyRequest): Promise<Caller> {
+  async authenticate(request: FastifyRequest): Promise<Caller> {
     const key = presentedKey(request);
     if (key === undefined) {
       const signedIn = await this.sessions?.(request);

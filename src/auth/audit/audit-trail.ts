@@ -14,20 +14,29 @@ import type { AuditEventPage, AuditQuery, AuditType } from './audit.dto.js';
 export interface Actor {
   userId?: string;
   apiKeyId?: string;
+  operatorId?: string;
+  operatorName?: string;
   ip?: string;
 }
 
-/** The `Actor` of a route that takes an API key. */
-export const KeyActor = createParamDecorator((_: unknown, context: ExecutionContext): Actor => {
-  const request = context.switchToHttp().getRequest<FastifyRequest>();
-  return { apiKeyId: request.caller?.id, ip: clientIp(request) };
-});
+/** For a route that takes an API key or an operator. */
+export function actorOf(request: FastifyRequest): Actor {
+  const [caller, ip] = [request.caller, clientIp(request)];
+  return caller?.kind === 'operator'
+    ? { operatorId: caller.id, operatorName: caller.name, ip }
+    : { apiKeyId: caller?.id, ip };
+}
+
+export const CurrentActor = createParamDecorator((_: unknown, context: ExecutionContext) =>
+  actorOf(context.switchToHttp().getRequest<FastifyRequest>()),
+);
 
 const SWEEP_STEP = 1000;
 
 const INSERT = statement<{ event: string }>(`
-  INSERT INTO audit_events (id, type, user_id, api_key_id, ip, detail)
-  SELECT * FROM json_to_record($event::json) AS e(id uuid, type text, "userId" uuid, "apiKeyId" uuid, ip text, detail jsonb)`);
+  INSERT INTO audit_events (id, type, user_id, api_key_id, operator_id, operator_name, ip, detail)
+  SELECT * FROM json_to_record($event::json) AS e(
+    id uuid, type text, "userId" uuid, "apiKeyId" uuid, "operatorId" uuid, "operatorName" text, ip text, detail jsonb)`);
 
 const DELETE_BEFORE = statement<{ id: string; limit: number }, object>(`
   DELETE FROM audit_events
@@ -39,9 +48,9 @@ export async function audit(
   type: AuditType,
   actor: Actor,
   detail: object = {},
+  id = newId(),
 ): Promise<void> {
-  const { userId, apiKeyId, ip } = actor;
-  await sql.run(INSERT, { event: JSON.stringify({ id: newId(), type, userId, apiKeyId, ip, detail }) });
+  await sql.run(INSERT, { event: JSON.stringify({ ...actor, id, type, detail }) });
 }
 
 @Injectable()
@@ -62,19 +71,21 @@ export class AuditTrail {
 
   async list(query: AuditQuery): Promise<AuditEventPage> {
     const rows = await this.prisma.auditEvent.findMany(
-      pageArgs(query, { type: query.type, userId: query.userId }),
+      pageArgs(query, { type: query.type, userId: query.userId, operatorId: query.operatorId }),
     );
     const users = await this.prisma.user.findMany({
       where: { id: { in: rows.flatMap(({ userId }) => userId ?? []) } },
       select: { id: true, email: true },
     });
     const emails = new Map(users.map(({ id, email }) => [id, email]));
-    return toPage(query, rows, ({ id, type, userId, apiKeyId, ip, detail }) => ({
+    return toPage(query, rows, ({ id, type, userId, apiKeyId, operatorId, operatorName, ip, detail }) => ({
       id,
       type: type as AuditType,
       userId,
       email: emails.get(userId ?? '') ?? null,
       apiKeyId,
+      operatorId,
+      operatorName,
       ip,
       detail: detail as Record<string, unknown>,
       createdAt: timeOfId(id).toISOString(),

@@ -1,8 +1,9 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { ChoiceField, IdField } from '../../http/fields.js';
 import { PageOf, PageQuery } from '../../http/paging.js';
+import { CHANGE_TYPES } from './change-types.js';
 
-export const AUDIT_TYPES = [
+const TYPES = [
   'user.created',
   'user.unlocked',
   'user.deleted',
@@ -29,9 +30,18 @@ export const AUDIT_TYPES = [
   'app.created',
   'app.updated',
   'contact.erased',
+  'operator.invited',
+  'operator.joined',
+  'operator.updated',
+  'operator.reset',
+  'operator.removed',
+  'recovery_codes.renewed',
+  ...Object.values(CHANGE_TYPES),
 ] as const;
 
-export type AuditType = (typeof AUDIT_TYPES)[number];
+export type AuditType = (typeof TYPES)[number];
+
+const AUDIT_TYPES = [...new Set(TYPES)];
 
 export class AuditQuery extends PageQuery {
   @ChoiceField(AUDIT_TYPES, { optional: true })
@@ -39,6 +49,9 @@ export class AuditQuery extends PageQuery {
 
   @IdField({ optional: true })
   userId?: string;
+
+  @IdField({ optional: true })
+  operatorId?: string;
 }
 
 const nullableText = { type: String, nullable: true } as const;
@@ -51,6 +64,9 @@ export class AuditEventDto {
     string | null;
   @ApiProperty({ ...nullableText, format: 'uuid', description: 'The key that acted.' }) apiKeyId!:
     string | null;
+  @ApiProperty({ ...nullableText, format: 'uuid', description: 'The person who acted, or tried to sign in.' })
+  operatorId!: string | null;
+  @ApiProperty({ ...nullableText, description: 'Their name at the time.' }) operatorName!: string | null;
   @ApiProperty(nullableText) ip!: string | null;
   @ApiProperty({ type: Object, additionalProperties: true }) detail!: Record<string, unknown>;
   @ApiProperty({ format: 'date-time' }) createdAt!: string;

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Secrets } from '../../config/secrets.js';
+import type { ProblemCode } from '../../http/problem-codes.js';
 import { Problem } from '../../http/problem.js';
 import { Sql, type SqlRunner } from '../../database/sql.js';
 import { statement } from '../../database/statement.js';
@@ -11,7 +12,7 @@ export const DAY_SECONDS = 24 * HOUR_SECONDS;
 
 export interface Limit {
   /** The `code` of its refusal. */
-  code: string;
+  code: ProblemCode;
   /** What it counts for, such as one number. Only a keyed hash of it is stored. */
   subject: string;
   /** 0 is no limit. */
@@ -47,7 +48,7 @@ const REFUND = statement<{ key: string }>(
 const CLEAR = statement<{ key: string }>(`DELETE FROM rate_counters WHERE key = $key`);
 
 /** A 429 that says when to try again: in words, as `retryAt`, and in `Retry-After`. */
-export function tryLater(code: string, reason: string, secondsLeft: number): Problem {
+export function tryLater(code: ProblemCode, reason: string, secondsLeft: number): Problem {
   const seconds = Math.max(1, Math.ceil(secondsLeft));
   const wait = seconds < 120 ? `${seconds} s` : `${Math.ceil(seconds / 60)} min`;
   return new Problem(429, code, `${reason} Try again in ${wait}.`, {

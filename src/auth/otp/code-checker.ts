@@ -54,8 +54,22 @@ export class CodeChecker {
     await this.consent.forgive(sql, subject);
   }
 
+  /** What follows from a right code. The caller holds the slot's lock. */
+  async pass(sql: SqlRunner, slot: CodeSlot): Promise<void> {
+    const { purpose, actor, appId = null } = slot;
+    const phone = slot.phone?.e164 ?? '';
+    await sql.run(USE_CODE, this.keys.slot(slot));
+    await sql.run(MARK_ENTERED, { phoneKey: this.keys.subject(phone) });
+    if (actor.userId) await this.consent.forgive(sql, phone);
+    await recordEvents(sql, 'otp.verified', [{ phone, purpose, userId: actor.userId ?? null }], appId);
+  }
+
+  async lockOut(sql: SqlRunner, slot: CodeSlot, seconds: number, messageId: string | null): Promise<void> {
+    await sql.run(LOCK_OUT, { ...this.keys.slot(slot), seconds });
+    await audit(sql, 'code.locked', slot.actor, { purpose: slot.purpose, seconds, messageId });
+  }
+
   private async use(sql: SqlRunner, slot: CodeSlot, code: string): Promise<boolean> {
-    const { phone, purpose, actor } = slot;
     const key = this.keys.slot(slot);
     const [row] = await sql.run(LOCK_SLOT, key);
     if (row) assertUnlocked(row);
@@ -63,25 +77,14 @@ export class CodeChecker {
 
     const isRight = row.hash !== null && safeEqual(this.keys.code(slot, readTypedCode(code)), row.hash);
     await sql.run(RECORD_GUESS, { id: row.verificationId, isRight });
-    if (phone && isRight) {
-      await sql.run(USE_CODE, key);
-      await sql.run(MARK_ENTERED, { phoneKey: this.keys.subject(phone.e164) });
-      if (actor.userId) await this.consent.forgive(sql, phone.e164);
-      await recordEvents(
-        sql,
-        'otp.verified',
-        [{ phone: phone.e164, purpose, userId: actor.userId ?? null }],
-        slot.appId ?? null,
-      );
+    if (slot.phone && isRight) {
+      await this.pass(sql, slot);
       return true;
     }
 
     await sql.run(COUNT_FAILURE, key);
     const seconds = lockAfter(this.settings.auth.codes, row.failures + 1);
-    if (seconds > 0) {
-      await sql.run(LOCK_OUT, { ...key, seconds });
-      await audit(sql, 'code.locked', actor, { purpose, seconds, messageId: row.messageId });
-    }
+    if (seconds > 0) await this.lockOut(sql, slot, seconds, row.messageId);
     return false;
   }
 }

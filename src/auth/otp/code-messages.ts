@@ -3,7 +3,7 @@ import { SYSTEM } from '../../apps/origin.js';
 import { Secrets } from '../../config/secrets.js';
 import { Settings } from '../../config/settings.js';
 import { invalidField } from '../../http/problem.js';
-import { Composer } from '../../messaging/composer.js';
+import { Composer, type Composed } from '../../messaging/composer.js';
 import { SEALED_TEXT, type NewMessage } from '../../messaging/new-message.js';
 import { codeText } from '../../sms/code-wording.js';
 import { notAllowedReason } from '../../sms/countries.js';
@@ -19,15 +19,29 @@ export class CodeMessages {
     private readonly settings: Settings,
   ) {}
 
-  /** Throws a 400 for a number that may not be sent codes. The caller sets `expiresAt`. */
-  compose(
+  /** Throws a 400 for a number that may not be sent codes, by us or by a vendor. */
+  assertAllowed(phone: Phone, { origin = {} }: CodeRequest): void {
+    const refusal = this.refusalOf(phone) ?? this.composer.whyBarred(phone, origin);
+    if (refusal) throw invalidField('phone', refusal);
+  }
+
+  /** Throws a 400 if no provider serves the number. The caller sets `expiresAt`. */
+  compose(phone: Phone, code: string, request: CodeRequest): NewMessage {
+    const composed = this.tryToCompose(phone, code, request);
+    if (composed.ok) return composed.message;
+    throw invalidField(composed.field === 'to' ? 'phone' : composed.field, composed.reason);
+  }
+
+  composeIfServed(phone: Phone, code: string, request: CodeRequest): NewMessage | undefined {
+    const composed = this.tryToCompose(phone, code, request);
+    return composed.ok ? composed.message : undefined;
+  }
+
+  private tryToCompose(
     phone: Phone,
     code: string,
     { purpose, asker, locale, messageId, origin }: CodeRequest,
-  ): NewMessage {
-    const refusal = this.refusalOf(phone);
-    if (refusal) throw invalidField('phone', refusal);
-
+  ): Composed {
     const { wording } = this.settings.auth.codes;
     const text = codeText(wording, code, locale);
     const envelope = {
@@ -36,12 +50,10 @@ export class CodeMessages {
       consentExempt: asker !== 'claims',
     };
     const composed = this.composer.compose(envelope, { id: messageId, to: phone, text });
-    if (!composed.ok) throw invalidField(composed.field === 'to' ? 'phone' : composed.field, composed.reason);
-    return {
-      ...composed.message,
-      text: codeText(wording, '*'.repeat(code.length), locale),
-      sealedText: this.secrets.seal(SEALED_TEXT, text),
-    };
+    if (!composed.ok) return composed;
+    const redacted = codeText(wording, '*'.repeat(code.length), locale);
+    const sealedText = this.secrets.seal(SEALED_TEXT, text);
+    return { ok: true, message: { ...composed.message, text: redacted, sealedText } };
   }
 
   private refusalOf({ e164, country }: Phone): string | undefined {

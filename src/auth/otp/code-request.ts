@@ -1,4 +1,5 @@
 import type { Origin } from '../../apps/origin.js';
+import type { Channel } from '../../providers/verification/verifier.js';
 import type { Phone } from '../../sms/phone.js';
 import type { Actor } from '../audit/audit-trail.js';
 
@@ -34,4 +35,6 @@ export interface CodeRequest extends CodeSlot {
   /** Does everything but send the text, so that the answer does not tell whether an account exists. */
   decoy?: boolean;
   messageId?: string;
+  /** Set when a vendor is to make and send the code. */
+  hosted?: { provider: string; channel: Channel };
 }

@@ -31,12 +31,20 @@ const MAX_STRANGERS_REFUSALS_A_MINUTE = 60;
 interface Draft {
   request: CodeRequest;
   code: string;
-  /** None for a decoy or a test number. */
+  /** None for a decoy, a test number or a hosted code. */
   message: NewMessage | undefined;
   isTest: boolean;
   /** Those whose limits and blocks apply. */
   prefixes: Prefix[];
   consentLimits: Limit[];
+}
+
+/** A request that has passed every rule, and holds its slot. */
+export interface Admitted {
+  /** Of its record; empty for a password reset that has no phone to go to. */
+  id: string;
+  times: CodeSentDto;
+  prefixes: Prefix[];
 }
 
 /** Issues codes, for apps and accounts alike. */
@@ -78,6 +86,11 @@ export class CodeSender {
 
   /** Throws a 400 for a number that gets no codes, a 409 for a claim on one that has opted out, and a 429 that names the limit. */
   async send(request: CodeRequest): Promise<CodeSentDto> {
+    return (await this.admit(request)).times;
+  }
+
+  /** The same. For a `hosted` request it makes no code, which leaves that to the caller. */
+  async admit(request: CodeRequest): Promise<Admitted> {
     try {
       const sent = await this.concurrency.run(() =>
         this.issue(request).catch((error: unknown) => this.refuse(request, error)),
@@ -90,9 +103,24 @@ export class CodeSender {
     }
   }
 
-  async resendAt(slot: CodeSlot): Promise<string> {
+  async timesOf(slot: CodeSlot): Promise<CodeSentDto> {
     const [row] = await this.sql.run(READ_SLOT, this.keys.slot(slot));
-    return new Date(Date.now() + Math.max(0, row?.resendIn ?? 0) * 1000).toISOString();
+    const after = (seconds = 0): string => new Date(Date.now() + Math.max(0, seconds) * 1000).toISOString();
+    return { expiresAt: after(row?.expiresIn), resendAt: after(row?.resendIn) };
+  }
+
+  newCode(): string {
+    return String(randomInt(10 ** this.rules.digits)).padStart(this.rules.digits, '0');
+  }
+
+  /** Notes that a number was sent a code, for judging its prefixes. */
+  async sample(sql: SqlRunner, e164: string, prefixes: Prefix[], messageId: string | null): Promise<void> {
+    if (prefixes.length === 0) return;
+    await sql.run(ADD_SAMPLES, {
+      phoneKey: this.keys.subject(e164),
+      prefixes: prefixes.map(({ digits }) => digits),
+      messageId,
+    });
   }
 
   /** After the rollback, which would have taken the record with it. */
@@ -113,14 +141,14 @@ export class CodeSender {
     return ++this.strangers.refusals <= MAX_STRANGERS_REFUSALS_A_MINUTE;
   }
 
-  private async issue(request: CodeRequest): Promise<CodeSentDto> {
+  private async issue(request: CodeRequest): Promise<Admitted> {
     await this.spending.assertNotPaused(request.appId);
-    const { phone, decoy } = request;
-    const { digits, testNumbers } = this.rules;
-    const fixedCode = phone && testNumbers.get(phone.e164);
-    const code = fixedCode ?? String(randomInt(10 ** digits)).padStart(digits, '0');
+    const { phone, decoy, hosted } = request;
+    const fixedCode = phone && this.rules.testNumbers.get(phone.e164);
+    const code = fixedCode ?? this.newCode();
     const texted = fixedCode ? undefined : phone;
-    const composed = texted && this.messages.compose(texted, code, request);
+    if (texted) this.messages.assertAllowed(texted, request);
+    const composed = texted && !hosted ? this.messages.compose(texted, code, request) : undefined;
     const prefixes = texted && !(await this.isFamiliar(request)) ? prefixesOf(texted.e164) : [];
     await this.blocks.assertOpen(prefixes);
 
@@ -143,7 +171,7 @@ export class CodeSender {
   private async replace(
     sql: SqlRunner,
     { request, code, message, prefixes, consentLimits, isTest }: Draft,
-  ): Promise<CodeSentDto> {
+  ): Promise<Admitted> {
     const key = this.keys.slot(request);
     const [slot] = (await sql.run(LOCK_OR_CREATE_SLOT, key)) as [SlotRow];
     assertUnlocked(slot);
@@ -155,9 +183,10 @@ export class CodeSender {
     const delay = isTest ? 0 : resendDelay(this.rules, sends);
     const hash = message || (isTest && !request.decoy) ? this.keys.code(request, code) : null;
     const outcome = message ? 'sent' : whyNotTexted(request);
+    const id = await recordRequest(sql, request, key, { outcome, messageId: message?.id });
     const rows = await sql.run(REPLACE_CODE, {
       ...key,
-      verificationId: await recordRequest(sql, request, key, { outcome, messageId: message?.id }),
+      verificationId: id,
       hash,
       messageId: message?.id ?? null,
       sends,
@@ -169,19 +198,15 @@ export class CodeSender {
     if (slot.messageId) await this.store.cancel(slot.messageId, sql);
     if (message) {
       await this.store.insert(sql, [{ ...message, expiresAt: expiresAt.toISOString() }]);
-      const sampled = prefixes.map(({ digits }) => digits);
-      if (sampled.length > 0)
-        await sql.run(ADD_SAMPLES, {
-          phoneKey: this.keys.subject(message.to),
-          prefixes: sampled,
-          messageId: message.id,
-        });
+      await this.sample(sql, message.to, prefixes, message.id);
     }
-    return { expiresAt: expiresAt.toISOString(), resendAt: resendAt.toISOString() };
+    const times = { expiresAt: expiresAt.toISOString(), resendAt: resendAt.toISOString() };
+    return { id: id ?? '', times, prefixes };
   }
 }
 
-function whyNotTexted({ decoy, actor }: CodeRequest): (typeof ACCEPTED)[number] {
+function whyNotTexted({ decoy, hosted, actor }: CodeRequest): (typeof ACCEPTED)[number] {
+  if (hosted) return 'unconfirmed';
   if (!decoy) return 'test_number';
   return actor.userId ? 'withheld' : 'no_account';
 }

@@ -65,7 +65,7 @@ export const REPLACE_CODE = statement<
 
 export const USE_CODE = statement<SlotKey>(`
   UPDATE one_time_codes SET hash = NULL, expires_at = ${PAST}, sends = 0, resend_at = ${PAST}, failures = 0,
-    ever_entered = true, ${keepFor(90)}
+    locked_until = NULL, ever_entered = true, ${keepFor(90)}
   WHERE ${KEY}`);
 
 export const COUNT_FAILURE = statement<SlotKey>(

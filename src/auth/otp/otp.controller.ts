@@ -2,7 +2,9 @@ import { Body, Controller, Delete, HttpCode, Param, Post } from '@nestjs/common'
 import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Access, CurrentCaller, type Caller } from '../../http/access.js';
 import { Idempotent, type IdempotentRequest } from '../../http/idempotency.js';
-import { KeyActor, type Actor } from '../audit/audit-trail.js';
+import { ApiExample, ApiProblems } from '../../http/openapi/decorators.js';
+import { CODE_SENDING_PROBLEMS } from '../../http/openapi/problem-groups.js';
+import { CurrentActor, type Actor } from '../audit/audit-trail.js';
 import { CodeSentDto, SendOtpDto, VerifiedDto, VerifyOtpDto } from './otp.dto.js';
 import { OtpService } from './otp.service.js';
 
@@ -14,8 +16,10 @@ export class OtpController {
   @Post('auth/send-otp')
   @Access('otp')
   @HttpCode(200)
-  @ApiOperation({ summary: 'Text a one-time code' })
+  @ApiOperation({ summary: 'Send a one-time code, by text or by voice' })
   @ApiOkResponse({ type: CodeSentDto })
+  @ApiProblems('app_paused', 'number_refused', ...CODE_SENDING_PROBLEMS)
+  @ApiExample<SendOtpDto>({ phone: '+12025550145', purpose: 'login' })
   send(
     @Body() dto: SendOtpDto,
     @CurrentCaller() caller: Caller,
@@ -29,10 +33,12 @@ export class OtpController {
   @HttpCode(200)
   @ApiOperation({ summary: 'Check a code and use it up' })
   @ApiOkResponse({ type: VerifiedDto })
+  @ApiProblems('invalid_code', 'too_many_attempts')
+  @ApiExample<VerifyOtpDto>({ phone: '+12025550145', code: '123456', purpose: 'login' })
   verify(
     @Body() dto: VerifyOtpDto,
     @CurrentCaller() caller: Caller,
-    @KeyActor() actor: Actor,
+    @CurrentActor() actor: Actor,
   ): Promise<VerifiedDto> {
     return this.otp.verify(dto, caller, actor);
   }
@@ -42,7 +48,7 @@ export class OtpController {
   @HttpCode(204)
   @ApiOperation({ summary: "Forget a number's wrong guesses and resend delays" })
   @ApiNoContentResponse()
-  unlock(@Param('phone') phone: string, @KeyActor() actor: Actor): Promise<void> {
+  unlock(@Param('phone') phone: string, @CurrentActor() actor: Actor): Promise<void> {
     return this.otp.unlock(phone, actor);
   }
 }

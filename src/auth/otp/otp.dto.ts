@@ -1,6 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { Field, Passes, PhoneField, TextField, type FieldOptions } from '../../http/fields.js';
+import { ChoiceField, Field, Passes, PhoneField, TextField, type FieldOptions } from '../../http/fields.js';
 import { PageOf } from '../../http/paging.js';
+import { CHANNELS, type Channel } from '../../providers/verification/verifier.js';
 import { isLocale } from '../../sms/code-wording.js';
 import { canonicalIp } from '../limits/client-address.js';
 import { MAX_TYPED_CODE_LENGTH } from './typed-code.js';
@@ -41,6 +42,12 @@ export class SendOtpDto {
   @PurposeField() purpose?: string;
   @LocaleField() locale?: string;
 
+  @ChoiceField(CHANNELS, {
+    optional: true,
+    description: 'The default is `sms`. A call needs a vendor in OTP_PROVIDER.',
+  })
+  channel?: Channel;
+
   @OptionalText((text) => canonicalIp(text) !== undefined, 'an IPv4 or IPv6 address', {
     description: "Your user's address. Without it, the limit per address does not apply.",
     example: '203.0.113.7',
@@ -65,8 +72,8 @@ export class VerifiedDto {
 
 export class PrefixBlockDto {
   @ApiProperty({ example: '+1202555' }) prefix!: string;
-  @ApiProperty({ description: 'How many numbers were judged.' }) sent!: number;
-  @ApiProperty({ description: 'How many of them entered their code.' }) entered!: number;
+  @ApiProperty({ type: 'integer', description: 'How many numbers were judged.' }) sent!: number;
+  @ApiProperty({ type: 'integer', description: 'How many of them entered their code.' }) entered!: number;
   @ApiProperty(time) createdAt!: string;
   @ApiProperty(time) expiresAt!: string;
 }

@@ -7,6 +7,8 @@ import { CodeConsent } from './code-consent.js';
 import { CodeKeys } from './code-keys.js';
 import { CodeMessages } from './code-messages.js';
 import { CodeSender } from './code-sender.js';
+import { HostedChecker } from './hosted/hosted-checker.js';
+import { HostedSender } from './hosted/hosted-sender.js';
 import { OtpController } from './otp.controller.js';
 import { OtpService } from './otp.service.js';
 import { PrefixBlocksController } from './prefix-blocks.controller.js';
@@ -23,6 +25,8 @@ import { Verifications } from './verifications/verifications.js';
     CodeKeys,
     CodeMessages,
     CodeSender,
+    HostedChecker,
+    HostedSender,
     OtpService,
     PrefixBlocks,
     Verifications,

@@ -3,13 +3,17 @@ import { AppDirectory } from '../../apps/app-directory.js';
 import { Settings } from '../../config/settings.js';
 import type { Caller } from '../../http/access.js';
 import { Idempotency, type IdempotentRequest } from '../../http/idempotency.js';
-import { valueOf } from '../../http/problem.js';
+import { invalidField, valueOf } from '../../http/problem.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { Sql } from '../../database/sql.js';
+import { Verifiers } from '../../providers/verification/verifiers.js';
 import { parsePhone, type Phone } from '../../sms/phone.js';
 import { audit, type Actor } from '../audit/audit-trail.js';
 import { CodeChecker } from './code-checker.js';
 import { CodeSender } from './code-sender.js';
+import { HostedChecker } from './hosted/hosted-checker.js';
+import { HostedSender } from './hosted/hosted-sender.js';
+import { STARTED_BY } from './hosted/hosted.sql.js';
 import type { CodeSentDto, SendOtpDto, VerifiedDto, VerifyOtpDto } from './otp.dto.js';
 
 const DEFAULT_PURPOSE = 'default';
@@ -22,40 +26,57 @@ export class OtpService {
     private readonly sql: Sql,
     private readonly sender: CodeSender,
     private readonly checker: CodeChecker,
+    private readonly verifiers: Verifiers,
+    private readonly hostedSender: HostedSender,
+    private readonly hostedChecker: HostedChecker,
     private readonly idempotency: Idempotency,
     private readonly apps: AppDirectory,
     private readonly settings: Settings,
   ) {}
 
   send(dto: SendOtpDto, caller: Caller, idempotent: IdempotentRequest | undefined): Promise<CodeSentDto> {
-    const { purpose = DEFAULT_PURPOSE, locale, clientIp } = dto;
+    const { purpose = DEFAULT_PURPOSE, locale, clientIp, channel = 'sms' } = dto;
+    const verifier = this.verifiers.chosen;
+    if (channel === 'voice' && !verifier) {
+      throw invalidField(
+        'channel',
+        'can be voice only with a vendor that can call: set OTP_PROVIDER to sinch or twilio',
+      );
+    }
     // The caller's own address is a server's, which all its users share.
     const slot = { phone: this.phone(dto.phone), purpose, appId: caller.appId, actor: { ip: clientIp } };
+    const isTest = this.settings.auth.codes.testNumbers.has(slot.phone.e164);
     return this.idempotency.once(idempotent, dto, {
       create: async (messageId) => {
-        const origin = await this.apps.originOf(caller);
-        return this.sender.send({
+        const request = {
           ...slot,
           asker: 'app',
-          origin,
+          origin: await this.apps.originOf(caller),
           locale,
           messageId,
-        });
+        } as const;
+        return verifier && !isTest
+          ? this.hostedSender.send(verifier, request, channel)
+          : this.sender.send(request);
       },
       recover: async (id) => {
         const message = await this.prisma.message.findUnique({ where: { id }, select: { expiresAt: true } });
-        if (!message?.expiresAt) return undefined;
-        return { expiresAt: message.expiresAt.toISOString(), resendAt: await this.sender.resendAt(slot) };
+        const started = await this.sql.run(STARTED_BY, { phone: slot.phone.e164, requestId: id });
+        if (!message?.expiresAt && started.length === 0) return undefined;
+        const times = await this.sender.timesOf(slot);
+        return { ...times, expiresAt: message?.expiresAt?.toISOString() ?? times.expiresAt };
       },
     });
   }
 
-  verify(
+  async verify(
     { phone, code, purpose = DEFAULT_PURPOSE }: VerifyOtpDto,
     { appId }: Caller,
     actor: Actor,
   ): Promise<VerifiedDto> {
     const slot = { phone: this.phone(phone), purpose, appId, actor };
+    const verifier = this.verifiers.chosen;
+    if (verifier && (await this.hostedChecker.redeem(verifier, slot, code))) return { verified: true };
     return this.checker.redeem(slot, code, () => Promise.resolve({ verified: true }));
   }
 

@@ -2,7 +2,7 @@ import { Controller, Delete, Get, HttpCode, Param, Query } from '@nestjs/common'
 import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Access } from '../../http/access.js';
 import { PageQuery } from '../../http/paging.js';
-import { KeyActor, type Actor } from '../audit/audit-trail.js';
+import { CurrentActor, type Actor } from '../audit/audit-trail.js';
 import { PrefixBlockPage } from './otp.dto.js';
 import { PrefixBlocks } from './prefix-blocks.js';
 
@@ -24,7 +24,7 @@ export class PrefixBlocksController {
   @HttpCode(204)
   @ApiOperation({ summary: 'Lift the block on a prefix' })
   @ApiNoContentResponse()
-  lift(@Param('prefix') prefix: string, @KeyActor() actor: Actor): Promise<void> {
+  lift(@Param('prefix') prefix: string, @CurrentActor() actor: Actor): Promise<void> {
     return this.blocks.lift(prefix, actor);
   }
 }

@@ -18,8 +18,8 @@ export const STANDING = statement<{ prefix: string; sample: number; graceSeconds
     SELECT entered FROM prefix_samples s
     WHERE prefix = $prefix AND sent_at > now() - interval '${SAMPLE_SECONDS} seconds'
       AND sent_at <= now() - make_interval(secs => $graceSeconds)
-      AND (SELECT status IN ('unknown', 'submitted', 'sent', 'delivered', 'undelivered')
-        FROM messages WHERE id = s.message_id)
+      AND (message_id IS NULL OR (SELECT status IN ('unknown', 'submitted', 'sent', 'delivered', 'undelivered')
+        FROM messages WHERE id = s.message_id))
     ORDER BY sent_at DESC LIMIT $sample) latest`);
 
 /** Returns a row unless another request has just blocked it. */
@@ -41,7 +41,7 @@ export const DROP_SAMPLES = statement<{ prefix: string }>(`
   DELETE FROM prefix_samples
   WHERE ctid = ANY (ARRAY(SELECT ctid FROM prefix_samples WHERE prefix = $prefix FOR UPDATE SKIP LOCKED))`);
 
-export const ADD_SAMPLES = statement<{ phoneKey: string; prefixes: string[]; messageId: string }>(`
+export const ADD_SAMPLES = statement<{ phoneKey: string; prefixes: string[]; messageId: string | null }>(`
   INSERT INTO prefix_samples (phone_key, prefix, message_id, entered, sent_at)
   SELECT $phoneKey, unnest($prefixes::text[]), $messageId::uuid, false, date_trunc('milliseconds', now())
   ON CONFLICT (phone_key, prefix) DO UPDATE SET

@@ -11,10 +11,12 @@ import { Passwords } from './passwords.js';
 
 export type GuessKind = 'phone' | 'phone_verification' | 'two_factor' | 'password_reset';
 
+const GUESSED = { password: 'passwords', totp: 'codes' };
+
 /** Whoever has a password. */
 export interface PasswordOwner {
-  id: string;
-  passwordHash: string;
+  actor: Actor;
+  passwordHash: string | undefined;
 }
 
 /** Limits guessing. A guess is paid for before it is checked, so that parallel ones cannot slip through. */
@@ -38,19 +40,28 @@ export class Guesses {
     password: string,
     ip: string,
   ): Promise<boolean> {
-    const ofAddress = this.ofAddress(ip);
-    const limits = [...this.ofAccount(subject), ofAddress];
-    await this.limits.assertRoom(this.sql, limits);
+    await this.limits.assertRoom(this.sql, [...this.ofAccount(subject), this.ofAddress(ip)]);
     // Paid for only when its turn comes, or right passwords that wait together would use up the limit.
-    return this.passwords.matches(password, owner?.passwordHash, ip, async (compare) => {
-      const usedUp = await this.spend(limits);
-      if (!(await compare())) {
-        await this.recordFailure({ userId: owner?.id, ip }, 'password', usedUp);
-        return false;
-      }
-      await Promise.all([this.forgive(this.sql, subject), this.limits.refund(this.sql, ofAddress)]);
-      return true;
-    });
+    return this.passwords.matches(password, owner?.passwordHash, ip, (compare) =>
+      this.isRight('password', subject, { ...owner?.actor, ip }, compare),
+    );
+  }
+
+  /** One guess, under the limits of `subject` and of the client's address. */
+  async isRight(
+    method: keyof typeof GUESSED,
+    subject: string,
+    actor: Actor & { ip: string },
+    check: () => Promise<boolean>,
+  ): Promise<boolean> {
+    const ofAddress = this.ofAddress(actor.ip);
+    const usedUp = await this.spend([...this.ofAccount(subject, method), ofAddress]);
+    if (!(await check())) {
+      await this.recordFailure(actor, method, usedUp);
+      return false;
+    }
+    await Promise.all([this.forgive(this.sql, subject), this.limits.refund(this.sql, ofAddress)]);
+    return true;
   }
 
   /** For a check that throws a 401 when the guess is wrong. A code has its own count per account. */
@@ -89,9 +100,9 @@ export class Guesses {
     for (const { code } of usedUp) await audit(this.sql, 'login.locked', actor, { limit: code });
   }
 
-  private ofAccount(subject: string): Limit[] {
+  private ofAccount(subject: string, method: keyof typeof GUESSED = 'password'): Limit[] {
     const { account, windowSeconds } = this.settings.auth.guesses;
-    const what = 'wrong passwords in a row for one account';
+    const what = `wrong ${GUESSED[method]} in a row for one account`;
     return [
       { code: 'account_guess_limit', subject, max: account, seconds: windowSeconds, what },
       {

@@ -2,13 +2,16 @@ import { Injectable } from '@nestjs/common';
 import { nameOf, roomIn, SpendingLimits } from '../../apps/spending-limits.js';
 import { Sql } from '../../database/sql.js';
 import type { Envelope } from '../../messaging/composer.js';
+import { Router } from '../../messaging/router.js';
 import { OPTED_OUT } from '../../opt-outs/opt-outs.sql.js';
 import type { Warning } from '../../spreadsheets/index.js';
 import { isoOrNull } from '../batch-views.js';
 import type { DryRunDto } from '../batch.dto.js';
 import { CostEstimates } from './cost-estimates.js';
+import { RowsDigest } from './rows-digest.js';
 import type { Screened } from './screening.js';
 import { TimeSpan } from './time-span.js';
+import { UndeliveredNames } from './undelivered-names.js';
 
 const SHOWN = 20;
 
@@ -16,7 +19,8 @@ type Counts = Pick<
   DryRunDto,
   'total' | 'rejected' | 'duplicates' | 'optedOut' | 'segments' | 'sample' | 'rejections'
 >;
-type Report = Counts & Pick<DryRunDto, 'firstSendAt' | 'lastSendAt' | 'estimatedCost' | 'warnings'>;
+type Report = Counts &
+  Pick<DryRunDto, 'digest' | 'firstSendAt' | 'lastSendAt' | 'estimatedCost' | 'warnings'>;
 
 /** Reports what some rows would send, and stores nothing. */
 @Injectable()
@@ -25,6 +29,7 @@ export class DryRuns {
     private readonly sql: Sql,
     private readonly limits: SpendingLimits,
     private readonly estimates: CostEstimates,
+    private readonly router: Router,
   ) {}
 
   async report(envelope: Envelope, chunks: AsyncIterable<Screened>, signal: AbortSignal): Promise<Report> {
@@ -37,13 +42,16 @@ export class DryRuns {
       sample: [],
       rejections: [],
     };
-    const span = new TimeSpan();
+    const [span, digest] = [new TimeSpan(), new RowsDigest()];
+    const names = new UndeliveredNames(this.router, envelope);
     const [byCountry, byMinute] = [new Map<string, number>(), new Map<string, number>()];
     const count = (sums: Map<string, number>, key: string, segments: number): void =>
       void sums.set(key, (sums.get(key) ?? 0) + segments);
 
-    for await (const { messages, rejections, duplicates } of chunks) {
+    for await (const chunk of chunks) {
       signal.throwIfAborted();
+      digest.add(chunk);
+      const { messages, rejections, duplicates } = chunk;
       report.total += messages.length;
       report.rejected += rejections.length;
       report.duplicates += duplicates.length;
@@ -60,16 +68,18 @@ export class DryRuns {
         report.segments += segments;
         if (report.sample.length < SHOWN) report.sample.push({ to, text, sendAt });
         span.add(message);
+        names.add(message);
         count(byCountry, country, segments);
         count(byMinute, `${(sendAt ?? createdAt).slice(0, 16)}Z`, segments);
       }
     }
     return {
       ...report,
+      digest: digest.end(),
       firstSendAt: isoOrNull(span.first),
       lastSendAt: isoOrNull(span.last),
       estimatedCost: await this.estimates.of(byCountry, envelope),
-      warnings: await this.overLimit(envelope, byMinute),
+      warnings: [...(await this.overLimit(envelope, byMinute)), ...names.warnings()],
     };
   }
 

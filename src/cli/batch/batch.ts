@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
-import type { BatchDto, DryRunDto } from '../../batch/batch.dto.js';
-import type { RejectionDto } from '../../spreadsheets/rejection.js';
+import { isBatchSettled, type Batch, type BatchParams, type Schemas, type TextgateError } from '#client';
+import { openListFile } from '../../spreadsheets/list-file.js';
+import { asBadInput } from '../as-bad-input.js';
 import { badInput, CommandError, EXIT, type ExitCode } from '../exit.js';
 import { print, printJson, tell } from '../output.js';
-import { notTextgate } from '../remote/answer.js';
-import { jsonPayload, type Payload } from '../remote/api-client.js';
+import { notTextgate, optionName } from '../remote/failures.js';
 import { exitCodeOf, messageFields, Session, type Followed, type RemoteOptions } from '../remote/session.js';
 import {
   acceptedLine,
@@ -15,7 +15,6 @@ import {
   warningLines,
 } from './report.js';
 import { idOf } from './stored.js';
-import { IMPORT_TIMEOUT_MS, ListFile } from './upload.js';
 
 const SHOWN_REJECTIONS = 20;
 const MAX_NAME_LENGTH = 200;
@@ -27,7 +26,7 @@ export interface BatchOptions extends RemoteOptions {
   copyOf?: string;
   sendAtColumn?: string;
   sendBefore?: string;
-  dateOrder?: string;
+  dateOrder?: BatchParams['dateOrder'];
   rate?: string;
   dryRun?: boolean;
   name?: string;
@@ -36,7 +35,7 @@ export interface BatchOptions extends RemoteOptions {
   countryColumn?: string;
   sheet?: string;
   encoding?: string;
-  hiddenRows?: string;
+  hiddenRows?: BatchParams['hiddenRows'];
   allowDuplicates?: boolean;
   concurrency?: string;
   maxFailureRate?: string;
@@ -50,17 +49,22 @@ export async function batch(path: string | undefined, options: BatchOptions): Pr
     throw badInput('--text is required, such as --text "Hi {{first name|there}}".');
   }
   const session = new Session(options);
-  if (options.dryRun) return dryRun(path, options, session);
+  const params = await paramsOf(path, options, session);
+  if (options.dryRun) return dryRun(params, options, session);
 
-  const accepted = await upload(path, options, session, (form) => session.create<BatchDto>('/batches', form));
+  const accepted = await session.create(({ batches }, request) => batches.create(params, request));
   if (!options.json) print(acceptedLine(accepted), ...warningLines(accepted.warnings));
   const rejections = await firstRejections(accepted, session);
   if (!options.json && rejections.length > 0) print(...rejectionLines(rejections, accepted.rejected), '');
 
-  const followed = await session.follow(`/batches/${accepted.id}`, accepted, {
-    settled: (latest) => !options.wait || !isMoving(latest),
-    onUpdate: (latest) => session.progress.show('Sending', latest.progress, progressDetail(latest)),
-  });
+  const followed =
+    options.wait && !isBatchSettled(accepted)
+      ? await session.follow(
+          accepted,
+          ({ batches }, waiting) => batches.wait(accepted.id, waiting),
+          (latest) => session.progress.show('Sending', latest.progress, progressDetail(latest)),
+        )
+      : { last: accepted };
   const { last } = followed;
   if (options.json) printJson({ ...last, rejections });
   else print([statusLine(last), countsLine(last)].filter(Boolean).join(': '));
@@ -68,71 +72,63 @@ export async function batch(path: string | undefined, options: BatchOptions): Pr
   return exitCode(followed);
 }
 
-async function dryRun(path: string | undefined, options: BatchOptions, session: Session): Promise<ExitCode> {
-  const report = await upload(path, options, session, (form) =>
-    session.api.post<DryRunDto>('/batches', form),
+async function dryRun(params: BatchParams, options: BatchOptions, session: Session): Promise<ExitCode> {
+  // A dry run stores nothing, so a lost answer leaves no doubt about texts.
+  const report = await session.call(({ batches }, request) =>
+    batches
+      .dryRun(params, request)
+      .catch((error: TextgateError) => Promise.reject(Object.assign(error, { inDoubt: false }))),
   );
-  if (!Array.isArray(report.sample)) throw notTextgate(session.api.target, 'answered without a dry run');
+  if (!Array.isArray(report.sample)) throw notTextgate(session.target, 'answered without a dry run');
   if (options.json) printJson(report);
   else print(...dryRunLines(report));
   if (report.total === 0) return EXIT.failed;
   return report.rejected > 0 ? EXIT.partial : EXIT.ok;
 }
 
-async function upload<T>(
+/** The server checks the values. */
+async function paramsOf(
   path: string | undefined,
   options: BatchOptions,
-  { api, progress }: Session,
-  post: (form: Payload) => Promise<T>,
-): Promise<T> {
-  const { text, dryRun, copyOf, defaultCountry, allowDuplicates, sendAtColumn, sendBefore, dateOrder } =
-    options;
+  session: Session,
+): Promise<BatchParams> {
+  const { text, copyOf, defaultCountry, allowDuplicates, sendAtColumn, sendBefore, dateOrder } = options;
   const { phoneColumn, countryColumn, sheet, encoding, hiddenRows } = options;
   const fields = {
     ...messageFields(options),
-    ...{ text, dryRun, allowDuplicates, sendAtColumn, sendBefore, dateOrder, name: options.name },
+    ...{ text, allowDuplicates, sendAtColumn, sendBefore, dateOrder, name: options.name },
     ...{ defaultCountry, phoneColumn, countryColumn, sheet, encoding, hiddenRows },
-    templateId: await idOf(api, 'template', options.template),
+    concurrency: asNumber(options.concurrency),
+    maxFailureRate: asNumber(options.maxFailureRate),
+    rate: asNumber(options.rate),
+    templateId: await idOf(session, 'template', options.template),
   };
-  const { concurrency, maxFailureRate, rate } = options;
-  const paces = { concurrency, maxFailureRate, rate };
-  if (path === undefined) {
-    // What is no number stays text, for the server to refuse.
-    const numbers = Object.entries(paces).map(
-      ([name, value]) => [name, /^\d*\.?\d+$/.test(value ?? '') ? Number(value) : value] as const,
-    );
-    const body = {
-      ...fields,
-      ...Object.fromEntries(numbers),
-      copyOf,
-      listId: await idOf(api, 'list', options.list),
-    };
-    return post({ ...jsonPayload(body), timeoutMs: IMPORT_TIMEOUT_MS });
-  }
+  if (path === undefined) return { ...fields, copyOf, listId: await idOf(session, 'list', options.list) };
 
-  const file = await ListFile.open(path);
+  const { file, isWorkbook } = await openListFile(path).catch(asBadInput);
+  // The server takes a form's blank field as left out, so `--send-at "$UNSET"` would send at once.
+  const [blank] = Object.entries(fields).find(([name, value]) => value === '' && name !== 'text') ?? [];
+  if (blank) throw badInput(`${optionName(blank)} must not be empty.`);
   fields.name ??= basename(path).slice(0, MAX_NAME_LENGTH);
   // A warning would come after the texts have left, so the server is to stop and ask.
-  if (file.isWorkbook && !dryRun) fields.hiddenRows ??= 'refuse';
-  try {
-    return await post(
-      file.asForm({ ...fields, ...paces }, (bytes) => {
-        if (bytes === file.size) progress.show('Checking the rows', undefined, '');
-        else if (bytes > 0) progress.show('Uploading', bytes / file.size, '');
-      }),
-    );
-  } finally {
-    progress.clear();
-    await file.close();
-  }
+  if (isWorkbook && !options.dryRun) fields.hiddenRows ??= 'refuse';
+  return { ...fields, file };
+}
+
+/** What is no number stays text, for the server to refuse. */
+function asNumber(text: string | undefined): number | undefined {
+  return (/^\d*\.?\d+$/.test(text ?? '') ? Number(text) : text) as number | undefined;
 }
 
 /** The batch is under way by now, so a failure here must not end the command as if nothing was sent. */
-async function firstRejections({ id, rejected }: BatchDto, { api }: Session): Promise<RejectionDto[]> {
+async function firstRejections(
+  { id, rejected }: Batch,
+  session: Session,
+): Promise<Schemas['RejectionDto'][]> {
   if (rejected === 0) return [];
   try {
-    const path = `/batches/${id}/rejections?limit=${SHOWN_REJECTIONS}`;
-    return (await api.get<{ data: RejectionDto[] }>(path)).data;
+    const query = { limit: SHOWN_REJECTIONS };
+    return (await session.call(({ batches }, request) => batches.listRejections(id, query, request))).data;
   } catch (error) {
     if (!(error instanceof CommandError)) throw error;
     tell(`The rejected rows cannot be listed. ${error.message}`);
@@ -140,18 +136,12 @@ async function firstRejections({ id, rejected }: BatchDto, { api }: Session): Pr
   }
 }
 
-/** False also when all that is left waits for its time or for the end of quiet hours. */
-function isMoving({ status, counts }: BatchDto): boolean {
-  if (status !== 'running') return status === 'importing';
-  return counts.scheduled === 0 || counts.queued + counts.sending > 0;
-}
-
-function statusLine({ status, reason, sendAt }: BatchDto): string {
+function statusLine({ status, reason, sendAt }: Batch): string {
   if (status === 'scheduled') return `scheduled for ${sendAt}`;
   return reason ? `${status} (${reason.replaceAll('_', ' ')})` : status;
 }
 
-function advise({ last, cutShort }: Followed<BatchDto>, session: Session): void {
+function advise({ last, cutShort }: Followed<Batch>, session: Session): void {
   const path = `/batches/${last.id}`;
   if (last.rejected > SHOWN_REJECTIONS) tell('All rejected rows:', session.curl('GET', `${path}/rejections`));
   if (hasFailures(last)) tell("Each recipient's outcome:", session.curl('GET', `${path}/export`));
@@ -162,11 +152,11 @@ function advise({ last, cutShort }: Followed<BatchDto>, session: Session): void 
   }
 }
 
-function hasFailures({ counts }: BatchDto): boolean {
+function hasFailures({ counts }: Batch): boolean {
   return counts.failed + counts.undelivered + counts.expired + counts.canceled + counts.unknown > 0;
 }
 
-function exitCode(followed: Followed<BatchDto>): ExitCode {
+function exitCode(followed: Followed<Batch>): ExitCode {
   const { last, cutShort } = followed;
   if (cutShort || last.status === 'paused') return exitCodeOf(followed);
   if (last.status === 'failed' || last.status === 'canceled') return EXIT.failed;

@@ -1,12 +1,10 @@
-import type { BatchDto, DryRunDto } from '../../batch/batch.dto.js';
-import type { RejectionDto } from '../../spreadsheets/rejection.js';
-import type { Warning } from '../../spreadsheets/warning.js';
+import type { Batch, DryRun, Schemas } from '#client';
 import { counted, formatCount, table } from '../output.js';
-import { withOptionNames } from '../remote/answer.js';
+import { withOptionNames } from '../remote/failures.js';
 
 const MAX_VALUE_LENGTH = 40;
 
-export function dryRunLines(report: DryRunDto): string[] {
+export function dryRunLines(report: DryRun): string[] {
   const { total, optedOut, segments, duplicates, rejected, sample, rejections, columns, phoneColumn } =
     report;
   const {
@@ -54,29 +52,29 @@ export function dryRunLines(report: DryRunDto): string[] {
 }
 
 /** An older server gives none. */
-export function warningLines(warnings: Warning[] = []): string[] {
+export function warningLines(warnings: Schemas['Warning'][] = []): string[] {
   const rows = warnings.map(({ message }) => [withOptionNames(message)]);
   return section('Warnings', rows.length, rows);
 }
 
-export function rejectionLines(rejections: RejectionDto[], rejected: number): string[] {
+export function rejectionLines(rejections: Schemas['RejectionDto'][], rejected: number): string[] {
   const rows = rejections.map(({ row, value, reason }) => [`row ${row}`, `"${shortened(value)}"`, reason]);
   return section('Rejected rows', rejected, rows);
 }
 
-export function acceptedLine({ id, total, segments, rejected, duplicates }: BatchDto): string {
+export function acceptedLine({ id, total, segments, rejected, duplicates }: Batch): string {
   const accepted = `${counted(total, 'recipient')}, ${counted(segments, 'segment')}`;
   return `Batch ${id}: ${accepted}; ${counted(rejected, 'row')} rejected, ${counted(duplicates, 'duplicate')}`;
 }
 
-export function countsLine({ counts }: BatchDto): string {
+export function countsLine({ counts }: Batch): string {
   return Object.entries(counts)
     .filter(([, count]) => count > 0)
     .map(([status, count]) => `${formatCount(count)} ${status}`)
     .join(', ');
 }
 
-export function progressDetail({ total, counts, eta }: BatchDto): string {
+export function progressDetail({ total, counts, eta }: Batch): string {
   const done = total - counts.scheduled - counts.queued - counts.sending;
   const failed = counts.failed + counts.undelivered;
   return [

@@ -7,6 +7,7 @@ import { checkProviders, type WebhookUrls } from './provider-check.js';
 import { checkPublicUrl } from './public-url-check.js';
 import { checkSecret } from './secret-check.js';
 import { checkSettings, Setup } from './settings-check.js';
+import { checkVerifier } from './verifier-check.js';
 
 export async function doctor({ json }: OutputOptions): Promise<ExitCode> {
   const { values, warnings } = readEnvFile();
@@ -16,11 +17,13 @@ export async function doctor({ json }: OutputOptions): Promise<ExitCode> {
   if (database.every(({ result }) => result === 'ok' || result === 'warning'))
     database.push(...(await checkSecret(setup)));
   const providers = await checkProviders(setup);
+  const verifier = await checkVerifier(setup);
   const publicUrl = await checkPublicUrl(setup);
   const checks = [
     ...checkSettings(setup, warnings),
     ...database,
     ...providers.flatMap((p) => p.checks),
+    ...verifier,
     ...publicUrl,
   ];
   const webhooks = providers.flatMap((provider) => provider.webhooks ?? []);

@@ -1,6 +1,7 @@
 import type { ProviderSetup } from '../../providers/provider-plan.js';
 import type { AccountCheck } from '../../providers/sms-provider.js';
 import { checksOf, type Check } from './check.js';
+import { checkSenderNames } from './sender-names-check.js';
 import type { Setup } from './settings-check.js';
 
 export interface WebhookUrls {
@@ -22,13 +23,16 @@ export async function checkProviders(setup: Setup): Promise<ProviderReport[]> {
     return reports;
   }
   if (setup.isBad('SMS_PROVIDERS')) return [];
-  return plan.simulated.map(({ name }) => ({
-    checks: [checksOf(name)('ok', 'It is simulated: it needs no credentials, and sends no real text.')],
+  return plan.simulated.map((provider) => ({
+    checks: [
+      checksOf(provider.name)('ok', 'It is simulated: it needs no credentials, and sends no real text.'),
+      ...checkSenderNames(provider, null, setup.settings),
+    ],
   }));
 }
 
 async function checkProvider(provider: ProviderSetup, setup: Setup): Promise<ProviderReport> {
-  const { name } = provider;
+  const { name, countrySenders } = provider;
   const check = checksOf(name);
   const prefix = `${name.toUpperCase()}_`;
   // With a bad base URL, for one, the credentials would go to the vendor's default host.
@@ -42,9 +46,14 @@ async function checkProvider(provider: ProviderSetup, setup: Setup): Promise<Pro
     connections: 1,
   });
   try {
-    const findings = await adapter.checkAccount();
+    const findings = await adapter.checkAccount(countrySenders?.all);
+    const checks = findings.map((finding) => {
+      const { result, detail, sender } = finding;
+      const which = sender ? `${sender} for ${countrySenders?.countriesOf(sender).join(', ')}: ` : '';
+      return check(result, which + detail, remedyFor(finding, prefix));
+    });
     return {
-      checks: findings.map((finding) => check(finding.result, finding.detail, remedyFor(finding, prefix))),
+      checks: [...checks, ...checkSenderNames(provider, adapter.sender, setup.settings)],
       webhooks: { provider: name, ...adapter.webhookUrls() },
     };
   } finally {
@@ -52,11 +61,11 @@ async function checkProvider(provider: ProviderSetup, setup: Setup): Promise<Pro
   }
 }
 
-function remedyFor({ subject, result, detail }: AccountCheck, prefix: string): string | undefined {
+function remedyFor({ subject, result, detail, sender }: AccountCheck, prefix: string): string | undefined {
   // A detail that names a setting has said what to do.
   if (result !== 'failed' || detail.includes(prefix)) return undefined;
   const unanswered = /could not be asked|answered HTTP/.test(detail);
   return subject === 'sender' && !unanswered
-    ? `Set ${prefix}SENDER_ID to a number of this account that can send SMS.`
+    ? `Set ${sender ? `its entry in ${prefix}SENDER_BY_COUNTRY` : `${prefix}SENDER_ID`} to a number of this account that can send SMS.`
     : `Check the account in the provider's console, ${prefix}BASE_URL, and that this machine can reach the provider.`;
 }

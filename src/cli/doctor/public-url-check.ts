@@ -1,9 +1,8 @@
 import { lookup } from 'node:dns/promises';
-import { request } from 'undici';
+import { request, type Dispatcher } from 'undici';
 import { localUrl } from '../../config/addresses.js';
 import { errorLine } from '../../config/system-error.js';
 import { isPublicAddress } from '../../events/delivery/target-guard.js';
-import { readAnswer, type Answer } from '../remote/answer.js';
 import { quotedCommand } from '../quoted-command.js';
 import { checksOf, type Check } from './check.js';
 import type { Setup } from './settings-check.js';
@@ -17,6 +16,8 @@ export async function checkPublicUrl(setup: Setup): Promise<Check[]> {
   const { plan, settings, reader } = setup;
   if (setup.isBad('PUBLIC_URL')) return [check('skipped', 'It is checked once it is valid.')];
   if (plan.sandbox) return [await checkInSandbox(setup)];
+  if (plan.setups.length === 0)
+    return [check('skipped', 'No SMS provider is set up, so nothing posts to it.')];
 
   const url = settings.publicUrl!;
   const names = plan.setups.map(({ name }) => name);
@@ -71,17 +72,18 @@ async function addressesOf(url: string): Promise<string[]> {
 
 /** Posts as a provider would, but unsigned: a proxy may pass on nothing else, and Textgate's refusal is its own. */
 async function checkReach(url: string, provider: string): Promise<Check> {
-  let answer: Answer;
+  let answer: Dispatcher.ResponseData;
   try {
     const signal = AbortSignal.timeout(TIMEOUT_MS);
-    answer = await readAnswer(
-      await request(`${url}/webhooks/${provider}/status`, { method: 'POST', signal }),
-    );
+    answer = await request(`${url}/webhooks/${provider}/status`, { method: 'POST', signal });
   } catch (error) {
     const remedy = `Start ${quotedCommand('serve')}. If it runs, check the name, the certificate and the proxy.`;
     return check('failed', `Nothing answers at ${url} (${errorLine(error)}).`, remedy);
   }
-  const { status, problem, location } = answer;
+  const [status, location] = [answer.statusCode, answer.headers.location?.toString()];
+  const isProblem = answer.headers['content-type']?.toString().startsWith('application/problem+json');
+  const problem = (await (isProblem ? answer.body.json() : answer.body.dump()).catch(() => undefined)) as
+    { code?: string } | undefined;
   if (problem?.code === 'invalid_signature') return check('ok', `${url} reaches Textgate.`);
   if (location) {
     const remedy = 'Set PUBLIC_URL to the final address: a signature holds for one URL only.';

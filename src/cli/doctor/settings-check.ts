@@ -1,6 +1,6 @@
 import { SettingsReader, type Environment } from '../../config/settings-reader.js';
 import { Settings } from '../../config/settings.js';
-import { readProviderPlan, type ProviderPlan } from '../../providers/provider-plan.js';
+import { hasRealProvider, readProviderPlan, type ProviderPlan } from '../../providers/provider-plan.js';
 import { checksOf, type Check } from './check.js';
 
 const check = checksOf('settings');
@@ -24,7 +24,7 @@ export class Setup {
   constructor(environment: Environment) {
     this.reader = new NotingReader(environment);
     this.plan = readProviderPlan(this.reader);
-    this.settings = new Settings(this.reader, this.plan.sandbox);
+    this.settings = new Settings(this.reader, this.plan.sandbox, hasRealProvider(this.plan));
   }
 
   /** Whether a setting whose name starts so is bad or missing. */

@@ -1,14 +1,16 @@
-import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { Textgate, type RequestOptions, type Schemas, type WaitOptions } from '#client';
+import { nodeTransport } from '../../http/client-transport.js';
 import { CommandError, EXIT, type ExitCode } from '../exit.js';
 import { tell, type OutputOptions } from '../output.js';
-import { notTextgate } from './answer.js';
-import { ApiClient, type Payload } from './api-client.js';
+import { explained, notTextgate, setbackOf } from './failures.js';
 import { Progress } from './progress.js';
-import { findTarget } from './target.js';
+import { findTarget, type Target } from './target.js';
 
-const FIRST_POLL_MS = 50;
-const SLOWEST_POLL_MS = 1000;
+const QUIET_UPLOAD_BYTES = 256 * 1024;
+/** Longer than a pause between tries, so that one outage is told of once. */
+const RETRY_NOTICE_MS = 10_000;
+
+type Request<T> = (client: Textgate, options: RequestOptions) => Promise<T>;
 
 /** The options that `send` and `batch` share. */
 export interface RemoteOptions extends OutputOptions {
@@ -20,14 +22,14 @@ export interface RemoteOptions extends OutputOptions {
   timeout?: number;
   from?: string;
   media?: string[];
-  category?: string;
+  category?: 'transactional' | 'marketing';
   sendAt?: string;
   timeZone?: string;
   recipientTimeZone?: string;
   smartEncoding?: boolean;
   expiresAt?: string;
   provider?: string;
-  metadata?: object;
+  metadata?: Record<string, unknown>;
 }
 
 export interface Followed<T> {
@@ -36,7 +38,7 @@ export interface Followed<T> {
   cutShort?: 'timeout' | 'interrupted' | 'lost';
 }
 
-export function messageFields(options: RemoteOptions): Record<string, unknown> {
+export function messageFields(options: RemoteOptions): Omit<Schemas['MessageCreateDto'], 'to'> {
   const { from, media, category, provider, metadata, smartEncoding } = options;
   const { sendAt, expiresAt, timeZone, recipientTimeZone } = options;
   const times = { sendAt, expiresAt, timeZone, recipientTimeZone };
@@ -49,71 +51,82 @@ export function exitCodeOf({ cutShort }: Followed<unknown>): ExitCode {
 
 /** One command's dealings with a running server: start something once, then follow it. */
 export class Session {
-  readonly api: ApiClient;
+  readonly target: Target;
   readonly progress: Progress;
+  private readonly client: Textgate;
   private readonly interruption = new AbortController();
+  private wasReached = false;
 
   constructor(private readonly options: RemoteOptions) {
     this.progress = new Progress(options.json ? undefined : process.stderr);
-    this.api = new ApiClient(findTarget(options), {
+    this.target = findTarget(options);
+    let lastRetryAt = 0;
+    this.client = new Textgate({
+      baseUrl: this.target.url,
+      apiKey: this.target.key,
       retrySeconds: options.retryFor,
-      interrupted: this.interruption.signal,
-      notify: (line) => this.notify(line),
+      fetch: nodeTransport((sent, total) => {
+        if (sent === total) this.progress.show('Checking the rows', undefined, '');
+        else if (sent > QUIET_UPLOAD_BYTES) this.progress.show('Uploading', sent / total, '');
+      }),
+      onRetry: (error) => {
+        if (Date.now() - lastRetryAt > RETRY_NOTICE_MS) this.notify(`Trying again (${setbackOf(error)}).`);
+        lastRetryAt = Date.now();
+      },
     });
     // Not `once`: npm passes a Ctrl-C on to us while the terminal sends it too.
     process.on('SIGINT', () => this.interruption.abort());
   }
 
-  async create<T extends { id: string; status: string }>(path: string, payload: Payload): Promise<T> {
-    const created = await this.api.post<T>(path, payload, this.options.idempotencyKey ?? randomUUID());
-    if (typeof created.id === 'string' && typeof created.status === 'string') return created;
-    throw notTextgate(this.api.target, 'gave an answer without an id and a status');
+  /** Throws a `CommandError` for whatever the server or the connection does wrong. */
+  async call<T>(request: Request<T>): Promise<T> {
+    try {
+      const result = await request(this.client, { signal: this.interruption.signal });
+      this.wasReached = true;
+      return result;
+    } catch (error) {
+      throw explained(error, this.target, this.wasReached);
+    } finally {
+      this.progress.clear();
+    }
   }
 
-  /** Polls `path` until `settled`. It never throws for a lost server, as the work goes on without us. */
+  async create<T extends { id: string; status: string }>(request: Request<T>): Promise<T> {
+    const { idempotencyKey } = this.options;
+    const created = await this.call((client, options) => request(client, { ...options, idempotencyKey }));
+    if (typeof created.id === 'string' && typeof created.status === 'string') return created;
+    throw notTextgate(this.target, 'gave an answer without an id and a status');
+  }
+
+  /** It never throws for a lost server, as the work goes on without us. */
   async follow<T>(
-    path: string,
     first: T,
-    { settled, onUpdate }: { settled: (latest: T) => boolean; onUpdate: (latest: T) => void },
+    wait: (client: Textgate, options: WaitOptions<T>) => Promise<T>,
+    onUpdate: (latest: T) => void,
   ): Promise<Followed<T>> {
-    const stop = this.stopSignal();
     let last = first;
+    const timeoutMs = this.options.timeout ? this.options.timeout * 1000 : Infinity;
     try {
-      for (let pauseMs = FIRST_POLL_MS; !settled(last); pauseMs = Math.min(1.5 * pauseMs, SLOWEST_POLL_MS)) {
-        await sleep(pauseMs, undefined, { signal: stop });
-        last = await this.api.get<T>(path, stop);
-        onUpdate(last);
-      }
-      return { last };
+      const waiting = { timeoutMs, onUpdate: (latest: T): void => onUpdate((last = latest)) };
+      return { last: await this.call((client, { signal }) => wait(client, { ...waiting, signal })) };
     } catch (error) {
-      if (stop.aborted)
-        return { last, cutShort: this.interruption.signal.aborted ? 'interrupted' : 'timeout' };
       if (!(error instanceof CommandError)) throw error;
+      if (error.code === 'interrupted') return { last, cutShort: 'interrupted' };
+      if (error.code === 'wait_timeout') return { last, cutShort: 'timeout' };
       const advice = error.code === 'missing_scope' ? ' With this key, add --no-wait.' : '';
       this.notify(`It was accepted, but cannot be followed. ${error.message}${advice}`);
       return { last, cutShort: 'lost' };
-    } finally {
-      this.progress.clear();
     }
   }
 
   /** A command to paste. It names the key's variable, and never holds the key. */
   curl(method: 'GET' | 'POST', path: string): string {
     const verb = method === 'GET' ? '' : `-X ${method} `;
-    return `  curl ${verb}"${this.api.target.url}/api/v1${path}" -H "Authorization: Bearer $API_KEY"`;
+    return `  curl ${verb}"${this.target.url}/api/v1${path}" -H "Authorization: Bearer $API_KEY"`;
   }
 
   private notify(line: string): void {
     this.progress.clear();
     tell(line);
-  }
-
-  private stopSignal(): AbortSignal {
-    const stop = new AbortController();
-    const { signal } = this.interruption;
-    if (signal.aborted) stop.abort();
-    signal.addEventListener('abort', () => stop.abort());
-    if (this.options.timeout) setTimeout(() => stop.abort(), this.options.timeout * 1000).unref();
-    return stop.signal;
   }
 }

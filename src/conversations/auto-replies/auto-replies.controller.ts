@@ -7,6 +7,7 @@ import {
   ApiTags,
 } from '@nestjs/swagger';
 import { Access } from '../../http/access.js';
+import { ApiExample, ApiProblems } from '../../http/openapi/decorators.js';
 import { PageQuery } from '../../http/paging.js';
 import { IdParam } from '../../http/validation.js';
 import { AutoRepliesService } from './auto-replies.service.js';
@@ -21,6 +22,8 @@ export class AutoRepliesController {
   @Access('admin')
   @ApiOperation({ summary: 'Create an auto-reply' })
   @ApiCreatedResponse({ type: AutoReplyDto })
+  @ApiProblems('keyword_taken', 'fallback_exists')
+  @ApiExample<AutoReplyCreateDto>({ keywords: ['HOURS'], text: 'We are open from 9 to 5.' })
   create(@Body() dto: AutoReplyCreateDto): Promise<AutoReplyDto> {
     return this.rules.create(dto);
   }
@@ -29,6 +32,7 @@ export class AutoRepliesController {
   @Access('read')
   @ApiOperation({ summary: 'List auto-replies' })
   @ApiOkResponse({ type: AutoReplyPage })
+  @ApiProblems('installation_only')
   list(@Query() query: PageQuery): Promise<AutoReplyPage> {
     return this.rules.list(query);
   }
@@ -37,6 +41,7 @@ export class AutoRepliesController {
   @Access('read')
   @ApiOperation({ summary: 'Get an auto-reply' })
   @ApiOkResponse({ type: AutoReplyDto })
+  @ApiProblems('installation_only')
   get(@IdParam() id: string): Promise<AutoReplyDto> {
     return this.rules.get(id);
   }
@@ -45,6 +50,8 @@ export class AutoRepliesController {
   @Access('admin')
   @ApiOperation({ summary: 'Change an auto-reply' })
   @ApiOkResponse({ type: AutoReplyDto })
+  @ApiProblems('keyword_taken', 'fallback_exists')
+  @ApiExample<AutoReplyUpdateDto>({ enabled: false })
   update(@IdParam() id: string, @Body() dto: AutoReplyUpdateDto): Promise<AutoReplyDto> {
     return this.rules.update(id, dto);
   }

@@ -21,7 +21,7 @@ export class ReplayDto {
 
 export class ReplayResultDto {
   @ApiProperty({
-    type: Number,
+    type: 'integer',
     nullable: true,
     description: 'How many failures go again; null with `after`.',
   })
@@ -30,10 +30,10 @@ export class ReplayResultDto {
 
 export class WebhookAttemptDto {
   @ApiProperty({ format: 'date-time' }) at!: string;
-  @ApiProperty({ type: Number, nullable: true, description: 'Null when no answer came.' })
+  @ApiProperty({ type: 'integer', nullable: true, description: 'Null when no answer came.' })
   statusCode!: number | null;
   @ApiProperty({ type: String, nullable: true, description: 'Null for a success.' }) error!: string | null;
-  @ApiProperty() durationMs!: number;
+  @ApiProperty({ type: 'integer' }) durationMs!: number;
 }
 
 export class WebhookDeliveryDto {

@@ -15,7 +15,7 @@ import { EVENT_TYPES, type EventType } from '../../database/event-outbox.sql.js'
 const DISABLED_REASONS = ['manual', 'gone', 'failing'] as const;
 export type DisabledReason = (typeof DISABLED_REASONS)[number];
 
-const url = { type: String, format: 'uri' } as const;
+const url = { type: String, format: 'uri', maxLength: 2048 } as const;
 const example = 'https://app.example.com/textgate';
 const events = { optional: true, min: 1, max: 50, description: 'The types to send. The default is all.' };
 const optionalTime = { type: String, format: 'date-time', nullable: true } as const;

@@ -9,6 +9,7 @@ import {
 } from '@nestjs/swagger';
 import { OwnedPageQuery } from '../../apps/origin.js';
 import { Access } from '../../http/access.js';
+import { ApiExample, ApiProblems } from '../../http/openapi/decorators.js';
 import { IdParam } from '../../http/validation.js';
 import { DeliveriesService } from './deliveries.service.js';
 import {
@@ -40,6 +41,11 @@ export class WebhookEndpointsController {
   @Access('admin')
   @ApiOperation({ summary: 'Have events posted to a URL' })
   @ApiCreatedResponse({ type: WebhookEndpointWithSecretDto })
+  @ApiProblems('too_many_endpoints')
+  @ApiExample<WebhookEndpointCreateDto>({
+    url: 'https://app.example.com/textgate',
+    events: ['message.received'],
+  })
   create(@Body() dto: WebhookEndpointCreateDto): Promise<WebhookEndpointWithSecretDto> {
     return this.endpoints.create(dto);
   }
@@ -64,6 +70,7 @@ export class WebhookEndpointsController {
   @Access('admin')
   @ApiOperation({ summary: 'Change, disable or enable a webhook endpoint' })
   @ApiOkResponse({ type: WebhookEndpointDto })
+  @ApiExample<WebhookEndpointUpdateDto>({ events: ['message.received', 'message.updated'] })
   update(@IdParam() id: string, @Body() dto: WebhookEndpointUpdateDto): Promise<WebhookEndpointDto> {
     return this.endpoints.update(id, dto);
   }
@@ -82,6 +89,7 @@ export class WebhookEndpointsController {
   @ApiOperation({ summary: "Replace an endpoint's secret" })
   @ApiBody({ type: RotateSecretDto, required: false })
   @ApiOkResponse({ type: WebhookEndpointWithSecretDto })
+  @ApiExample<RotateSecretDto>({ graceSeconds: 3600 })
   rotate(@IdParam() id: string, @Body() dto: RotateSecretDto): Promise<WebhookEndpointWithSecretDto> {
     return this.endpoints.rotate(id, dto);
   }
@@ -99,6 +107,7 @@ export class WebhookEndpointsController {
   @Access('admin')
   @ApiOperation({ summary: 'Send one event again' })
   @ApiAcceptedResponse({ type: WebhookDeliveryDto })
+  @ApiProblems('endpoint_disabled')
   replayOne(@IdParam() id: string, @IdParam('eventId') eventId: string): Promise<WebhookDeliveryDto> {
     return this.deliveries.replayOne(id, eventId);
   }
@@ -109,6 +118,8 @@ export class WebhookEndpointsController {
   @ApiOperation({ summary: 'Send again all that failed, or all events from a point' })
   @ApiBody({ type: ReplayDto, required: false })
   @ApiAcceptedResponse({ type: ReplayResultDto })
+  @ApiProblems('endpoint_disabled')
+  @ApiExample<ReplayDto>({ after: '00000000-0000-0000-0000-000000000000' })
   replay(@IdParam() id: string, @Body() dto: ReplayDto): Promise<ReplayResultDto> {
     return this.deliveries.replay(id, dto);
   }

@@ -5,7 +5,7 @@ import type { EventFeed } from './event-feed.js';
 export const CLOSINGS = {
   stopping: [1001, 'The server is stopping. Reconnect with "after".'],
   unavailable: [1013, 'Events cannot be read now. Reconnect with "after".'],
-  unauthorized: [4401, 'The credentials are no longer valid.'],
+  unauthorized: [4401, 'The credentials are no longer valid, or their role has changed.'],
   tooSlow: [4408, 'The client does not keep up. Reconnect with "after".'],
   expired: [4410, 'Events that were still to be sent have been deleted for their age.'],
 } as const;
@@ -25,6 +25,8 @@ export class EventSocket {
     private readonly query: EventStreamQuery,
     private cursor: string,
     private readonly timeoutMs: number,
+    /** Closes the socket if its client may no longer read. */
+    private readonly beforeSending?: () => Promise<void>,
   ) {
     const pinger = setInterval(() => this.ping(), timeoutMs);
     socket.on('pong', () => (this.answeredPing = true));
@@ -61,12 +63,14 @@ export class EventSocket {
     const { batchId, conversationId } = this.query;
     if (batchId && batchId.toLowerCase() !== (type === 'batch.updated' ? data.id : data.batchId))
       return false;
-    return !conversationId || conversationId.toLowerCase() === data.conversationId;
+    const thread = type === 'conversation.updated' ? data.id : data.conversationId;
+    return !conversationId || conversationId.toLowerCase() === thread;
   }
 
   private async write(frames: string[]): Promise<void> {
     const last = frames.pop();
     if (last === undefined) return;
+    await this.beforeSending?.();
     const giveUp = setTimeout(() => this.close('tooSlow'), this.timeoutMs);
     for (const frame of frames) this.socket.send(frame);
     await new Promise((written) => this.socket.send(last, written));

@@ -66,7 +66,16 @@ export class EventStreams implements OnModuleInit, OnModuleDestroy {
 
     this.upgrades.accept(reply, (socket) => {
       const { streamTimeoutMs } = this.settings.events;
-      const client = new EventSocket(socket, this.feed, { ...query, appId }, after ?? head, streamTimeoutMs);
+      // A person who is removed gets no event from after that moment.
+      const recheck = reply.request.caller?.role && (() => this.recheck(client, reply.request));
+      const client: EventSocket = new EventSocket(
+        socket,
+        this.feed,
+        { ...query, appId },
+        after ?? head,
+        streamTimeoutMs,
+        recheck,
+      );
       const pump = (): void => void client.pump().catch((err: unknown) => this.fail(client, err));
       const unwatch = this.sequencer.watch(pump);
       this.clients.set(client, reply.request);
@@ -80,7 +89,9 @@ export class EventStreams implements OnModuleInit, OnModuleDestroy {
 
   private async recheck(client: EventSocket, request: FastifyRequest): Promise<void> {
     try {
+      const role = request.caller?.role;
       await this.access.check(request);
+      if (request.caller?.role !== role) client.close('unauthorized');
     } catch (err) {
       if (err instanceof Problem && err.status < 500) client.close('unauthorized');
       else this.fail(client, err);

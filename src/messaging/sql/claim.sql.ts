@@ -44,6 +44,8 @@ interface ClaimValues {
   quietHours: string | null;
   provider: string;
   sender: string | null;
+  /** JSON: the senders that replace `sender`, by country. */
+  countrySenders: string | null;
   workerId: string;
   leaseSeconds: number;
 }
@@ -93,7 +95,8 @@ function claim(inOrder: boolean): Statement<ClaimValues, ClaimedRow> {
   ${changeCtes(
     `status = t.verdict,
     provider = CASE WHEN ${SENDS} THEN $provider ELSE m.provider END,
-    from_number = CASE WHEN ${SENDS} AND NOT m.from_pinned THEN $sender ELSE m.from_number END,
+    from_number = CASE WHEN ${SENDS} AND NOT m.from_pinned
+      THEN coalesce($countrySenders::jsonb ->> m.country::text, $sender) ELSE m.from_number END,
     attempts = m.attempts + (${SENDS})::int,
     attempted_at = CASE WHEN ${SENDS} THEN now() ELSE m.attempted_at END,
     worker_id = CASE WHEN ${SENDS} THEN $workerId::uuid END,

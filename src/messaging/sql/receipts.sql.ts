@@ -85,10 +85,13 @@ export interface Match {
   applied: boolean;
   /** The client chose the sender. */
   fromPinned: boolean;
+  from: string | null;
 }
 
 function applyReceipts(ctes: string): Statement<{ reports: string }, Match> {
-  return statement(`WITH ${ctes} SELECT id, applied, from_pinned AS "fromPinned" FROM matched`);
+  return statement(
+    `WITH ${ctes} SELECT id, applied, from_pinned AS "fromPinned", from_number AS "from" FROM matched`,
+  );
 }
 
 /**

@@ -40,6 +40,6 @@ export class AccountEraser {
   blankAuditTrail({ e164 }: Person): Promise<number> {
     return this.prisma.$executeRaw`
       UPDATE audit_events SET detail = detail - 'phoneEnding'
-      WHERE type = 'code.unlocked' AND detail ->> 'phoneEnding' = ${e164.slice(-4)}`;
+      WHERE detail ->> 'phoneEnding' = ${e164.slice(-4)}`;
   }
 }

@@ -1,7 +1,8 @@
 import { Controller, Delete, Param } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import { KeyActor, type Actor } from '../../auth/audit/audit-trail.js';
+import { CurrentActor, type Actor } from '../../auth/audit/audit-trail.js';
 import { Access } from '../../http/access.js';
+import { ApiProblems } from '../../http/openapi/decorators.js';
 import { ErasureDto } from './erasure.dto.js';
 import { Erasure } from './erasure.js';
 
@@ -14,7 +15,8 @@ export class ErasureController {
   @Access('admin')
   @ApiOperation({ summary: "Erase a person's number and texts, but keep their opt-out" })
   @ApiOkResponse({ type: ErasureDto })
-  erase(@Param('phone') phone: string, @KeyActor() actor: Actor): Promise<ErasureDto> {
+  @ApiProblems('schedule_running')
+  erase(@Param('phone') phone: string, @CurrentActor() actor: Actor): Promise<ErasureDto> {
     return this.erasure.erase(phone, actor);
   }
 }

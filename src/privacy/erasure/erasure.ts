@@ -89,6 +89,7 @@ export class Erasure {
     return this.prisma.$executeRaw`
       UPDATE idempotency_keys SET fingerprint = ${ERASED_FINGERPRINT}, response = '{}'
       WHERE resource_id IN (SELECT id FROM messages WHERE to_number = ${e164} AND direction = 'outbound')
+        OR resource_id IN (SELECT request_id FROM verifications WHERE phone = ${e164})
         OR resource_id = ANY (${ownBatches}::uuid[])
         OR strpos(response, ${`"to":"${e164}"`}) > 0`;
   }

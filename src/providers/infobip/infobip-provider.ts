@@ -10,25 +10,19 @@ import type {
   Receipt,
   SendOutcome,
   SmsProvider,
-  WebhookAnswer,
   WebhookRequest,
   WebhookVerdict,
 } from '../sms-provider.js';
-import { CallbackUrls } from '../transport/callback-urls.js';
-import { JSON_ANSWER } from '../transport/json.js';
-import { tollFreeNetworkAnswers } from '../transport/keywords.js';
-import { ProviderHttp } from '../transport/provider-http.js';
+import { JsonProvider } from '../transport/json-provider.js';
 import { JsonQueries } from '../transport/query.js';
 import { sendOutcome } from '../transport/send-outcome.js';
-import { tokenQuery } from '../transport/url-token.js';
 import { verifyInfobipWebhook } from './infobip-guard.js';
 import { checkInfobipAccount, lookUpInfobipMessage } from './infobip-queries.js';
 import { INFOBIP_ANSWER_READER, infobipRequest } from './infobip-send.js';
 import { readInfobipSettings, type InfobipSettings } from './infobip-settings.js';
 import { readInfobipInbound, readInfobipReceipts } from './infobip-webhooks.js';
 
-class InfobipProvider implements SmsProvider {
-  readonly sender: string;
+class InfobipProvider extends JsonProvider implements SmsProvider {
   readonly mediaHost: MediaHost;
   readonly capabilities: Capabilities = {
     maxMedia: 10,
@@ -39,25 +33,21 @@ class InfobipProvider implements SmsProvider {
     lookUpWindowHours: 48,
   };
 
-  private readonly http: ProviderHttp;
   private readonly api: JsonQueries;
-  private readonly urls: CallbackUrls;
 
   constructor(
     private readonly settings: InfobipSettings,
     context: ProviderContext,
   ) {
-    this.sender = settings.sender;
-    const headers = { authorization: `App ${settings.apiKey}`, contentType: 'application/json' };
-    this.http = new ProviderHttp(settings.origin, headers, context);
+    const authorization = `App ${settings.apiKey}`;
+    super(settings, context, authorization);
     this.api = new JsonQueries('Infobip', this.http);
     this.mediaHost = {
       origin: settings.origin,
       domain: 'infobip.com',
       // Its webhooks are not signed, so a link must not get to read the account's logs.
-      authorizationFor: (path) => (/\/(content|media)\//.test(path) ? headers.authorization : undefined),
+      authorizationFor: (path) => (/\/(content|media)\//.test(path) ? authorization : undefined),
     };
-    this.urls = new CallbackUrls(context, tokenQuery(settings.webhookToken));
   }
 
   async send(message: OutboundMessage): Promise<SendOutcome> {
@@ -81,18 +71,6 @@ class InfobipProvider implements SmsProvider {
     return readInfobipInbound(request);
   }
 
-  answerWebhook(): Promise<WebhookAnswer> {
-    return Promise.resolve(JSON_ANSWER);
-  }
-
-  answersKeyword(message: InboundMessage): boolean {
-    return tollFreeNetworkAnswers(message);
-  }
-
-  webhookUrls(): { inbound: string; status: string } {
-    return this.urls.forConsole();
-  }
-
   /** Our id is Infobip's `messageId`. */
   canLookUp(): boolean {
     return true;
@@ -102,12 +80,8 @@ class InfobipProvider implements SmsProvider {
     return lookUpInfobipMessage(this.api, query);
   }
 
-  checkAccount(): Promise<AccountCheck[]> {
-    return checkInfobipAccount(this.api);
-  }
-
-  close(): Promise<void> {
-    return this.http.close();
+  checkAccount(otherSenders?: readonly string[]): Promise<AccountCheck[]> {
+    return checkInfobipAccount(this.api, otherSenders);
   }
 }
 

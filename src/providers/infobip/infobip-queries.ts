@@ -36,13 +36,19 @@ export async function lookUpInfobipMessage(
   return STRONGEST_FIRST.flatMap((status) => receipts.filter((receipt) => receipt.status === status))[0];
 }
 
-export function checkInfobipAccount(api: JsonQueries): Promise<AccountCheck[]> {
-  return checkAccount({
-    settings: 'INFOBIP_BASE_URL and INFOBIP_API_KEY, which needs the scope sms:logs:read',
-    credentials: async () => {
-      await api.get('/sms/3/logs?messageId=account-check', 'results');
-      return ok('Infobip accepts the API key.');
+export function checkInfobipAccount(
+  api: JsonQueries,
+  otherSenders?: readonly string[],
+): Promise<AccountCheck[]> {
+  return checkAccount(
+    {
+      settings: 'INFOBIP_BASE_URL and INFOBIP_API_KEY, which needs the scope sms:logs:read',
+      credentials: async () => {
+        await api.get('/sms/3/logs?messageId=account-check', 'results');
+        return ok('Infobip accepts the API key.');
+      },
+      sender: () => Promise.resolve(skipped('Infobip checks a sender when a message is sent.')),
     },
-    sender: () => Promise.resolve(skipped('Infobip checks a sender when a message is sent.')),
-  });
+    otherSenders,
+  );
 }

@@ -125,8 +125,8 @@ class PlivoProvider implements SmsProvider {
     return providerMessageId === null ? undefined : this.queries.message(providerMessageId);
   }
 
-  checkAccount(): Promise<AccountCheck[]> {
-    return this.queries.checkAccount(this.settings.sender ?? null);
+  checkAccount(otherSenders?: readonly string[]): Promise<AccountCheck[]> {
+    return this.queries.checkAccount(this.settings.sender ?? null, otherSenders);
   }
 
   close(): Promise<void> {

@@ -71,26 +71,30 @@ export class PlivoQueries {
     };
   }
 
-  checkAccount(sender: string | null): Promise<AccountCheck[]> {
-    return checkAccount({
-      settings: 'PLIVO_AUTH_ID, PLIVO_AUTH_TOKEN and PLIVO_BASE_URL',
-      credentials: async () => {
-        const account = await this.find((client) => client.accounts.get());
-        if (!account) throw new ProviderQueryError('Plivo', 404);
-        if (!account.apiId) throw new ProviderQueryError('Plivo', 'its answer could not be read');
-        const credit = asText(account.cashCredits);
-        return ok(`Plivo accepts the credentials.${credit ? ` Credit: ${credit} ${PLIVO_CURRENCY}.` : ''}`);
+  checkAccount(ownSender: string | null, otherSenders?: readonly string[]): Promise<AccountCheck[]> {
+    return checkAccount(
+      {
+        settings: 'PLIVO_AUTH_ID, PLIVO_AUTH_TOKEN and PLIVO_BASE_URL',
+        credentials: async () => {
+          const account = await this.find((client) => client.accounts.get());
+          if (!account) throw new ProviderQueryError('Plivo', 404);
+          if (!account.apiId) throw new ProviderQueryError('Plivo', 'its answer could not be read');
+          const credit = asText(account.cashCredits);
+          return ok(`Plivo accepts the credentials.${credit ? ` Credit: ${credit} ${PLIVO_CURRENCY}.` : ''}`);
+        },
+        sender: async (other) => {
+          const sender = other ?? ownSender;
+          if (sender === null) return skipped('The Powerpack picks the sender.');
+          if (!sender.startsWith('+')) return skipped('Only a phone number can be checked.');
+          const number = await this.find((client) => client.numbers.get(withoutPlus(sender)));
+          if (!number) return failed(`${sender} is not a number of this Plivo account.`);
+          return number.smsEnabled === false
+            ? failed(`${sender} cannot send SMS.`)
+            : ok(`${sender} belongs to the account.`);
+        },
       },
-      sender: async () => {
-        if (sender === null) return skipped('The Powerpack picks the sender.');
-        if (!sender.startsWith('+')) return skipped('Only a phone number can be checked.');
-        const number = await this.find((client) => client.numbers.get(withoutPlus(sender)));
-        if (!number) return failed(`${sender} is not a number of this Plivo account.`);
-        return number.smsEnabled === false
-          ? failed(`${sender} cannot send SMS.`)
-          : ok(`${sender} belongs to the account.`);
-      },
-    });
+      otherSenders,
+    );
   }
 
   /** Undefined for a 404. */

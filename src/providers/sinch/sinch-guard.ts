@@ -5,7 +5,7 @@ import { header, safeEqual } from '../transport/webhook.js';
 import type { SinchSettings } from './sinch-settings.js';
 
 /** The timestamp's age is not checked: retries come for 23 hours, and a refused one is lost for good. */
-function isSigned(request: WebhookRequest, secret: string): boolean {
+export function isSigned(request: WebhookRequest, secret: string): boolean {
   const signature = header(request, 'x-sinch-webhook-signature');
   const nonce = header(request, 'x-sinch-webhook-signature-nonce');
   const timestamp = header(request, 'x-sinch-webhook-signature-timestamp');

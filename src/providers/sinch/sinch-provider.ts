@@ -7,26 +7,21 @@ import type {
   MediaHost,
   OutboundMessage,
   ProviderContext,
-  ProviderDefinition,
   Receipt,
   SendOutcome,
   SmsProvider,
-  WebhookAnswer,
   WebhookRequest,
   WebhookVerdict,
 } from '../sms-provider.js';
-import { CallbackUrls } from '../transport/callback-urls.js';
-import { asText, JSON_ANSWER } from '../transport/json.js';
-import { tollFreeNetworkAnswers } from '../transport/keywords.js';
-import { ProviderHttp } from '../transport/provider-http.js';
+import { asText } from '../transport/json.js';
+import { JsonProvider } from '../transport/json-provider.js';
 import { JsonQueries } from '../transport/query.js';
 import { sendOutcome, type SendAnswerReader } from '../transport/send-outcome.js';
-import { tokenQuery } from '../transport/url-token.js';
 import { secondsUntil } from '../transport/values.js';
 import { readSinchFault } from './sinch-errors.js';
 import { verifySinchWebhook } from './sinch-guard.js';
 import { checkSinchAccount, lookUpSinchMessage } from './sinch-queries.js';
-import { batchesPath, readSinchSettings, type SinchSettings } from './sinch-settings.js';
+import { batchesPath, type SinchSettings } from './sinch-settings.js';
 import { readSinchInbound, readSinchReceipts } from './sinch-webhooks.js';
 
 /** Sinch takes an expiry within the next three days by its own clock, so both ends leave a margin. */
@@ -41,8 +36,7 @@ const ANSWER_READER: SendAnswerReader = {
   readFault: readSinchFault,
 };
 
-class SinchProvider implements SmsProvider {
-  readonly sender: string;
+export class SinchProvider extends JsonProvider implements SmsProvider {
   readonly mediaHost: MediaHost;
   readonly capabilities: Capabilities = {
     maxMedia: 1,
@@ -53,21 +47,16 @@ class SinchProvider implements SmsProvider {
     lookUpWindowHours: 13 * 24,
   };
 
-  private readonly http: ProviderHttp;
   private readonly api: JsonQueries;
-  private readonly urls: CallbackUrls;
   private readonly sendPath: string;
 
   constructor(
     private readonly settings: SinchSettings,
     context: ProviderContext,
   ) {
-    this.sender = settings.sender;
-    const headers = { authorization: `Bearer ${settings.apiToken}`, contentType: 'application/json' };
-    this.http = new ProviderHttp(settings.origin, headers, context);
+    super(settings, context, `Bearer ${settings.apiToken}`);
     this.api = new JsonQueries('Sinch', this.http);
     this.mediaHost = { origin: settings.origin, domain: 'sinch.com' };
-    this.urls = new CallbackUrls(context, tokenQuery(settings.webhookToken));
     this.sendPath = batchesPath(settings);
   }
 
@@ -101,18 +90,6 @@ class SinchProvider implements SmsProvider {
     return readSinchInbound(request);
   }
 
-  answerWebhook(): Promise<WebhookAnswer> {
-    return Promise.resolve(JSON_ANSWER);
-  }
-
-  answersKeyword(message: InboundMessage): boolean {
-    return tollFreeNetworkAnswers(message);
-  }
-
-  webhookUrls(): { inbound: string; status: string } {
-    return this.urls.forConsole();
-  }
-
   /** Our id is the batch's `client_reference`. */
   canLookUp(): boolean {
     return true;
@@ -122,20 +99,7 @@ class SinchProvider implements SmsProvider {
     return lookUpSinchMessage(this.api, this.settings, query);
   }
 
-  checkAccount(): Promise<AccountCheck[]> {
-    return checkSinchAccount(this.api, this.settings);
-  }
-
-  close(): Promise<void> {
-    return this.http.close();
+  checkAccount(otherSenders?: readonly string[]): Promise<AccountCheck[]> {
+    return checkSinchAccount(this.api, this.settings, otherSenders);
   }
 }
-
-export const SINCH: ProviderDefinition = {
-  name: 'sinch',
-  credentialSettings: ['SINCH_SERVICE_PLAN_ID', 'SINCH_API_TOKEN'],
-  configure(reader) {
-    const settings = readSinchSettings(reader);
-    return (context) => new SinchProvider(settings, context);
-  },
-};

@@ -42,13 +42,20 @@ export async function lookUpSinchMessage(
   return report?.batch_id === batchId ? sinchReceipt(report, query.from ?? settings.sender) : undefined;
 }
 
-export function checkSinchAccount(api: JsonQueries, settings: SinchSettings): Promise<AccountCheck[]> {
-  return checkAccount({
-    settings: 'SINCH_SERVICE_PLAN_ID, SINCH_API_TOKEN and SINCH_REGION',
-    credentials: async () => {
-      await api.get(`${batchesPath(settings)}?client_reference=account-check`, 'count');
-      return ok('Sinch accepts the credentials.');
+export function checkSinchAccount(
+  api: JsonQueries,
+  settings: SinchSettings,
+  otherSenders?: readonly string[],
+): Promise<AccountCheck[]> {
+  return checkAccount(
+    {
+      settings: 'SINCH_SERVICE_PLAN_ID, SINCH_API_TOKEN and SINCH_REGION',
+      credentials: async () => {
+        await api.get(`${batchesPath(settings)}?client_reference=account-check`, 'count');
+        return ok('Sinch accepts the credentials.');
+      },
+      sender: () => Promise.resolve(skipped("Service plan credentials cannot list a plan's numbers.")),
     },
-    sender: () => Promise.resolve(skipped("Service plan credentials cannot list a plan's numbers.")),
-  });
+    otherSenders,
+  );
 }

@@ -1,8 +1,4 @@
-import type { WebhookAnswer } from '../sms-provider.js';
-
 export type JsonObject = Record<string, unknown>;
-
-export const JSON_ANSWER: WebhookAnswer = { contentType: 'application/json', body: '{}' };
 
 export function asObject(value: unknown): JsonObject | undefined {
   return typeof value === 'object' && value !== null && !Array.isArray(value)

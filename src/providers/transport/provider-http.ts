@@ -8,6 +8,7 @@ const KEEP_ALIVE_MS = 2_000;
 const MAX_ANSWER_BYTES = 256 * 1024;
 /** Look-ups and account checks must not wait behind a full set of sends. */
 const SPARE_CONNECTIONS = 4;
+const COMMON_HEADERS = { accept: 'application/json', 'user-agent': 'textgate' };
 
 export interface HttpAnswer {
   kind: 'answered';
@@ -102,16 +103,15 @@ export class ProviderHttp {
 
   constructor(
     origin: string,
-    headers: { authorization: string; contentType: string },
-    { timeoutMs, connections }: ProviderContext,
+    headers: { authorization: string; contentType: string } | undefined,
+    { timeoutMs, connections }: Pick<ProviderContext, 'timeoutMs' | 'connections'>,
   ) {
     this.timeoutMs = timeoutMs;
     this.getHeaders = Object.entries({
-      authorization: headers.authorization,
-      accept: 'application/json',
-      'user-agent': 'textgate',
+      ...(headers && { authorization: headers.authorization }),
+      ...COMMON_HEADERS,
     }).flat();
-    this.postHeaders = [...this.getHeaders, 'content-type', headers.contentType];
+    this.postHeaders = headers ? [...this.getHeaders, 'content-type', headers.contentType] : this.getHeaders;
     this.pool = new Pool(origin, {
       connections: connections + SPARE_CONNECTIONS,
       pipelining: 1,
@@ -131,6 +131,22 @@ export class ProviderHttp {
 
   get(path: string): Promise<HttpResult> {
     return this.call({ method: 'GET', path, headers: this.getHeaders });
+  }
+
+  /** `headers` replace the fixed authorization and content type. */
+  request(
+    method: 'GET' | 'POST' | 'PUT',
+    path: string,
+    headers: Record<string, string>,
+    body?: string,
+  ): Promise<HttpResult> {
+    return this.call({
+      method,
+      path,
+      headers: { ...COMMON_HEADERS, ...headers },
+      body,
+      idempotent: method === 'GET',
+    });
   }
 
   /** Lets the calls in flight finish, which their time-out bounds. */

@@ -6,7 +6,7 @@ import type { ProviderHttp } from './provider-http.js';
 export class JsonQueries {
   constructor(
     private readonly provider: string,
-    private readonly http: ProviderHttp,
+    private readonly http: Pick<ProviderHttp, 'get'>,
   ) {}
 
   /** Undefined for a 404. An answer without `field` is not the provider's, or not what was asked for. */

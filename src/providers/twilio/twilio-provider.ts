@@ -127,8 +127,8 @@ class TwilioProvider implements SmsProvider {
     return sid === null ? undefined : lookUpTwilioMessage(this.api, this.settings, sid);
   }
 
-  checkAccount(): Promise<AccountCheck[]> {
-    return checkTwilioAccount(this.api, this.settings);
+  checkAccount(otherSenders?: readonly string[]): Promise<AccountCheck[]> {
+    return checkTwilioAccount(this.api, this.settings, otherSenders);
   }
 
   close(): Promise<void> {

@@ -25,27 +25,33 @@ export async function lookUpTwilioMessage(
   };
 }
 
-export function checkTwilioAccount(api: JsonQueries, settings: TwilioSettings): Promise<AccountCheck[]> {
-  const { sender } = settings;
-  return checkAccount({
-    settings: 'TWILIO_ACCOUNT_SID, TWILIO_AUTH_TOKEN and TWILIO_BASE_URL',
-    credentials: async () => {
-      const { status, type } = await api.get(`${accountPath(settings)}.json`, 'sid');
-      if (status !== 'active')
-        return failed('Twilio accepts the credentials, but the account is not active.');
-      const trial = type === 'Trial' ? ' A trial account can text verified numbers only.' : '';
-      return ok(`Twilio accepts the credentials.${trial}`);
+export function checkTwilioAccount(
+  api: JsonQueries,
+  settings: TwilioSettings,
+  otherSenders?: readonly string[],
+): Promise<AccountCheck[]> {
+  return checkAccount(
+    {
+      settings: 'TWILIO_ACCOUNT_SID, TWILIO_AUTH_TOKEN and TWILIO_BASE_URL',
+      credentials: async () => {
+        const { status, type } = await api.get(`${accountPath(settings)}.json`, 'sid');
+        if (status !== 'active')
+          return failed('Twilio accepts the credentials, but the account is not active.');
+        const trial = type === 'Trial' ? ' A trial account can text verified numbers only.' : '';
+        return ok(`Twilio accepts the credentials.${trial}`);
+      },
+      sender: async (sender = settings.sender) => {
+        if (sender === undefined) return skipped('The Messaging Service picks the sender.');
+        if (!sender.startsWith('+')) return skipped('Only a phone number can be checked.');
+        const path = `${accountPath(settings)}/IncomingPhoneNumbers.json?PhoneNumber=${encodeURIComponent(sender)}`;
+        const numbers = asObjects((await api.get(path, 'incoming_phone_numbers')).incoming_phone_numbers);
+        const number = numbers.find(({ phone_number }) => phone_number === sender);
+        if (!number) return failed(`${sender} is not a number of this Twilio account.`);
+        return asObject(number.capabilities)?.sms === false
+          ? failed(`${sender} cannot send SMS.`)
+          : ok(`${sender} belongs to the account.`);
+      },
     },
-    sender: async () => {
-      if (sender === undefined) return skipped('The Messaging Service picks the sender.');
-      if (!sender.startsWith('+')) return skipped('Only a phone number can be checked.');
-      const path = `${accountPath(settings)}/IncomingPhoneNumbers.json?PhoneNumber=${encodeURIComponent(sender)}`;
-      const numbers = asObjects((await api.get(path, 'incoming_phone_numbers')).incoming_phone_numbers);
-      const number = numbers.find(({ phone_number }) => phone_number === sender);
-      if (!number) return failed(`${sender} is not a number of this Twilio account.`);
-      return asObject(number.capabilities)?.sms === false
-        ? failed(`${sender} cannot send SMS.`)
-        : ok(`${sender} belongs to the account.`);
-    },
-  });
+    otherSenders,
+  );
 }

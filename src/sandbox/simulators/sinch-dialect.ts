@@ -1,4 +1,3 @@
-import { createHmac, randomUUID } from 'node:crypto';
 import type { SimulatedMessage, SimulatedReceipt } from '../simulator.js';
 import {
   ApiRefusal,
@@ -20,6 +19,7 @@ import {
   withPlus,
   withToken,
 } from './engine/wire.js';
+import { newSinchId, sinchCallback } from './sinch-callbacks.js';
 
 const SENDER = '+14155550100';
 const MAX_VALIDITY_MS = 3 * 24 * 60 * 60 * 1000;
@@ -33,10 +33,6 @@ const STATES: Record<SimulatedReceipt, { status: string; code: number }> = {
   no_credit: { status: 'Aborted', code: 413 },
   credit_limit: { status: 'Aborted', code: 413 },
 };
-
-function newId(): string {
-  return randomUUID().replaceAll('-', '').slice(0, 26).toUpperCase();
-}
 
 function badFormat(field: string): ApiAnswer {
   const text = `The format of parameter '${field}' is invalid.`;
@@ -67,7 +63,7 @@ function readSend({ body, headers }: ApiRequest): SimulatedMessage {
   // Sinch reports nothing unless it is asked to.
   const reports = textOf(raw.delivery_report).startsWith('per_recipient');
   return {
-    providerMessageId: newId(),
+    providerMessageId: newSinchId(),
     to: recipientOf(to),
     from: withPlus(textOf(raw.from)),
     text,
@@ -114,20 +110,7 @@ export function sinchDialect(derive: DeriveCredential): Dialect {
   const batches = `/xms/v1/${planId}/batches`;
 
   function signedCallback(url: string, event: object): Callback {
-    const body = JSON.stringify(event);
-    const [nonce, timestamp] = [newId(), String(Math.floor(Date.now() / 1000))];
-    const hmac = createHmac('sha256', webhookSecret).update([body, nonce, timestamp].join('.'));
-    return {
-      url: withToken(url, webhookToken),
-      body,
-      headers: {
-        'content-type': 'application/json',
-        'x-sinch-webhook-signature': hmac.digest('base64'),
-        'x-sinch-webhook-signature-algorithm': 'HmacSHA256',
-        'x-sinch-webhook-signature-nonce': nonce,
-        'x-sinch-webhook-signature-timestamp': timestamp,
-      },
-    };
+    return sinchCallback(withToken(url, webhookToken), event, webhookSecret);
   }
 
   return {
@@ -140,7 +123,7 @@ export function sinchDialect(derive: DeriveCredential): Dialect {
       SINCH_WEBHOOK_TOKEN: webhookToken,
       SINCH_WEBHOOK_SECRET: webhookSecret,
     }),
-    newId,
+    newId: newSinchId,
     authorises: ({ headers }) => headers.authorization === `Bearer ${apiToken}`,
     sendPaths: [batches],
     readSend,

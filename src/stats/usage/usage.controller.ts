@@ -3,6 +3,7 @@ import { ApiExtraModels, ApiOkResponse, ApiOperation, ApiTags, getSchemaPath } f
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../http/access.js';
 import { sendDownload } from '../../http/download.js';
+import { BINARY } from '../../http/openapi/decorators.js';
 import { streamTable, type CsvColumns } from '../../spreadsheets/index.js';
 import { UsageReports } from './usage-reports.js';
 import { UsageQuery, UsageReportDto, type Grouping, type UsageGroupDto } from './usage.dto.js';
@@ -19,7 +20,7 @@ export class UsageController {
   @ApiOkResponse({
     content: {
       'application/json': { schema: { $ref: getSchemaPath(UsageReportDto) } },
-      'text/csv': { schema: { type: 'string' } },
+      'text/csv': BINARY,
     },
   })
   async read(@Query() query: UsageQuery, @Res() reply: FastifyReply): Promise<void> {

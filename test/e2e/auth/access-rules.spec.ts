@@ -1,7 +1,9 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
+import { changeTypeOf, CHANGE_TYPES } from '../../../src/auth/audit/change-types.js';
 import { API_KEY, newPhone } from '../../support/client.js';
 import { codeIn, newUser } from '../../support/codes.js';
+import { newOperator } from '../../support/operators.js';
 import { useStack } from '../../support/stack.js';
 import { until } from '../../support/until.js';
 
@@ -14,16 +16,28 @@ const NO_SUCH_ID = '01900000-0000-7000-8000-000000000000';
 /** Opening a route to everyone takes a line here. */
 const PUBLIC = [
   /^GET \/(\*|assets\/.*|docs\b.*|openapi\.json|health\/(live|ready))$/,
-  /^(GET|DELETE) \/api\/v1\/session$/,
+  /^(GET|POST|DELETE) \/api\/v1\/session$/,
+  /^POST \/api\/v1\/operators\/(accept|invitation)$/,
   /^POST \/api\/v1\/session-from-link$/,
   /^GET \/api\/v1\/auth\/jwks\.json$/,
   /^POST \/api\/v1\/auth\/(signup|login|login\/2fa|login\/phone|login\/phone\/verify|refresh|logout)$/,
   /^POST \/api\/v1\/auth\/password\/(forgot|reset)$/,
 ];
 const ADMIN_ONLY = [
-  /^\w+ \/api\/v1\/(api-keys|audit-events|prefix-blocks|code-locks|users|webhook-endpoints)\b/,
+  /^\w+ \/api\/v1\/(api-keys(?!\/current)|audit-events|prefix-blocks|code-locks|users|webhook-endpoints)\b/,
   /^DELETE \/api\/v1\/contacts\b/,
+  /^\w+ \/api\/v1\/operators($|\/:id)/,
 ];
+/** The rules that each role passes, beside `key` and `operator`. */
+const ROLES = { admin: SCOPES, sender: ['send', 'read'], agent: ['read'], viewer: ['read'] };
+/** All that an agent can do and a viewer cannot. */
+const AGENTS_MAY =
+  /^(PATCH \/api\/v1\/conversations\/:id|POST \/api\/v1\/(conversations\/:id\/(messages|notes)|opt-outs))$/;
+/** Changes by staff that need no line in `CHANGE_TYPES`. */
+const AUDIT_THEMSELVES =
+  /^\w+ \/api\/v1\/(api-keys|apps|operators|users|prefix-blocks|code-locks)\b|^DELETE \/api\/v1\/contacts\//;
+const NEITHER_SEND_NOR_ALTER_CONSENT =
+  /\/(mcp|preview|verify-otp|notes|replay|sandbox\/inbound)$|^PATCH \/api\/v1\/(conversations|lists)\/:id$|^POST \/api\/v1\/lists$/;
 
 interface Route {
   method: string;
@@ -44,8 +58,14 @@ function call({ method, url }: Route, headers: Record<string, string>) {
   return app.http[method.toLowerCase()](path).set(headers);
 }
 
-function admits(access: string | undefined, caller: string): boolean {
+function admits(route: Route, caller: string): boolean {
+  const { access = '' } = route;
   if (access === 'user') return caller === 'user';
+  if (route.url === '/mcp' && !caller.endsWith(' key')) return false;
+  const role = /^(\w+) operator$/.exec(caller)?.[1];
+  if (role === 'agent' && AGENTS_MAY.test(nameOf(route))) return true;
+  if (role) return [...ROLES[role], 'key', 'operator'].includes(access);
+  if (access === 'operator') return false;
   const scope = /^(\w+) (key|session)$/.exec(caller)?.[1] ?? '';
   if (!SCOPES.includes(scope) || access === 'provider') return false;
   return access === 'key' || scope === 'admin' || scope === access;
@@ -64,6 +84,13 @@ async function challengeToken(): Promise<string> {
 beforeAll(async () => {
   const listing = promisify(execFile)(process.execPath, ['test/support/list-routes.mjs'], { env: app.env });
   for (const scope of SCOPES) callers[`${scope} key`] = bearer((await newKey([scope])).key);
+  for (const role of Object.keys(ROLES))
+    callers[`${role} operator`] = (await newOperator(app, role)).api.headers;
+  const removed = await newOperator(app, 'sender');
+  await app.delete(`/operators/${removed.id}`).expect(204);
+  const invited = await app
+    .post('/operators', { email: 'new@example.com', name: 'New', role: 'admin' })
+    .expect(201);
   const revoked = await newKey(['admin']);
   await app.delete(`/api-keys/${revoked.id}`).expect(200);
   const signIn = await app
@@ -73,6 +100,8 @@ beforeAll(async () => {
   const { tokens } = await newUser(app);
   Object.assign(callers, {
     'read session': { cookie: signIn.headers['set-cookie'][0].split(';')[0], origin: app.url },
+    'session of a removed person': removed.api.headers,
+    'invite token': bearer(invited.body.inviteToken),
     'revoked key': bearer(revoked.key),
     'unknown key': bearer(`${API_KEY}x`),
     user: bearer(tokens.accessToken),
@@ -94,7 +123,7 @@ it('finds every documented route, and those outside the document', async () => {
 });
 
 it('gives every route a rule', () => {
-  const rules = [...SCOPES, 'key', 'user', 'provider', 'public'];
+  const rules = [...SCOPES, 'key', 'operator', 'user', 'provider', 'public'];
   expect(routes.filter(({ access }) => !rules.includes(access ?? ''))).toEqual([]);
 });
 
@@ -104,6 +133,7 @@ it('gives each the rule of its kind', () => {
     if ((access === 'public') !== PUBLIC.some((pattern) => pattern.test(nameOf(route)))) return true;
     if ((access === 'provider') !== url.startsWith('/webhooks/')) return true;
     if ((access === 'otp') !== url.endsWith('-otp')) return true;
+    if ((access === 'operator') !== url.startsWith('/api/v1/operators/me/')) return true;
     if (access === 'user') return !url.startsWith('/api/v1/auth/');
     if (access === 'read' && method !== 'GET' && method !== 'HEAD') return true;
     return ADMIN_ONLY.some((pattern) => pattern.test(nameOf(route))) && access !== 'admin';
@@ -114,7 +144,7 @@ it('gives each the rule of its kind', () => {
 it('refuses every wrong kind of caller on every closed route', async () => {
   const admitted: string[] = [];
   for (const route of routes.filter(({ access }) => access !== 'public')) {
-    const wrong = Object.keys(callers).filter((caller) => !admits(route.access, caller));
+    const wrong = Object.keys(callers).filter((caller) => !admits(route, caller));
     const answers = await Promise.all(wrong.map((caller) => call(route, callers[caller])));
     answers.forEach(({ status }, index) => {
       if (status !== 401 && status !== 403) admitted.push(`${nameOf(route)} gave ${wrong[index]} ${status}`);
@@ -123,13 +153,30 @@ it('refuses every wrong kind of caller on every closed route', async () => {
   expect(admitted).toEqual([]);
 }, 120_000);
 
-it('lets the right kind through, so that those refusals mean something', async () => {
+it('puts every change that staff can make in the audit trail', () => {
+  const changes = routes.filter(
+    ({ method, access }) => !/GET|HEAD/.test(method) && [...SCOPES, 'key'].includes(access!),
+  );
+  const recorded = changes.filter(({ method, url }) => changeTypeOf(method, url));
+  expect(recorded).toHaveLength(Object.keys(CHANGE_TYPES).length);
+  const others = changes.filter((route) => !recorded.includes(route)).map(nameOf);
+  expect(
+    others.filter((name) => !AUDIT_THEMSELVES.test(name) && !NEITHER_SEND_NOR_ALTER_CONSENT.test(name)),
+  ).toEqual([]);
+});
+
+it('lets the right kinds through, so that those refusals mean something', async () => {
   const refused: string[] = [];
-  for (const route of routes.filter(({ access }) => access !== 'public' && access !== 'provider')) {
-    const caller = route.access === 'user' ? 'user' : `${route.access === 'key' ? 'otp' : route.access} key`;
-    const { status } = await call(route, callers[caller]);
-    if ([401, 403].includes(status) || status >= 500)
-      refused.push(`${nameOf(route)} gave ${caller} ${status}`);
+  const signsOut = (route: Route) => Number(nameOf(route) === 'DELETE /api/v1/operators/me/sessions');
+  const closed = routes.filter(({ access }) => access !== 'public' && access !== 'provider');
+  for (const route of closed.sort((a, b) => signsOut(a) - signsOut(b))) {
+    const program = route.access === 'user' ? 'user' : `${route.access === 'key' ? 'otp' : route.access} key`;
+    const right = [program, ...Object.keys(ROLES).map((role) => `${role} operator`)];
+    for (const caller of right.filter((each) => admits(route, each))) {
+      const { status } = await call(route, callers[caller]);
+      if ([401, 403].includes(status) || status >= 500)
+        refused.push(`${nameOf(route)} gave ${caller} ${status}`);
+    }
   }
   expect(refused).toEqual([]);
-});
+}, 120_000);

@@ -92,3 +92,8 @@ it("records an account's codes too, and counts the share entered by country", as
     { country: 'FR', sent: 0, entered: 0, refused: 1 },
   ]);
 });
+
+it('refuses a call, and says why, while Textgate makes the codes', async () => {
+  const { body } = await app.post('/auth/send-otp', { phone: newPhone(), channel: 'voice' }).expect(400);
+  expect(body.detail).toMatch(/^channel .*OTP_PROVIDER/);
+});

@@ -21,6 +21,15 @@ const LATER = '2100-01-01T00:00:00Z';
 afterEach(() => until(() => readdirSync(spool).length === 0));
 afterAll(() => rmSync(spool, { recursive: true }));
 
+it('sends nothing when a dry run is asked for in the URL', async () => {
+  const before = await batchCount();
+  const { body } = await app
+    .post('/batches?dryRun=true', { text: 'Hi', recipients: [newPhone()] })
+    .expect(400);
+  expect(body.detail).toMatch(/dryRun belongs in the body/);
+  expect(await batchCount()).toBe(before);
+});
+
 describe('a JSON list', () => {
   it('fills templates with exactly the values given, and never expands one again', async () => {
     const [a, b, c] = newPhones(3);

@@ -23,12 +23,12 @@ const HOLD_THE_NUMBER =
   `batch_rejections contacts conversations event_chunks idempotency_keys messages opt_out_changes
   opt_outs receipts sandbox_messages schedules stray_receipts users verifications`.split(/\s+/);
 const HOLD_A_TRACE =
-  'audit_events batch_inputs batches event_outbox list_members message_words one_time_codes prefix_samples provider_states'.split(
+  'audit_events batch_inputs batches conversation_notes event_outbox list_members message_words one_time_codes prefix_samples provider_states'.split(
     ' ',
   );
 const HOLD_NOTHING =
   `_prisma_migrations api_keys apps auto_replies auto_reply_triggers batch_counts batch_responses batch_retries
-  batch_watches dashboard_sessions event_head event_horizons hourly_stats lists login_challenges prefix_blocks
+  batch_watches dashboard_sessions event_head event_horizons hourly_stats lists login_challenges operators prefix_blocks
   rate_counters secret_record sessions sign_in_links sweep_runs tally_deltas templates webhook_deliveries webhook_endpoints
   usage_alerts usage_counts usage_stats webhook_nonces word_backlog workers`.split(/\s+/);
 

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Webhook } from 'standardwebhooks';
 import { newPhone } from '../../support/client.js';
+import { assertNoMismatches } from '../../support/conformance/mismatches.js';
 import { createDatabase } from '../../support/database.js';
 import { useReceivers } from '../../support/events.js';
 import { created, EVERY_ROW, PERSON, REPEATABLE } from '../../support/every-row.js';
@@ -13,7 +14,7 @@ import { until } from '../../support/until.js';
 
 const EMPTY_FOR_A_REASON = {
   ...Object.fromEntries(
-    'apps batch_inputs batch_responses contacts list_members lists templates usage_alerts verifications'
+    'apps batch_inputs batch_responses contacts conversation_notes list_members lists operators templates usage_alerts verifications'
       .split(' ')
       .map((name) => [name, 'came after release 0.1.0']),
   ),
@@ -93,6 +94,8 @@ describe.each(versions)('a database from release %s', (version) => {
   it('replays an idempotent request', async () => {
     const { body } = await app.post('/messages', REPEATABLE.body).set('Idempotency-Key', REPEATABLE.key);
     expect(body.id).toBe(facts.messages.first);
+    // The answer is the one that 0.1.0 stored, which lacks two members that `MessageDto` requires.
+    expect(assertNoMismatches).toThrow(/json:\n.*body\.appId is missing\n.*body\.createdBy is missing$/);
   });
 
   it('sends what was waiting, heeds its opt-outs, and signs webhooks with the old secret', async () => {

@@ -1,12 +1,21 @@
 import { PROVIDER_DEFINITIONS } from '../../../src/providers/definitions.js';
-import { configure, outbound, PICTURE, queryFor, Rig, TOLL_FREE } from './rig.js';
+import { providerOf } from '../../support/simulated.js';
+import { outbound, PICTURE, queryFor, Rig, TOLL_FREE } from './rig.js';
 import { EACH_VENDOR } from './vendors.js';
 
 describe.each(EACH_VENDOR)('asking %s', (name, vendor) => {
   const rig = new Rig(name);
-  const senderSetting = `${name.toUpperCase()}_SENDER_ID`;
+  const senderSetting = `${providerOf(name).toUpperCase()}_SENDER_ID`;
 
   describe('about a message', () => {
+    if (vendor.noLookUps) {
+      it('says that it cannot', async () => {
+        const message = outbound();
+        expect(rig.provider.canLookUp(queryFor(message, await rig.provider.send(message)))).toBe(false);
+      });
+      return;
+    }
+
     it.each([
       ['queued', 'submitted'],
       ['sent', 'sent'],
@@ -71,6 +80,7 @@ describe.each(EACH_VENDOR)('asking %s', (name, vendor) => {
       expect(await rig.provider.checkAccount()).toMatchObject([
         { subject: 'credentials', result: 'ok' },
         { subject: 'sender', result: vendor.checksSender ? 'ok' : 'skipped' },
+        ...(vendor.noCallbackUrl ? [{ subject: 'webhook', result: 'ok' }] : []),
       ]);
       expect(rig.simulator.received).toEqual([]);
     });
@@ -87,6 +97,15 @@ describe.each(EACH_VENDOR)('asking %s', (name, vendor) => {
       expect(sender?.result).toBe(vendor.checksSender ? 'failed' : 'skipped');
     });
 
+    it('checks each other sender by itself', async () => {
+      const checks = await rig.provider.checkAccount(['+12025550199', vendor.sender, 'Acme']);
+      expect(checks.filter(({ sender }) => sender)).toMatchObject([
+        { sender: '+12025550199', result: vendor.checksSender ? 'failed' : 'skipped' },
+        { sender: vendor.sender, result: vendor.checksSender ? 'ok' : 'skipped' },
+        { sender: 'Acme', result: 'skipped' },
+      ]);
+    });
+
     it('fails when the provider is down, or the base URL is some other service', async () => {
       expect((await (await rig.answering(200, {})).checkAccount())[0]?.result).toBe('failed');
       await rig.simulator.goDown();
@@ -96,9 +115,14 @@ describe.each(EACH_VENDOR)('asking %s', (name, vendor) => {
 
   describe('settings', () => {
     it('names every one that is missing', () => {
-      const { credentialSettings } = PROVIDER_DEFINITIONS.find((definition) => definition.name === name)!;
-      for (const setting of [...credentialSettings, senderSetting]) {
-        expect(() => configure(name, {})).toThrow(`${setting} is required`);
+      const { credentialSettings } = PROVIDER_DEFINITIONS.find(
+        (definition) => definition.name === providerOf(name),
+      )!;
+      for (const setting of [
+        ...credentialSettings.filter((one) => one in rig.simulator.settings),
+        senderSetting,
+      ]) {
+        expect(() => rig.adapter({ [setting]: undefined })).toThrow(`${setting} is required`);
       }
     });
 

@@ -1,17 +1,20 @@
 import { PROVIDER_DEFINITIONS } from '../../../src/providers/definitions.js';
 import { MAGIC_NUMBERS } from '../../../src/sandbox/magic-numbers.js';
+import { providerOf } from '../../support/simulated.js';
 import { ODD_TEXT, outbound, PHONE, PICTURE, PUBLIC_URL, Rig, TOLL_FREE } from './rig.js';
 import { EACH_VENDOR } from './vendors.js';
 
 it('holds every registered provider to the contract', () => {
-  expect(EACH_VENDOR.map(([name]) => name)).toEqual(PROVIDER_DEFINITIONS.map(({ name }) => name));
+  expect([...new Set(EACH_VENDOR.map(([name]) => providerOf(name)))]).toEqual(
+    PROVIDER_DEFINITIONS.map(({ name }) => name),
+  );
 });
 
 describe.each(EACH_VENDOR)('sending through %s', (name, vendor) => {
   const rig = new Rig(name);
 
   describe('accepted', () => {
-    it('sends the text unchanged, with our id in the path of the callback URL', async () => {
+    it('sends the text unchanged, with our id in the path of the callback URL, or else for receipts to echo', async () => {
       const message = outbound({ text: ODD_TEXT });
       const outcome = await rig.provider.send(message);
 
@@ -21,7 +24,12 @@ describe.each(EACH_VENDOR)('sending through %s', (name, vendor) => {
       ]);
       const { providerMessageId, callbackUrl } = rig.simulator.received[0]!;
       expect(outcome).toEqual({ kind: 'accepted', providerMessageId });
-      expect(callbackUrl?.split(/[?#]/)[0]).toBe(`${PUBLIC_URL}/webhooks/${name}/status/${message.id}`);
+      if (vendor.noCallbackUrl) {
+        expect(callbackUrl).toBeUndefined();
+        expect((await rig.receipts()).at(-1)?.messageId).toBe(message.id);
+      } else {
+        expect(callbackUrl?.split(/[?#]/)[0]).toBe(`${PUBLIC_URL}/webhooks/${name}/status/${message.id}`);
+      }
     });
 
     it.each(['+12025550199', '55512', 'ACME Bank'])('sends from %s', async (from) => {
@@ -30,6 +38,13 @@ describe.each(EACH_VENDOR)('sending through %s', (name, vendor) => {
     });
 
     it.each(['Look', ''])('sends as much media as it says it can, with the text "%s"', async (text) => {
+      if (vendor.noMms) {
+        expect(rig.provider.capabilities.maxMedia).toBe(0);
+        expect(await rig.provider.send(outbound({ text, mediaUrls: [PICTURE] }))).toMatchObject({
+          kind: 'refused',
+        });
+        return;
+      }
       const mediaUrls = Array.from({ length: rig.provider.capabilities.maxMedia }, (_, n) => PICTURE + n);
       expect(await rig.provider.send(outbound({ text, mediaUrls }))).toMatchObject({ kind: 'accepted' });
       expect(rig.simulator.received).toMatchObject([{ text, mediaUrls }]);
@@ -130,18 +145,23 @@ describe.each(EACH_VENDOR)('sending through %s', (name, vendor) => {
       expect(await rig.send({ answer })).toMatchObject({ kind: 'not_taken', cause: 'account' });
     });
 
-    it.each([
+    const setupFaults = [
       ['bad_sender', /^invalid_sender$/],
       ['bad_callback_url', /^invalid_callback_url$/],
       ['address_not_allowed', /^(access_denied|bad_credentials)$/],
-    ] as const)('%s, as a fault of the set-up', async (answer, code) => {
-      const message = outbound({ from: vendor.sender, defaultSender: true });
-      expect(await rig.send({ answer }, message)).toMatchObject({
-        kind: 'not_taken',
-        cause: 'account',
-        error: { code: expect.stringMatching(code), permanent: false },
-      });
-    });
+    ] as const;
+
+    it.each(setupFaults.filter(([answer]) => !vendor.noCallbackUrl || answer !== 'bad_callback_url'))(
+      '%s, as a fault of the set-up',
+      async (answer, code) => {
+        const message = outbound({ from: vendor.sender, defaultSender: true });
+        expect(await rig.send({ answer }, message)).toMatchObject({
+          kind: 'not_taken',
+          cause: 'account',
+          error: { code: expect.stringMatching(code), permanent: false },
+        });
+      },
+    );
 
     it('a closed adapter', async () => {
       const provider = rig.adapter();

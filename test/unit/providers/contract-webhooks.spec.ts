@@ -79,7 +79,7 @@ describe.each(EACH_VENDOR)('webhooks from %s', (name, vendor) => {
       expect(one > 0).toBe(vendor.price !== 'never');
       expect(await priceOf({ text: 'a'.repeat(161) })).toBeCloseTo(2 * one, 6);
       expect(await priceOf({ text: '你'.repeat(135) })).toBeCloseTo(3 * one, 6);
-      expect(await priceOf({ text: 'a'.repeat(161), mediaUrls: [PICTURE] })).toBe(one);
+      if (!vendor.noMms) expect(await priceOf({ text: 'a'.repeat(161), mediaUrls: [PICTURE] })).toBe(one);
     });
 
     it("pass the guard at the URL for the vendor's console", async () => {
@@ -93,7 +93,11 @@ describe.each(EACH_VENDOR)('webhooks from %s', (name, vendor) => {
   describe('inbound', () => {
     it.each([
       { from: PHONE, text: ODD_TEXT, mediaUrls: [] },
-      { from: PHONE, text: 'Look', mediaUrls: Array.from({ length: 12 }, (_, n) => PICTURE + n) },
+      {
+        from: PHONE,
+        text: 'Look',
+        mediaUrls: Array.from({ length: vendor.noMms ? 1 : 12 }, (_, n) => PICTURE + n),
+      },
       { from: PHONE, text: '', mediaUrls: [PICTURE] },
       { from: 'ACMEBANK', text: '', mediaUrls: [] },
       { from: '55512', text: 'a\u0000b', mediaUrls: [] },

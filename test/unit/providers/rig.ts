@@ -15,7 +15,8 @@ import type {
   WebhookRequest,
 } from '../../../src/providers/sms-provider.js';
 import type { Behaviour, SimulatedInbound, Simulator } from '../../../src/sandbox/simulator.js';
-import { SIMULATORS } from '../../../src/sandbox/simulators/index.js';
+import type { SIMULATORS } from '../../../src/sandbox/simulators/index.js';
+import { providerOf, startSimulator } from '../../support/simulated.js';
 
 export type ProviderName = keyof typeof SIMULATORS;
 type Settings = Record<string, string | undefined>;
@@ -39,9 +40,15 @@ export function queryFor(message: OutboundMessage, outcome?: SendOutcome): LookU
 /** Throws on bad settings, as a start would. */
 export function configure(name: ProviderName, settings: Settings, timeoutMs = 20_000): SmsProvider {
   const reader = new SettingsReader(settings);
-  const create = PROVIDER_DEFINITIONS.find((definition) => definition.name === name)!.configure(reader);
+  const create = PROVIDER_DEFINITIONS.find((definition) => definition.name === providerOf(name))!.configure(
+    reader,
+  );
   reader.assertValid();
-  return create({ webhookBase: () => `${PUBLIC_URL}/webhooks/${name}`, timeoutMs, connections: 8 });
+  return create({
+    webhookBase: () => `${PUBLIC_URL}/webhooks/${providerOf(name)}`,
+    timeoutMs,
+    connections: 8,
+  });
 }
 
 export async function serve(listener: RequestListener): Promise<{ url: string; close(): Promise<void> }> {
@@ -87,7 +94,7 @@ export class Rig {
   }
 
   get inboundUrl(): string {
-    return `${PUBLIC_URL}/webhooks/${this.name}/inbound`;
+    return `${PUBLIC_URL}/webhooks/${providerOf(this.name)}/inbound`;
   }
 
   /** Another adapter on the same simulator. */
@@ -98,11 +105,16 @@ export class Rig {
   /** An adapter whose provider is `listener`, for answers that the simulator never gives. */
   async adapterOn(listener: RequestListener, timeoutMs?: number): Promise<SmsProvider> {
     const { url } = this.closeLater(await serve(listener));
-    return this.adapter({ [`${this.name.toUpperCase()}_BASE_URL`]: url }, timeoutMs);
+    return this.adapter({ [`${providerOf(this.name).toUpperCase()}_BASE_URL`]: url }, timeoutMs);
   }
 
+  /** A request for a token still gets one. */
   answering(status: number, body: unknown): Promise<SmsProvider> {
-    return this.adapterOn((_request, response) => response.writeHead(status).end(JSON.stringify(body)));
+    return this.adapterOn(({ url }, response) =>
+      url === '/oauth2/token'
+        ? response.end('{"access_token":"t"}')
+        : response.writeHead(status).end(JSON.stringify(body)),
+    );
   }
 
   send(behaviour: Behaviour, message = outbound(), provider = this.provider): Promise<SendOutcome> {
@@ -153,7 +165,7 @@ export class Rig {
     });
     this.closeLater(receiver);
     const route = (url: string): string => url.replace(/^https?:\/\/[^/]+/, receiver.url);
-    this.simulator = this.closeLater(await SIMULATORS[this.name]({ route }));
+    this.simulator = this.closeLater(await startSimulator(this.name, PUBLIC_URL, route));
     this.provider = this.adapter();
   }
 }

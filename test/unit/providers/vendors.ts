@@ -16,6 +16,11 @@ export interface Vendor {
   signsBody: boolean;
   signsUrl: boolean;
   checksSender: boolean;
+  /** Receipts go to the webhook in the vendor's console, so they must hold our id. */
+  noCallbackUrl?: true;
+  noLookUps?: true;
+  /** It sends no MMS, and an inbound one has a single file. */
+  noMms?: true;
 }
 
 const VENDORS: Record<ProviderName, Vendor> = {
@@ -51,6 +56,20 @@ const VENDORS: Record<ProviderName, Vendor> = {
     signsBody: true,
     signsUrl: false,
     checksSender: false,
+  },
+  'sinch-conversation': {
+    sender: '+14155550101',
+    secretSetting: 'SINCH_KEY_SECRET',
+    price: 'never',
+    optOut: 'receipt',
+    findsByOurId: false,
+    echoesSender: false,
+    signsBody: true,
+    signsUrl: false,
+    checksSender: false,
+    noCallbackUrl: true,
+    noLookUps: true,
+    noMms: true,
   },
   infobip: {
     sender: '+16175550100',

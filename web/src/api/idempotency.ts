@@ -1,3 +1,5 @@
+import { TextgateError } from './client.js';
+
 /** Outside any component, because people leave a form or close a dialog before they try again. */
 const unanswered = new Map<string, string>();
 
@@ -7,12 +9,17 @@ const unanswered = new Map<string, string>();
  */
 export async function once<Result>(
   request: [kind: string, ...details: unknown[]],
-  send: (headers: { 'Idempotency-Key': string }) => Promise<Result>,
+  send: (keyed: { idempotencyKey: string }) => Promise<Result>,
 ): Promise<Result> {
   const fingerprint = JSON.stringify(request);
   const key = unanswered.get(fingerprint) ?? newKey();
   unanswered.set(fingerprint, key);
-  const result = await send({ 'Idempotency-Key': key });
+  const result = await send({ idempotencyKey: key }).catch((error: unknown) => {
+    // The earlier request did arrive, so its key would refuse every later one.
+    if (error instanceof TextgateError && error.code === 'idempotency_key_reused')
+      unanswered.delete(fingerprint);
+    throw error;
+  });
   unanswered.delete(fingerprint);
   return result;
 }

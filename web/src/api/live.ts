@@ -1,11 +1,12 @@
 import { useEffect, useState } from 'react';
-import { API_PATH } from './base.js';
-import { queries, type Topic } from './queries.js';
+import { api } from './client.js';
+import { queries, UNREAD_KEY, type Topic } from './queries.js';
 
 export type LiveState = 'connecting' | 'live' | 'polling';
 
 const TOPICS_BY_EVENT: Record<string, Topic[]> = {
   message: ['messages', 'conversations', 'phone', 'batches', 'stats', 'apps', 'codes'],
+  conversation: ['conversations'],
   batch: ['batches', 'schedules', 'stats'],
   opt_out: ['opt-outs', 'conversations', 'contacts'],
   provider: ['providers', 'stats'],
@@ -14,10 +15,10 @@ const TOPICS_BY_EVENT: Record<string, Topic[]> = {
 };
 const ALL_TOPICS = Object.values(TOPICS_BY_EVENT).flat();
 
-const TICK_MS = 500;
+const TICK_MS = 250;
 /** The least time between two refreshes of a topic. */
-const PAUSE_MS = { usual: 1000, stats: 5000, polling: 2500 };
-const FLOOD_PER_TICK = 100;
+const PAUSE_MS = { usual: 1000, stats: 5000, polling: 2500, conversations: 750 };
+const FLOOD_PER_TICK = 50;
 const REST_AFTER_FLOOD_MS = 20_000;
 const RECONNECT_MS = { first: 1000, longest: 30_000 };
 
@@ -33,6 +34,7 @@ class LiveUpdates {
   private connectAt = 0;
   private reconnectMs = RECONNECT_MS.first;
   private eventsThisTick = 0;
+  private unreadIsStale = false;
 
   constructor(private readonly report: (state: LiveState) => void) {
     this.connect();
@@ -44,7 +46,7 @@ class LiveUpdates {
   }
 
   private connect(): void {
-    const socket = new WebSocket(`${location.origin.replace(/^http/, 'ws')}${API_PATH}/events/stream`);
+    const socket = api.events.connect() as WebSocket;
     this.socket = socket;
     socket.onopen = () => {
       this.reconnectMs = RECONNECT_MS.first;
@@ -55,6 +57,9 @@ class LiveUpdates {
       if (++this.eventsThisTick > FLOOD_PER_TICK) return this.disconnect(REST_AFTER_FLOOD_MS);
       const { type = '' } = JSON.parse(data) as { type?: string };
       this.markStale(TOPICS_BY_EVENT[type.split('.')[0] ?? ''] ?? []);
+      if (type === 'message.received' || type === 'conversation.updated') this.unreadIsStale = true;
+      // Browsers run a hidden tab's timers as seldom as once a minute.
+      if (document.hidden) this.refreshTitle();
     };
     socket.onclose = () => {
       this.markStale(['session']);
@@ -79,16 +84,26 @@ class LiveUpdates {
     for (const topic of topics) this.stale.add(topic);
   }
 
+  /** Its count of unread threads is all that shows of a hidden tab. */
+  private refreshTitle(): void {
+    if (!this.unreadIsStale || queries.isFetching({ queryKey: UNREAD_KEY })) return;
+    this.unreadIsStale = false;
+    void queries
+      .invalidateQueries({ queryKey: UNREAD_KEY })
+      .then(() => document.hidden && this.refreshTitle());
+  }
+
   private tick(): void {
     this.eventsThisTick = 0;
-    if (document.hidden) return;
     const now = Date.now();
     if (!this.socket && now >= this.connectAt) this.connect();
+    if (document.hidden) return this.refreshTitle();
     const polling = this.socket?.readyState !== WebSocket.OPEN;
     if (polling) this.markStale(ALL_TOPICS);
 
     for (const topic of this.stale) {
-      const pause = PAUSE_MS[topic === 'stats' ? 'stats' : polling ? 'polling' : 'usual'];
+      const pause =
+        PAUSE_MS[topic === 'stats' || topic === 'conversations' ? topic : polling ? 'polling' : 'usual'];
       // An answer under way may predate the event, so the topic stays stale until it has come.
       if (now - (this.refreshedAt.get(topic) ?? 0) < pause || queries.isFetching({ queryKey: [topic] }))
         continue;

@@ -1,5 +1,6 @@
 import { keepPreviousData, useQuery, type UseQueryResult } from '@tanstack/react-query';
-import { useState } from 'react';
+import { useReducer } from 'react';
+import { useVisit } from '../lib/visits.js';
 import type { Topic } from './queries.js';
 
 export interface Page<Item> {
@@ -25,8 +26,14 @@ export function usePages<Item>(
 ): Pages<Item> {
   const { limit = PAGE_SIZE, ...queryOptions } = options;
   const list = JSON.stringify(key);
-  const [trail, setTrail] = useState({ list, cursors: [] as string[] });
-  const cursors = trail.list === list ? trail.cursors : [];
+  // Kept with the visit, so that going back finds the same page.
+  const { trails } = useVisit();
+  const [, render] = useReducer((turns: number) => turns + 1, 0);
+  const turnTo = (trail: string[]): void => {
+    trails.set(list, trail);
+    render();
+  };
+  const cursors = trails.get(list) ?? [];
   const cursor = cursors.at(-1);
   const query = useQuery({
     queryKey: [...key, { cursor, limit }],
@@ -38,7 +45,7 @@ export function usePages<Item>(
   return {
     query,
     identity: `${list}${cursor}`,
-    newer: cursor ? () => setTrail({ list, cursors: cursors.slice(0, -1) }) : undefined,
-    older: next ? () => setTrail({ list, cursors: [...cursors, next] }) : undefined,
+    newer: cursor ? () => turnTo(cursors.slice(0, -1)) : undefined,
+    older: next ? () => turnTo([...cursors, next]) : undefined,
   };
 }

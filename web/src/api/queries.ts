@@ -1,9 +1,11 @@
 import { MutationCache, QueryCache, QueryClient } from '@tanstack/react-query';
-import { ApiError } from './client.js';
+import { TextgateError } from './client.js';
 
 /** The first part of every query key. Events and changes refresh a whole topic. */
 export type Topic =
   | 'session'
+  | 'invitation'
+  | 'operators'
   | 'stats'
   | 'providers'
   | 'messages'
@@ -29,6 +31,8 @@ declare module '@tanstack/react-query' {
   }
 }
 
+export const UNREAD_KEY = ['conversations', 'unread'] as const;
+
 export const queries = new QueryClient({
   queryCache: new QueryCache({ onError: noticeSignOut }),
   mutationCache: new MutationCache({ onError: noticeSignOut }),
@@ -38,7 +42,7 @@ export const queries = new QueryClient({
       refetchInterval: 30_000,
       networkMode: 'always',
       retry: (failures, error) =>
-        failures < 2 && error instanceof ApiError && (error.status === 0 || error.status >= 500),
+        failures < 2 && error instanceof TextgateError && (error.status === 0 || error.status >= 500),
     },
     // A send must fail while offline, and not go out by itself later.
     mutations: { networkMode: 'always' },
@@ -50,12 +54,19 @@ export async function refresh(...topics: Topic[]): Promise<void> {
   await Promise.all(topics.map((topic) => queries.invalidateQueries({ queryKey: [topic] })));
 }
 
+const BEFORE_SIGN_IN: Topic[] = ['session', 'invitation'];
+
 /** Forgets everything that the session saw. */
 export function forgetSession(): void {
   queries.setQueryData(['session'], { session: null });
-  queries.removeQueries({ predicate: ({ queryKey }) => queryKey[0] !== 'session' });
+  queries.removeQueries({
+    predicate: ({ queryKey }) => queryKey.length > 1 || !BEFORE_SIGN_IN.includes(queryKey[0]),
+  });
 }
 
 function noticeSignOut(error: Error): void {
-  if (error instanceof ApiError && error.endsSession) forgetSession();
+  if (!(error instanceof TextgateError)) return;
+  if (['session_ended', 'unauthorized', 'cross_site_request'].includes(error.code)) forgetSession();
+  // The role may have changed.
+  else if (error.status === 403) void queries.invalidateQueries({ queryKey: ['session'], exact: true });
 }

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
-import { Link, Route, Routes } from 'react-router';
+import { Link, Navigate, Route, Routes } from 'react-router';
 import { Needs } from '../session/needs.js';
+import { useSession } from '../session/session.js';
 import { Shell } from '../shell/shell.js';
 import { Card, Page } from '../ui/page.js';
 import { Empty } from '../ui/states.js';
@@ -26,6 +27,8 @@ import { OptOutsPage } from './opt-outs/opt-outs-page.js';
 import { OverviewPage } from './overview/overview-page.js';
 import { SchedulePage } from './schedules/schedule-page.js';
 import { SchedulesPage } from './schedules/schedules-page.js';
+import { ProfilePage } from './staff/profile-page.js';
+import { StaffPage } from './staff/staff-page.js';
 import { TemplatesPage } from './templates/templates-page.js';
 import { UsagePage } from './usage/usage-page.js';
 import { EndpointPage } from './webhooks/endpoint-page.js';
@@ -36,7 +39,7 @@ export function Pages(): ReactNode {
     <Routes>
       <Route element={<Shell />}>
         <Route element={<Needs scope="read" />}>
-          <Route index element={<OverviewPage />} />
+          <Route index element={<Home />} />
           <Route path="messages" element={<MessagesPage />} />
           <Route path="messages/:id" element={<MessagePage />} />
           <Route path="inbox/:id?" element={<InboxPage />} />
@@ -58,6 +61,7 @@ export function Pages(): ReactNode {
           <Route path="campaigns/new" element={<NewCampaignPage />} />
         </Route>
         <Route element={<Needs scope="admin" />}>
+          <Route path="staff" element={<StaffPage />} />
           <Route path="blocks" element={<BlocksPage />} />
           <Route path="accounts" element={<AccountsPage />} />
           <Route path="audit" element={<AuditPage />} />
@@ -67,10 +71,15 @@ export function Pages(): ReactNode {
           <Route path="endpoints" element={<EndpointsPage />} />
           <Route path="endpoints/:id" element={<EndpointPage />} />
         </Route>
+        <Route path="profile" element={<ProfilePage />} />
         <Route path="*" element={<NotFound />} />
       </Route>
     </Routes>
   );
+}
+
+function Home(): ReactNode {
+  return useSession().operator?.role === 'agent' ? <Navigate to="/inbox" replace /> : <OverviewPage />;
 }
 
 function NotFound(): ReactNode {

@@ -1,8 +1,8 @@
 import { useQuery } from '@tanstack/react-query';
 import { useRef, useState, type ReactNode } from 'react';
-import { api, call } from '../api/client.js';
+import { api } from '../api/client.js';
 import { refresh } from '../api/queries.js';
-import { useCan } from '../session/session.js';
+import { useCan, useRefusal } from '../session/session.js';
 import { Button } from '../ui/button.js';
 import { Time } from '../ui/controls.js';
 import { useForm } from '../ui/form.js';
@@ -22,6 +22,7 @@ interface PhoneText {
   at: string;
   /** Our number, on a text that the phone received. */
   sender?: string;
+  channel?: 'sms' | 'voice';
 }
 
 const SHOWN = 40;
@@ -30,12 +31,8 @@ const KEYWORDS = ['STOP', 'START', 'HELP'];
 /** What the phone received comes from the sandbox, the only place that shows a one-time code. */
 async function loadTexts(number: string): Promise<PhoneText[]> {
   const [received, sent] = await Promise.all([
-    call(api.GET('/api/v1/sandbox/messages', { params: { query: { to: number, limit: SHOWN } } })),
-    call(
-      api.GET('/api/v1/messages', {
-        params: { query: { from: number, direction: 'inbound', limit: SHOWN } },
-      }),
-    ),
+    api.sandbox.listMessages({ to: number, limit: SHOWN }),
+    api.messages.list({ from: number, direction: 'inbound', limit: SHOWN }),
   ]);
   return [
     ...received.data.map((text) => ({ ...text, at: text.receivedAt, sender: text.from })),
@@ -81,7 +78,12 @@ export function VirtualPhone({ number, onNumber, onClose }: VirtualPhoneProps): 
                     text={content.text}
                     mediaUrls={content.mediaUrls}
                     mine={!from}
-                    note={<Time at={at} />}
+                    note={
+                      <>
+                        {content.channel === 'voice' && 'Phone call · '}
+                        <Time at={at} />
+                      </>
+                    }
                   />
                 ))
               )
@@ -99,7 +101,7 @@ function NumberPicker({ number, onNumber }: Omit<VirtualPhoneProps, 'onClose'>):
   const [draft, setDraft] = useState(number);
   const { data } = useQuery({
     queryKey: ['phone'],
-    queryFn: () => call(api.GET('/api/v1/sandbox/messages', { params: { query: { limit: 20 } } })),
+    queryFn: () => api.sandbox.listMessages({ limit: 20 }),
   });
   const recent = [...new Set(data?.data.map(({ to }) => to))];
   const latest = recent[0];
@@ -135,11 +137,11 @@ function NumberPicker({ number, onNumber }: Omit<VirtualPhoneProps, 'onClose'>):
 }
 
 function TextBack({ from, to }: { from: string; to: string | undefined }): ReactNode {
-  const canSend = useCan('send');
+  const [canSend, refusal] = [useCan('send'), useRefusal('send')];
   const form = useForm({
     initial: { reply: '' },
     submit: async ({ reply }) => {
-      await call(api.POST('/api/v1/sandbox/inbound', { body: { from, to, text: reply } }));
+      await api.sandbox.receive({ from, to, text: reply });
       form.set({ reply: '' });
       await refresh('phone', 'conversations', 'messages');
     },
@@ -167,7 +169,7 @@ function TextBack({ from, to }: { from: string; to: string | undefined }): React
         <input
           ref={input}
           aria-label="Text from the phone"
-          placeholder={canSend ? 'Text message' : 'Needs the scope “send”'}
+          placeholder={canSend ? 'Text message' : refusal}
           required
           disabled={!canSend}
           value={form.values.reply}

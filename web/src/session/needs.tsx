@@ -7,16 +7,22 @@ import { useCan, useSession, type Scope } from './session.js';
 
 /** A route whose pages need a scope. */
 export function Needs({ scope }: { scope: Scope }): ReactNode {
-  const { keyName, scopes } = useSession();
+  const { operator, keyName, scopes } = useSession();
   const shell = useShell();
   if (useCan(scope)) return <Outlet context={shell} />;
   return (
     <Page title="No access">
       <Card>
-        <Empty icon="lock" title={`This page needs the scope “${scope}”`}>
-          You signed in with the key “{keyName}”, which has {scopes.join(', ')}. Sign out, and in again with a
-          key that has it.
-        </Empty>
+        {operator ? (
+          <Empty icon="lock" title={`This page is not open to the role “${operator.role}”`}>
+            An admin can change your role.
+          </Empty>
+        ) : (
+          <Empty icon="lock" title={`This page needs the scope “${scope}”`}>
+            You signed in with the key “{keyName}”, which has {scopes.join(', ')}. Sign out, and in again with
+            a key that has it.
+          </Empty>
+        )}
       </Card>
     </Page>
   );

@@ -2,6 +2,7 @@ import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { Outlet, useLocation } from 'react-router';
 import { useLiveUpdates } from '../api/live.js';
 import { useStored } from '../lib/stored.js';
+import { placeOf } from '../lib/visits.js';
 import { Compose } from '../pages/messages/compose.js';
 import { VirtualPhone } from '../phone/virtual-phone.js';
 import { useCan, useSession } from '../session/session.js';
@@ -10,14 +11,15 @@ import { Dialog } from '../ui/dialog.js';
 import { Brand } from './brand.js';
 import { CrashGuard } from './crash-guard.js';
 import { Navigation } from './navigation.js';
+import { useScrollMemory } from './scroll-memory.js';
 import type { ShellActions } from './shell-actions.js';
 
 /** From this width on, the phone stands beside the page and does not cover it. As in phone.css. */
 const ROOM_FOR_PHONE = '(width >= 1240px)';
 
 export function Shell(): ReactNode {
-  const { sandbox, appId } = useSession();
-  const canRead = useCan('read');
+  const { sandbox, appId, operator } = useSession();
+  const [canRead, canSend] = [useCan('read'), useCan('send')];
   const live = useLiveUpdates(canRead);
   const { pathname } = useLocation();
   const [menuOpen, setMenuOpen] = useState(false);
@@ -36,10 +38,10 @@ export function Shell(): ReactNode {
   };
   const actions: ShellActions = { compose: () => setComposing(true) };
 
+  useScrollMemory();
   // As after a page load, reading and tabbing start at the top. The inbox keeps its place between threads.
-  const place = pathname.replace(/^\/inbox.*/, '/inbox');
+  const place = placeOf(pathname);
   useEffect(() => {
-    scrollTo(0, 0);
     if (history.state && (history.state as { idx?: number }).idx)
       main.current?.focus({ preventScroll: true });
   }, [place]);
@@ -64,9 +66,17 @@ export function Shell(): ReactNode {
           {sandboxBadge}
         </div>
         <div className="sidebar-actions">
-          <Button look="primary" icon="plus" needs="send" aria-label="New message" onClick={actions.compose}>
-            <span className="wide-only">New message</span>
-          </Button>
+          {(canSend || !operator) && (
+            <Button
+              look="primary"
+              icon="plus"
+              needs="send"
+              aria-label="New message"
+              onClick={actions.compose}
+            >
+              <span className="wide-only">New message</span>
+            </Button>
+          )}
           {hasPhone && (
             <Button
               icon="phone"

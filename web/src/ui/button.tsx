@@ -1,5 +1,5 @@
 import type { ComponentProps, ReactNode } from 'react';
-import { useCan, type Scope } from '../session/session.js';
+import { useCan, useRefusal, type Ability } from '../session/session.js';
 import { Icon, type IconName } from './icon.js';
 
 interface ButtonProps extends ComponentProps<'button'> {
@@ -7,13 +7,13 @@ interface ButtonProps extends ComponentProps<'button'> {
   small?: boolean;
   icon?: IconName;
   busy?: boolean;
-  /** Disables the button, and says why, for a key without this scope. */
-  needs?: Scope;
+  /** Disables the button, and says why, for someone who may not use it. */
+  needs?: Ability;
 }
 
 export function Button(props: ButtonProps): ReactNode {
   const { look = 'plain', small, icon, busy, needs, children, disabled, onClick, ...rest } = props;
-  const allowed = useCan(needs);
+  const [allowed, refusal] = [useCan(needs), useRefusal(needs)];
   return (
     <button
       type="button"
@@ -22,7 +22,7 @@ export function Button(props: ButtonProps): ReactNode {
       // Not disabled, which would drop the keyboard's focus.
       aria-busy={busy}
       onClick={busy ? (event) => event.preventDefault() : onClick}
-      title={allowed ? rest['aria-label'] : `Needs an API key with the scope “${needs}”`}
+      title={allowed ? rest['aria-label'] : refusal}
       {...rest}
     >
       {busy ? <span className="spinner" /> : icon && <Icon name={icon} />}

@@ -1,4 +1,5 @@
-import type { ReactNode } from 'react';
+import { useEffect, useRef, type ReactNode } from 'react';
+import { FILE_CHANGED } from '../api/chosen-file.js';
 import { Icon } from './icon.js';
 
 interface FileFieldProps {
@@ -10,15 +11,24 @@ interface FileFieldProps {
 
 /** The input covers the zone, so the browser itself takes a dropped file. */
 export function FileField({ label, value, onChange, error }: FileFieldProps): ReactNode {
+  const input = useRef<HTMLInputElement>(null);
+  const changed = error === FILE_CHANGED;
+  const held = changed ? undefined : value;
+  useEffect(() => {
+    if (changed) input.current?.focus();
+  }, [changed]);
   return (
     <div className="field">
       <div className="drop-zone">
         <span className="empty-icon">
-          <Icon name={value ? 'check' : 'upload'} />
+          <Icon name={held ? 'check' : 'upload'} />
         </span>
-        <strong>{value?.name ?? 'Choose a file, or drop it here'}</strong>
-        <span className="hint">{value ? 'Choose another to replace it' : 'CSV, TSV or Excel (xlsx)'}</span>
+        <strong>
+          {changed ? `Choose ${value?.name} again` : (value?.name ?? 'Choose a file, or drop it here')}
+        </strong>
+        <span className="hint">{held ? 'Choose another to replace it' : 'CSV, TSV or Excel (xlsx)'}</span>
         <input
+          ref={input}
           type="file"
           aria-label={label}
           accept=".csv,.tsv,.txt,.xlsx"

@@ -1,10 +1,12 @@
 import { useMutation } from '@tanstack/react-query';
 import { useEffect, useRef, useState, type ReactNode, type SyntheticEvent } from 'react';
-import { ApiError } from '../api/client.js';
+import { TextgateError } from '../api/client.js';
 import { Button } from './button.js';
 import { Dialog } from './dialog.js';
+import { replaceQuestion, RestoredNotice } from './draft-notices.js';
 import { useFeedback, type Question } from './feedback.js';
 import type { Binding } from './fields.js';
+import { useFormDraft, type FormDraft } from './form-draft.js';
 import { Notice } from './states.js';
 
 export interface Form<Values> {
@@ -16,19 +18,45 @@ export interface Form<Values> {
   busy: boolean;
   /** What went wrong, unless the fields say it all. */
   error: string | undefined;
+  /** Whether it opened with a draft in it. */
+  restored: boolean;
+  discard: () => void;
+}
+
+interface DraftOptions<Values> {
+  key: string;
+  /** For a form that edits a record: loads its values as they are now, to be compared before saving. */
+  saved?: () => Promise<Values>;
+  /** For a form whose submitting is not the last step. */
+  outlivesSubmit?: boolean;
 }
 
 interface FormOptions<Values> {
   initial: Values;
+  /** Keeps what was typed until it is submitted or canceled. Not for a form that holds a secret. */
+  draft?: DraftOptions<Values>;
   ask?: (values: Values) => Question | undefined;
-  submit: (values: Values) => Promise<unknown>;
+  /** `before` is what the values replace. */
+  submit: (values: Values, before: Values) => Promise<unknown>;
 }
 
-export function useForm<Values extends object>({ initial, ask, submit }: FormOptions<Values>): Form<Values> {
-  const [values, setValues] = useState(initial);
+export function useForm<Values extends object>(options: FormOptions<Values>): Form<Values> {
+  const { draft, ask, submit } = options;
+  // As they were at opening: against a refetched record, somebody else's change would pass for an edit.
+  const [{ initial, key }] = useState({ initial: options.initial, key: draft?.key });
+  const typing = useFormDraft(key, initial);
+  const { values } = typing;
   const { confirm } = useFeedback();
-  const { mutate, reset, isPending, error } = useMutation({ mutationFn: submit, gcTime: 0 });
-  const errors = error instanceof ApiError ? error.errors : [];
+  const save = async ({ typed, clashesWith }: FormDraft<Values>): Promise<void> => {
+    const saved = await draft?.saved?.();
+    const newer = saved ? clashesWith(saved).map((name): [string, unknown] => [name, saved[name]]) : [];
+    if (newer.length > 0 && !(await confirm(replaceQuestion(newer)))) return;
+    const before = saved ?? initial;
+    await submit({ ...before, ...typed }, before);
+    if (!draft?.outlivesSubmit) typing.discard();
+  };
+  const { mutate, reset, isPending, error } = useMutation({ mutationFn: save, gcTime: 0 });
+  const errors = (error instanceof TextgateError && error.problem.errors) || [];
   const nameOf = ({ field }: { field: string }): string => field.replace(/[[.].*/, '');
   const explained = errors.length > 0 && errors.every((each) => nameOf(each) in values);
   const element = useRef<HTMLFormElement>(null);
@@ -38,11 +66,11 @@ export function useForm<Values extends object>({ initial, ask, submit }: FormOpt
 
   const set = (changes: Partial<Values>): void => {
     if (error) reset();
-    setValues((old) => ({ ...old, ...changes }));
+    typing.set(changes);
   };
   const start = async (): Promise<void> => {
     const question = ask?.(values);
-    if (!question || (await confirm(question))) mutate(values);
+    if (!question || (await confirm(question))) mutate(typing);
   };
   return {
     values,
@@ -60,6 +88,11 @@ export function useForm<Values extends object>({ initial, ask, submit }: FormOpt
     },
     busy: isPending,
     error: explained ? undefined : error?.message,
+    restored: typing.restored,
+    discard: () => {
+      reset();
+      typing.discard();
+    },
   };
 }
 
@@ -72,22 +105,28 @@ function revealError(form: HTMLFormElement): void {
 
 interface FormDialogProps {
   title: string;
-  form: Pick<Form<unknown>, 'onSubmit' | 'busy' | 'error'>;
+  form: Pick<Form<unknown>, 'onSubmit' | 'busy' | 'error' | 'restored' | 'discard'>;
   submitLabel: string;
   onClose: () => void;
   children: ReactNode;
 }
 
+/** Cancel drops the form's draft. Escape and Close, which are easily hit by mistake, keep it. */
 export function FormDialog({ title, form, submitLabel, onClose, children }: FormDialogProps): ReactNode {
+  const cancel = (): void => {
+    form.discard();
+    onClose();
+  };
   return (
     <Dialog title={title} onClose={onClose}>
       <form onSubmit={form.onSubmit}>
         <div className="dialog-body">
+          {form.restored && <RestoredNotice onDiscard={form.discard} />}
           {children}
           {form.error && <Notice tone="bad">{form.error}</Notice>}
         </div>
         <footer className="dialog-footer">
-          <Button onClick={onClose}>Cancel</Button>
+          <Button onClick={cancel}>Cancel</Button>
           <Button type="submit" look="primary" busy={form.busy}>
             {submitLabel}
           </Button>

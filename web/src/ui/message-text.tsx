@@ -7,14 +7,16 @@ interface BubbleProps {
   text: string;
   mediaUrls?: string[];
   mine?: boolean;
+  /** For what has not reached the person. */
+  look?: 'unsent' | 'note';
   note?: ReactNode;
 }
 
 /** Media are links: showing them would load from outside, and tell the sender who is reading. */
-export function Bubble({ text, mediaUrls = [], mine, note }: BubbleProps): ReactNode {
+export function Bubble({ text, mediaUrls = [], mine, look, note }: BubbleProps): ReactNode {
   return (
     <div className={mine ? 'bubble-row mine' : 'bubble-row'}>
-      <div className="bubble">
+      <div className={look ? `bubble ${look}` : 'bubble'}>
         {text ? <p dir="auto">{text}</p> : mediaUrls.length === 0 && <em>No text</em>}
         {mediaUrls.map((url, index) =>
           /^https?:\/\//i.test(url) ? (

@@ -1,12 +1,12 @@
 import { useId, type ReactNode } from 'react';
-import { Link } from 'react-router';
-import { Icon } from './icon.js';
+import { useUnreadCount } from '../api/unread.js';
+import { BackLink, type WayBack } from './back-link.js';
 
 interface PageProps {
   title: string;
   badge?: ReactNode;
   description?: ReactNode;
-  back?: { to: string; label: string };
+  back?: WayBack;
   actions?: ReactNode;
   children: ReactNode;
 }
@@ -14,15 +14,10 @@ interface PageProps {
 export function Page({ title, badge, description, back, actions, children }: PageProps): ReactNode {
   return (
     <div className="page">
-      <title>{`${title} · Textgate`}</title>
+      <Title text={title} />
       <header className="page-header">
         <div className="page-heading">
-          {back && (
-            <Link className="back" to={back.to}>
-              <Icon name="back" />
-              {back.label}
-            </Link>
-          )}
+          {back && <BackLink {...back} />}
           <div className="row">
             <h1>{title}</h1>
             {badge}
@@ -34,6 +29,11 @@ export function Page({ title, badge, description, back, actions, children }: Pag
       {children}
     </div>
   );
+}
+
+function Title({ text }: { text: string }): ReactNode {
+  const unread = useUnreadCount();
+  return <title>{`${unread && `(${unread}) `}${text} · Textgate`}</title>;
 }
 
 interface CardProps {

@@ -12,7 +12,13 @@ export const REJECTION_COLUMNS: Column<Rejection>[] = [
   {
     title: 'Value',
     cell: ({ value }) =>
-      value ? <code className="clipped">{value}</code> : <span className="muted">Empty</span>,
+      value ? (
+        <code className="clipped" dir="auto">
+          {value}
+        </code>
+      ) : (
+        <span className="muted">Empty</span>
+      ),
   },
   { title: 'Reason', kind: 'prose', cell: ({ reason }) => reason.charAt(0).toUpperCase() + reason.slice(1) },
 ];

@@ -1,6 +1,6 @@
 import type { UseQueryResult } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
-import { ApiError } from '../api/client.js';
+import { TextgateError } from '../api/client.js';
 import type { Tone } from './badge.js';
 import { Button } from './button.js';
 import { Icon, type IconName } from './icon.js';
@@ -87,7 +87,7 @@ export function Loaded<Data>({ query, children }: LoadedProps<Data>): ReactNode 
     );
   }
   if (!error) return <Skeleton />;
-  const refused = error instanceof ApiError && (error.status === 400 || error.status === 404);
+  const refused = error instanceof TextgateError && (error.status === 400 || error.status === 404);
   const retry = (
     <Button busy={query.isFetching} onClick={() => void query.refetch()}>
       Try again

@@ -4,10 +4,12 @@ import type { MessageStatus } from '../../../generated/prisma/enums.js';
 import { NumberField, PhoneField } from '../../../http/fields.js';
 import { PageOf } from '../../../http/paging.js';
 import { MESSAGE_STATUSES, MessageErrorDto } from '../../../messaging/message.dto.js';
+import { PhoneSearchField } from '../../../messaging/search/phone-search.js';
+import { CHANNELS, type Channel } from '../../../providers/verification/verifier.js';
 
 export const KEPT_DAYS = 30;
 /** The outcomes of a request that was answered with 200. Any other is the `code` of its refusal. */
-export const ACCEPTED = ['sent', 'test_number', 'no_account', 'withheld'] as const;
+export const ACCEPTED = ['sent', 'unconfirmed', 'test_number', 'no_account', 'withheld'] as const;
 
 const nullableText = { type: String, nullable: true } as const;
 const nullableTime = { ...nullableText, format: 'date-time' } as const;
@@ -15,6 +17,9 @@ const nullableTime = { ...nullableText, format: 'date-time' } as const;
 export class VerificationQuery extends OwnedPageQuery {
   @PhoneField({ optional: true })
   phone?: string;
+
+  @PhoneSearchField()
+  q?: string;
 }
 
 export class DeliveryDto {
@@ -28,7 +33,14 @@ export class VerificationDto {
   @ApiProperty() phone!: string;
   @ApiProperty() purpose!: string;
   @ApiProperty({ description: `${ACCEPTED.join(', ')}, or the \`code\` of the refusal.` }) outcome!: string;
-  @ApiProperty({ ...nullableText, description: 'What the refusal said.' }) detail!: string | null;
+  @ApiProperty({ ...nullableText, description: 'What the refusal said, or what went wrong at the vendor.' })
+  detail!: string | null;
+  @ApiProperty({
+    ...nullableText,
+    description: "The vendor that was asked for the code; null for Textgate's own.",
+  })
+  provider!: string | null;
+  @ApiProperty({ type: String, enum: CHANNELS }) channel!: Channel;
   @ApiProperty(nullableText) messageId!: string | null;
   @ApiProperty({ type: DeliveryDto, nullable: true, description: 'How its message stands now.' })
   delivery!: DeliveryDto | null;

@@ -5,21 +5,23 @@ import type { CodeRequest } from '../code-request.js';
 import type { SlotKey } from '../codes.sql.js';
 
 const INSERT = statement<{ row: string }>(`
-  INSERT INTO verifications (id, app_id, phone, country, purpose, outcome, detail, message_id, subject_key, slot)
+  INSERT INTO verifications (id, app_id, phone, country, purpose, outcome, detail, message_id, subject_key, slot,
+    provider, channel, request_id)
   SELECT * FROM json_to_record($row::json) AS v(id uuid, "appId" uuid, phone text, country text, purpose text,
-    outcome text, detail text, "messageId" uuid, "subjectKey" text, slot text)`);
+    outcome text, detail text, "messageId" uuid, "subjectKey" text, slot text, provider text, channel text, "requestId" uuid)`);
 
 /** Resolves with the record's id. A password reset that has no phone to go to leaves none. */
 export async function recordRequest(
   sql: SqlRunner,
-  { phone, purpose, appId }: CodeRequest,
+  { phone, purpose, appId, hosted, messageId: requestId }: CodeRequest,
   { subjectKey, purpose: slot }: SlotKey,
   result: { outcome: string; detail?: string; messageId?: string },
 ): Promise<string | null> {
   if (!phone) return null;
   const id = newId();
   const row = { id, appId, phone: phone.e164, country: phone.country, purpose, subjectKey, slot, ...result };
-  await sql.run(INSERT, { row: JSON.stringify(row) });
+  const way = hosted ? { ...hosted, requestId } : { channel: 'sms' };
+  await sql.run(INSERT, { row: JSON.stringify({ ...row, ...way }) });
   return id;
 }
 

@@ -5,7 +5,9 @@ import { Sql } from '../../../database/sql.js';
 import { pageArgs, toPage } from '../../../http/paging.js';
 import { valueOf } from '../../../http/problem.js';
 import { errorOf } from '../../../messaging/message-views.js';
+import { phoneSearch } from '../../../messaging/search/phone-search.js';
 import { PrismaService } from '../../../prisma/prisma.service.js';
+import type { Channel } from '../../../providers/verification/verifier.js';
 import { Sweeps } from '../../../queue/sweeps.js';
 import { parsePhone, restorePlus } from '../../../sms/phone.js';
 import {
@@ -41,7 +43,8 @@ export class Verifications {
     const { phone: typed, appId } = query;
     const phone =
       typed && valueOf('phone', parsePhone(restorePlus(typed), this.settings.defaultCountry)).e164;
-    const rows = await this.prisma.verification.findMany(pageArgs(query, { phone, appId }));
+    const where = { phone, appId, ...phoneSearch(query.q, this.settings.defaultCountry) };
+    const rows = await this.prisma.verification.findMany(pageArgs(query, where));
     const [messages, locks] = await Promise.all([
       this.prisma.message.findMany({
         where: { id: { in: rows.flatMap(({ messageId }) => messageId ?? []) } },
@@ -60,6 +63,8 @@ export class Verifications {
       purpose: row.purpose,
       outcome: row.outcome,
       detail: row.detail,
+      provider: row.provider,
+      channel: row.channel as Channel,
       messageId: row.messageId,
       delivery: deliveries.get(row.messageId ?? '') ?? null,
       attempts: row.attempts,
@@ -79,8 +84,10 @@ export class Verifications {
     const countries = new Map<string | null, CountryCodesDto>();
     for (const { country, outcome, _count: count } of groups) {
       const totals = countries.get(country) ?? { country, sent: 0, entered: 0, refused: 0 };
-      if (outcome === 'sent') [totals.sent, totals.entered] = [count._all, count.verifiedAt];
-      else if (ACCEPTED.some((accepted) => accepted === outcome)) continue;
+      if (outcome === 'sent' || outcome === 'unconfirmed') {
+        totals.sent += count._all;
+        totals.entered += count.verifiedAt;
+      } else if (ACCEPTED.some((accepted) => accepted === outcome)) continue;
       else totals.refused += count._all;
       countries.set(country, totals);
     }

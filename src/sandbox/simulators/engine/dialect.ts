@@ -61,11 +61,13 @@ export interface Dialect {
   settings(url: string): Record<string, string>;
   newId(): string;
 
+  /** Serves the vendor's token endpoint. Undefined for any other request. */
+  grantToken?(request: ApiRequest): ApiAnswer | undefined;
   authorises(request: ApiRequest): boolean;
   sendPaths: readonly string[];
   /** Throws `ApiRefusal`. */
   readSend(request: ApiRequest): SimulatedMessage;
-  /** The client's own reference, where the vendor can search by it. */
+  /** The client's own reference, where the vendor keeps one. */
   referenceOf?(message: SimulatedMessage): string | undefined;
   accepted(message: SimulatedMessage): ApiAnswer;
   refusals: Record<SimulatedRefusal, (message: SimulatedMessage) => ApiAnswer>;

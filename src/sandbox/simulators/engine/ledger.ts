@@ -25,9 +25,9 @@ export class Ledger implements Records {
 
   constructor(private readonly remember = Infinity) {}
 
-  /** The callback URL holds the client's message id, so it tells two messages with one text apart. */
-  countAttempt({ callbackUrl, to, text }: SimulatedMessage): number {
-    const key = `${to} ${callbackUrl ?? text}`;
+  /** The callback URL or the reference holds the client's message id, which tells equal texts apart. */
+  countAttempt({ callbackUrl, to, text }: SimulatedMessage, reference: string | undefined): number {
+    const key = `${to} ${callbackUrl ?? reference ?? text}`;
     const attempt = (this.attempts.get(key) ?? this.olderAttempts.get(key) ?? 0) + 1;
     if (this.attempts.size >= Math.max(this.remember, MIN_COUNTED_MESSAGES)) {
       this.olderAttempts = this.attempts;

@@ -67,7 +67,7 @@ class SimulatorEngine implements Simulator {
   async postReceipt(
     message: SimulatedMessage,
     receipt: SimulatedReceipt,
-    url = message.callbackUrl,
+    url = message.callbackUrl ?? this.options.webhookUrl,
   ): Promise<CallbackAnswer> {
     if (url === undefined) throw new Error('The message was sent without a callback URL.');
     this.ledger.advance(message, receipt);
@@ -114,6 +114,8 @@ class SimulatorEngine implements Simulator {
 
   private async serve(request: ApiRequest, response: ServerResponse): Promise<void> {
     const { dialect } = this;
+    const grant = dialect.grantToken?.(request);
+    if (grant) return writeAnswer(response, grant);
     const isSend = request.method === 'POST' && dialect.sendPaths.includes(request.path);
     if (request.method === 'POST') this.requestCount++;
     const file = this.media.get(request.path);
@@ -136,7 +138,7 @@ class SimulatorEngine implements Simulator {
   }
 
   private behaviourFor(message: SimulatedMessage): Behaviour {
-    const attempt = this.ledger.countAttempt(message);
+    const attempt = this.ledger.countAttempt(message, this.dialect.referenceOf?.(message));
     const behaviour = this.script?.(message, attempt) ?? magicBehaviour(message.to, attempt) ?? {};
     if (behaviour.answer !== 'opted_out' || this.dialect.optedOut) return behaviour;
     return { receipts: ['opted_out'], ...behaviour, answer: 'accept' };
@@ -200,17 +202,21 @@ class SimulatorEngine implements Simulator {
         onDelivered = undefined;
       }
       this.ledger.advance(message, receipt);
-      if (message.callbackUrl === undefined) continue;
-      await this.poster.postWithRetries(this.dialect.receipt(message.callbackUrl, message, receipt));
+      const url = message.callbackUrl ?? this.options.webhookUrl;
+      if (url === undefined) continue;
+      await this.poster.postWithRetries(this.dialect.receipt(url, message, receipt));
     }
   }
 }
 
-export function simulatorOf(createDialect: (derive: DeriveCredential) => Dialect): StartSimulator {
+export function simulatorOf(
+  createDialect: (derive: DeriveCredential, webhookUrl: string | undefined) => Dialect,
+): StartSimulator {
   return async (options = {}) => {
     const secret = options.secret ?? randomUUID();
-    const dialect = createDialect((label, length) =>
-      createHmac('sha256', secret).update(label).digest('hex').slice(0, length),
+    const dialect = createDialect(
+      (label, length) => createHmac('sha256', secret).update(label).digest('hex').slice(0, length),
+      options.webhookUrl,
     );
     const simulator = new SimulatorEngine(dialect, options);
     await simulator.comeBack();

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, byId, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { useFilters } from '../../lib/filters.js';
 import { NONE } from '../../lib/format.js';
@@ -34,13 +34,11 @@ const COLUMNS: Column<User>[] = [
 
 export function AccountsPage(): ReactNode {
   const [{ q }, choose] = useFilters('q');
-  const filter = q?.includes('@') ? { email: q } : { phone: q };
-  const pages = usePages(['accounts', filter], (page) =>
-    call(api.GET('/api/v1/users', { params: { query: { ...filter, ...page } } })),
-  );
+  const filter = q?.includes('@') ? { email: q } : { q };
+  const pages = usePages(['accounts', filter], (page) => api.users.list({ ...filter, ...page }));
   const empty = q ? (
     <Empty icon="search" title="No account matches">
-      Search takes a whole e-mail address or a verified phone.
+      Search takes a whole e-mail address, or a verified phone or its last four or more digits.
     </Empty>
   ) : (
     <Empty icon="person" title="No accounts">
@@ -79,7 +77,7 @@ function Actions({ user: { id, email } }: { user: User }): ReactNode {
           body: 'Its wrong passwords and codes are forgotten.',
           yes: 'Unlock the account',
         }}
-        run={() => call(api.POST('/api/v1/users/{id}/unlock', byId(id)))}
+        run={() => api.users.unlock(id)}
         done="Account unlocked"
         changes={['codes']}
       >
@@ -93,7 +91,7 @@ function Actions({ user: { id, email } }: { user: User }): ReactNode {
           yes: 'Delete the account',
           danger: true,
         }}
-        run={() => call(api.DELETE('/api/v1/users/{id}', byId(id)))}
+        run={() => api.users.del(id)}
         done="Account deleted"
         changes={['accounts']}
       >

@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import { api, byId, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { refresh } from '../../api/queries.js';
 import { isoTime } from '../../lib/format.js';
@@ -26,7 +26,15 @@ const SCOPES: Record<Scope, string> = {
 };
 
 const COLUMNS: Column<ApiKey>[] = [
-  { title: 'Name', kind: 'wide', cell: ({ name }) => <strong>{name}</strong> },
+  {
+    title: 'Name',
+    kind: 'wide',
+    cell: ({ name }) => (
+      <strong>
+        <bdi>{name}</bdi>
+      </strong>
+    ),
+  },
   { title: 'Key', kind: 'minor', cell: ({ prefix }) => prefix && <code>{prefix}…</code> },
   { title: 'App', kind: 'labelled', cell: ({ appId }) => (appId ? <AppLink id={appId} /> : 'All') },
   { title: 'Scopes', cell: ({ scopes }) => <Tags names={scopes} /> },
@@ -44,7 +52,7 @@ export function ApiKeysPage(): ReactNode {
   return (
     <Page
       title="API keys"
-      description="Give each app and each person a key of their own, with only the scopes they need."
+      description="Give each program a key of its own, with only the scopes that it needs. People sign in as staff."
       actions={<NewKeyButton />}
     >
       <Card flush>
@@ -55,9 +63,7 @@ export function ApiKeysPage(): ReactNode {
 }
 
 export function KeyTable({ appId }: { appId?: string }): ReactNode {
-  const pages = usePages(['api-keys', appId], (page) =>
-    call(api.GET('/api/v1/api-keys', { params: { query: { ...page, appId } } })),
-  );
+  const pages = usePages(['api-keys', appId], (page) => api.apiKeys.list({ ...page, appId }));
   const showsApps = useApps().length > 0 && !appId;
   const columns = COLUMNS.filter(({ title }) => showsApps || title !== 'App');
   return (
@@ -94,7 +100,7 @@ function Revoke({ apiKey: { id, name } }: { apiKey: ApiKey }): ReactNode {
     <Action
       small
       ask={{ title: `Revoke “${name}”?`, body, yes: 'Revoke the key', danger: true }}
-      run={() => call(api.DELETE('/api/v1/api-keys/{id}', byId(id)))}
+      run={() => api.apiKeys.revoke(id)}
       done="Key revoked"
       changes={[own ? 'session' : 'api-keys']}
     >
@@ -109,7 +115,7 @@ function NewKey({ appId = '', onClose }: { appId?: string; onClose: () => void }
     initial: { name: '', scopes: ['send', 'read'] as Scope[], appId, expiresAt: '' },
     submit: async (values) => {
       const body = { ...values, appId: values.appId || undefined, expiresAt: isoTime(values.expiresAt) };
-      setKey((await call(api.POST('/api/v1/api-keys', { body }))).key);
+      setKey((await api.apiKeys.create(body)).key);
       await refresh('api-keys');
     },
   });

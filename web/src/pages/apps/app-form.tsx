@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { useNavigate } from 'react-router';
-import { api, byId, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { refresh } from '../../api/queries.js';
 import { TextField } from '../../ui/fields.js';
 import { FormDialog, useForm } from '../../ui/form.js';
@@ -24,9 +24,7 @@ export function AppForm({ app, onClose }: { app?: App; onClose: () => void }): R
         monthlyLimit: monthlyLimit === '' ? null : Number(monthlyLimit),
         allowedCountries: allowedCountries.match(/[^\s,;]+/g),
       };
-      const { id } = await call(
-        app ? api.PATCH('/api/v1/apps/{id}', { ...byId(app.id), body }) : api.POST('/api/v1/apps', { body }),
-      );
+      const { id } = await (app ? api.apps.update(app.id, body) : api.apps.create(body));
       await refresh('apps');
       onClose();
       if (!app) await navigate(`/apps/${id}`);

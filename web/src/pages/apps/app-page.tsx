@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
-import { api, byId, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { count } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
@@ -15,7 +15,7 @@ export function AppPage(): ReactNode {
   const { id = '' } = useParams();
   const query = useQuery({
     queryKey: ['apps', id],
-    queryFn: () => call(api.GET('/api/v1/apps/{id}', byId(id))),
+    queryFn: () => api.apps.retrieve(id),
   });
   const app = query.data;
   return (
@@ -77,7 +77,7 @@ function Actions({ app }: { app: App }): ReactNode {
       <Action
         icon={paused ? 'play' : 'pause'}
         ask={paused ? ask : undefined}
-        run={() => call(api.PATCH('/api/v1/apps/{id}', { ...byId(id), body: { paused: !paused } }))}
+        run={() => api.apps.update(id, { paused: !paused })}
         done={paused ? 'App resumed' : 'App paused'}
         changes={['apps']}
       >

@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { ShareBar } from '../../charts/share-bar.js';
 import { count } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
@@ -17,7 +17,7 @@ const NEARLY = 0.8;
 export function useApps(): App[] {
   const { data } = useQuery({
     queryKey: ['apps', 'all'],
-    queryFn: () => call(api.GET('/api/v1/apps', { params: { query: { limit: 1000 } } })),
+    queryFn: () => api.apps.list({ limit: 1000 }),
     enabled: useCan('admin'),
   });
   return data?.data ?? [];

@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { Button } from '../../ui/button.js';
 import { Card, Page } from '../../ui/page.js';
@@ -15,7 +15,7 @@ const COLUMNS: Column<App>[] = [
     kind: 'wide',
     cell: ({ id, name }) => (
       <Link className="row-link" to={`/apps/${id}`}>
-        {name}
+        <bdi>{name}</bdi>
       </Link>
     ),
   },
@@ -34,7 +34,7 @@ const COLUMNS: Column<App>[] = [
 
 export function AppsPage(): ReactNode {
   const [creating, setCreating] = useState(false);
-  const pages = usePages(['apps'], (query) => call(api.GET('/api/v1/apps', { params: { query } })));
+  const pages = usePages(['apps'], (query) => api.apps.list(query));
   const empty = (
     <Empty icon="apps" title="No apps yet">
       Until there is one, every key sees everything.

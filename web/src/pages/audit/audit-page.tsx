@@ -1,6 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { api, call, type Schemas } from '../../api/client.js';
+import { Link } from 'react-router';
+import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { useFilters } from '../../lib/filters.js';
 import { humanize, NONE } from '../../lib/format.js';
@@ -12,24 +13,54 @@ import { idOf, PagedTable, type Column } from '../../ui/table.js';
 
 type AuditEvent = Schemas['AuditEventDto'];
 
-function detailOf({ detail }: AuditEvent): string {
-  return Object.entries(detail)
-    .map(([name, value]) => `${name}: ${typeof value === 'string' ? value : JSON.stringify(value)}`)
-    .join(', ');
+/** By the first part of an event's type. */
+const PAGES: Record<string, string> = {
+  message: 'messages',
+  conversation: 'inbox',
+  batch: 'campaigns',
+  schedule: 'schedules',
+  list: 'lists',
+  webhook: 'endpoints',
+};
+
+function Details({ event: { type, detail, email, userId } }: { event: AuditEvent }): ReactNode {
+  const { id, createdId, ...rest } = detail;
+  const [page, target] = [PAGES[type.split('.')[0] ?? ''], id ?? createdId];
+  const facts = Object.entries({ account: email ?? (userId ? 'deleted' : undefined), ...rest }).flatMap(
+    ([name, value]) =>
+      value === undefined ? [] : `${name}: ${typeof value === 'string' ? value : JSON.stringify(value)}`,
+  );
+  return (
+    <span className="row">
+      {facts.length > 0 && <span>{facts.join(', ')}</span>}
+      {page && typeof target === 'string' && !type.endsWith('.deleted') && (
+        <Link to={`/${page}/${target}`}>Open</Link>
+      )}
+    </span>
+  );
 }
 
 export function AuditPage(): ReactNode {
-  const [chosen, choose] = useFilters('type', 'userId');
-  const filters = { type: chosen.type as AuditEvent['type'] | undefined, userId: chosen.userId };
-  const pages = usePages(['audit', filters], (page) =>
-    call(api.GET('/api/v1/audit-events', { params: { query: { ...filters, ...page } } })),
-  );
+  const [chosen, choose] = useFilters('type', 'userId', 'operatorId');
+  const filters = { ...chosen, type: chosen.type as AuditEvent['type'] | undefined };
+  const pages = usePages(['audit', filters], (page) => api.auditEvents.list({ ...filters, ...page }));
   const { data: keys } = useQuery({
     queryKey: ['api-keys', 'all'],
-    queryFn: () => call(api.GET('/api/v1/api-keys', { params: { query: { limit: 1000 } } })),
+    queryFn: () => api.apiKeys.list({ limit: 1000 }),
   });
-  const actorOf = ({ apiKeyId, ip }: AuditEvent): string =>
-    [keys?.data.find(({ id }) => id === apiKeyId)?.name ?? apiKeyId, ip].filter(Boolean).join(', ') || NONE;
+  const actorOf = ({ operatorId, operatorName, apiKeyId }: AuditEvent): ReactNode =>
+    operatorId ? (
+      <button
+        type="button"
+        className="text-button"
+        title="Show only theirs"
+        onClick={() => choose({ operatorId })}
+      >
+        <bdi>{operatorName}</bdi>
+      </button>
+    ) : (
+      (keys?.data.find(({ id }) => id === apiKeyId)?.name ?? apiKeyId ?? NONE)
+    );
   const columns: Column<AuditEvent>[] = [
     {
       title: 'Event',
@@ -44,18 +75,18 @@ export function AuditPage(): ReactNode {
         </button>
       ),
     },
-    { title: 'Account', kind: 'prose', cell: ({ email, userId }) => email ?? (userId && 'Deleted') },
     { title: 'By', kind: 'labelled', cell: actorOf },
-    { title: 'Details', kind: 'prose', cell: detailOf },
+    { title: 'Details', kind: 'prose', cell: (event) => <Details event={event} /> },
+    { title: 'Address', kind: 'minor', cell: ({ ip }) => ip },
     { title: 'When', cell: ({ createdAt }) => <Time at={createdAt} /> },
   ];
-  const showAll = (chosen.type ?? chosen.userId) && (
-    <Button onClick={() => choose({ type: '', userId: '' })}>Show all events</Button>
+  const showAll = (chosen.type ?? chosen.userId ?? chosen.operatorId) && (
+    <Button onClick={() => choose({ type: '', userId: '', operatorId: '' })}>Show all events</Button>
   );
   return (
     <Page
       title="Audit trail"
-      description="Logins, locks, and changes to keys and apps, newest first."
+      description="Who signed in, sent, spent or changed consent, newest first."
       actions={showAll}
     >
       <Card flush>

@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import { api, byId, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { refresh } from '../../api/queries.js';
 import { lines } from '../../lib/format.js';
@@ -17,9 +17,7 @@ type Rule = Schemas['AutoReplyDto'];
 
 export function AutoRepliesPage(): ReactNode {
   const [editing, setEditing] = useState<{ rule?: Rule }>();
-  const pages = usePages(['auto-replies'], (query) =>
-    call(api.GET('/api/v1/auto-replies', { params: { query } })),
-  );
+  const pages = usePages(['auto-replies'], (query) => api.autoReplies.list(query));
   const columns: Column<Rule>[] = [
     {
       title: 'When they text',
@@ -45,7 +43,7 @@ export function AutoRepliesPage(): ReactNode {
               yes: 'Delete it',
               danger: true,
             }}
-            run={() => call(api.DELETE('/api/v1/auto-replies/{id}', byId(rule.id)))}
+            run={() => api.autoReplies.del(rule.id)}
             done="Auto-reply deleted"
             changes={['auto-replies']}
           >
@@ -78,14 +76,27 @@ export function AutoRepliesPage(): ReactNode {
   );
 }
 
+interface Values extends Pick<Rule, 'text' | 'fallback' | 'enabled'> {
+  keywords: string;
+  firstWord: boolean;
+}
+
+function valuesOf(rule: Rule | undefined): Values {
+  return {
+    keywords: rule?.keywords.join(', ') ?? '',
+    text: rule?.text ?? '',
+    firstWord: rule?.match === 'first_word',
+    fallback: rule?.fallback ?? false,
+    enabled: rule?.enabled ?? true,
+  };
+}
+
 function RuleForm({ rule, onClose }: { rule: Rule | undefined; onClose: () => void }): ReactNode {
   const form = useForm({
-    initial: {
-      keywords: rule?.keywords.join(', ') ?? '',
-      text: rule?.text ?? '',
-      firstWord: rule?.match === 'first_word',
-      fallback: rule?.fallback ?? false,
-      enabled: rule?.enabled ?? true,
+    initial: valuesOf(rule),
+    draft: {
+      key: `auto-reply/${rule?.id ?? 'new'}`,
+      saved: rule && (() => api.autoReplies.retrieve(rule.id).then(valuesOf)),
     },
     submit: async ({ keywords, firstWord, ...fields }) => {
       const body = {
@@ -93,13 +104,9 @@ function RuleForm({ rule, onClose }: { rule: Rule | undefined; onClose: () => vo
         keywords: lines(keywords),
         match: firstWord ? 'first_word' : 'exact',
       } as const;
-      await call(
-        rule
-          ? api.PATCH('/api/v1/auto-replies/{id}', { ...byId(rule.id), body })
-          : api.POST('/api/v1/auto-replies', { body }),
-      );
+      await (rule ? api.autoReplies.update(rule.id, body) : api.autoReplies.create(body));
       onClose();
-      await refresh('auto-replies');
+      void refresh('auto-replies');
     },
   });
   const { values, bind } = form;

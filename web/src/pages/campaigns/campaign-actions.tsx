@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { useNavigate } from 'react-router';
-import { api, byId, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { once } from '../../api/idempotency.js';
 import { isoTime, plural } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
@@ -40,12 +40,7 @@ export function CampaignActions({ batch }: { batch: Batch }): ReactNode {
         </>
       )}
       {underWay && (
-        <Action
-          icon="pause"
-          needs="send"
-          run={() => call(api.POST('/api/v1/batches/{id}/pause', byId(id)))}
-          changes={['batches']}
-        >
+        <Action icon="pause" needs="send" run={() => api.batches.pause(id)} changes={['batches']}>
           Pause
         </Action>
       )}
@@ -55,7 +50,7 @@ export function CampaignActions({ batch }: { batch: Batch }): ReactNode {
           icon="play"
           needs="send"
           ask={{ title: 'Resume this campaign?', body: resumeNote, yes: 'Resume' }}
-          run={() => call(api.POST('/api/v1/batches/{id}/resume', byId(id)))}
+          run={() => api.batches.resume(id)}
           changes={['batches']}
         >
           Resume
@@ -70,7 +65,7 @@ export function CampaignActions({ batch }: { batch: Batch }): ReactNode {
             yes: 'Cancel the campaign',
             danger: true,
           }}
-          run={() => call(api.POST('/api/v1/batches/{id}/cancel', byId(id)))}
+          run={() => api.batches.cancel(id)}
           changes={['batches', 'messages']}
         >
           Cancel campaign
@@ -110,7 +105,7 @@ function TestOfWaiting({
   };
   const { data } = useQuery({
     queryKey: ['messages', query],
-    queryFn: () => call(api.GET('/api/v1/messages', { params: { query } })),
+    queryFn: () => api.messages.list(query),
     gcTime: 0,
   });
   const [message] = data?.data ?? [];
@@ -131,9 +126,7 @@ function Retry({
     initial: { includeUnknown: false, expiresAt: '' },
     submit: async (values) => {
       const body = { ...values, expiresAt: isoTime(values.expiresAt) };
-      const retry = await once(['retry', id, body], (headers) =>
-        call(api.POST('/api/v1/batches/{id}/retry', { ...byId(id), body, headers })),
-      );
+      const retry = await once(['retry', id, body], (keyed) => api.batches.retry(id, body, keyed));
       await navigate(`/campaigns/${retry.id}`);
     },
   });

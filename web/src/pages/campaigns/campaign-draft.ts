@@ -1,5 +1,6 @@
-import { api, ApiError, call, type Schemas } from '../../api/client.js';
-import { multipart } from '../../api/upload.js';
+import type { BatchParams, RequestOptions } from '#client';
+import { whileUnchanged } from '../../api/chosen-file.js';
+import { api, TextgateError, type Schemas } from '../../api/client.js';
 import { isoTime, LOCAL_ZONE } from '../../lib/format.js';
 import { plainWarning } from '../../ui/warning.js';
 import type { Category } from '../messages/send-options.js';
@@ -42,7 +43,7 @@ export type Draft = typeof BLANK_DRAFT;
 const HEAD_BYTES = 256 * 1024;
 const NEWLINE = 10;
 
-function upload(draft: Draft, dryRun: boolean, headers?: Record<string, string>): Promise<unknown> {
+function paramsOf(draft: Draft): BatchParams {
   const {
     source,
     name,
@@ -56,7 +57,7 @@ function upload(draft: Draft, dryRun: boolean, headers?: Record<string, string>)
     timeZone,
   } = draft;
   const fields = {
-    ...{ dryRun, name, text, category, from, allowDuplicates },
+    ...{ name, text, category, from, allowDuplicates },
     ...(sendAtColumn ? { sendAtColumn, sendBefore, dateOrder, timeZone } : { sendAt: isoTime(draft.sendAt) }),
     // Unticked leaves it to the server's setting.
     smartEncoding: draft.smartEncoding || undefined,
@@ -71,13 +72,10 @@ function upload(draft: Draft, dryRun: boolean, headers?: Record<string, string>)
     list: { listId },
     copy: { copyOf },
   }[source];
-  const body = Object.fromEntries(
-    Object.entries({ ...fields, ...recipients }).filter(([, value]) => value !== ''),
-  );
-  return call(
-    api.POST('/api/v1/batches', { body, headers, ...(source === 'file' && { bodySerializer: multipart }) }),
-  );
+  return Object.fromEntries(Object.entries({ ...fields, ...recipients }).filter(([, value]) => value !== ''));
 }
+
+const fileOf = ({ source, file }: Draft): File | undefined => (source === 'file' ? file : undefined);
 
 /** A copy goes to the same people, by the same rules but for its times. */
 export function draftLike(batch: Schemas['BatchDto']): Draft {
@@ -91,11 +89,11 @@ export function draftLike(batch: Schemas['BatchDto']): Draft {
 }
 
 export function dryRun(draft: Draft): Promise<DryRun> {
-  return upload(draft, true) as Promise<DryRun>;
+  return whileUnchanged(fileOf(draft), () => api.batches.dryRun(paramsOf(draft)));
 }
 
-export function launch(draft: Draft, headers: Record<string, string>): Promise<Schemas['BatchDto']> {
-  return upload(draft, false, headers) as Promise<Schemas['BatchDto']>;
+export function launch(draft: Draft, keyed: RequestOptions): Promise<Schemas['BatchDto']> {
+  return whileUnchanged(fileOf(draft), () => api.batches.create(paramsOf(draft), keyed));
 }
 
 export interface Inspection {
@@ -136,8 +134,8 @@ export async function inspectFile({ file, sheet, encoding, defaultCountry }: Dra
         doubt: doubt && plainWarning(doubt),
       };
     } catch (error) {
-      if (!(error instanceof ApiError)) throw error;
-      const { columns, sheets = [] } = error.choices;
+      if (!(error instanceof TextgateError)) throw error;
+      const { columns, sheets = [] } = error.problem;
       if (!columns && sheets.length < 2) throw error;
       return {
         columns: columns ?? [],
@@ -148,7 +146,7 @@ export async function inspectFile({ file, sheet, encoding, defaultCountry }: Dra
     }
   };
   if (!file || file.size <= HEAD_BYTES || /\.xlsx$/i.test(file.name)) return inspect(file);
-  const head = new Uint8Array(await file.slice(0, HEAD_BYTES).arrayBuffer());
+  const head = new Uint8Array(await whileUnchanged(file, () => file.slice(0, HEAD_BYTES).arrayBuffer()));
   // The cut may fall inside a quoted cell; then only the whole file can be read.
   return inspect(new File([head.subarray(0, head.lastIndexOf(NEWLINE))], file.name)).catch(() =>
     inspect(file),

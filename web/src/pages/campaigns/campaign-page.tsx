@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
-import { api, byId, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { count, fullTime, humanize, moneys, percent, plural, shortTime } from '../../lib/format.js';
 import { Status, toneOf } from '../../ui/badge.js';
@@ -25,14 +25,14 @@ export function CampaignPage(): ReactNode {
   const { id = '' } = useParams();
   const query = useQuery({
     queryKey: ['batches', id],
-    queryFn: () => call(api.GET('/api/v1/batches/{id}', byId(id))),
+    queryFn: () => api.batches.retrieve(id),
   });
   const batch = query.data;
   return (
     <Page
       title={batch ? campaignName(batch) : 'Campaign'}
       badge={batch && <Status status={batch.status} />}
-      back={{ to: '/campaigns', label: 'Campaigns' }}
+      back={{ to: '/campaigns', label: 'Campaigns', others: { '/schedules/:id': 'Schedule' } }}
       actions={batch && <CampaignActions key={id} batch={batch} />}
     >
       <Loaded query={query}>
@@ -187,11 +187,7 @@ function Rows({ batch }: { batch: Batch }): ReactNode {
 
 function LeftOut({ id, duplicates }: { id: string; duplicates: boolean }): ReactNode {
   const pages = usePages(['batches', id, 'rejections', duplicates], (page) =>
-    call(
-      api.GET('/api/v1/batches/{id}/rejections', {
-        params: { path: { id }, query: { duplicates, ...page } },
-      }),
-    ),
+    api.batches.listRejections(id, { duplicates, ...page }),
   );
   const empty = (
     <Empty icon="check" title={duplicates ? 'No number was listed twice' : 'No row was rejected'} />

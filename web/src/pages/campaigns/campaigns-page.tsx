@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link, useNavigate } from 'react-router';
-import { api, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { useFilters } from '../../lib/filters.js';
 import { count } from '../../lib/format.js';
@@ -20,11 +20,13 @@ const COLUMNS: Column<Batch>[] = [
     kind: 'wide',
     cell: (batch) => (
       <>
-        <Link className="row-link" to={`/campaigns/${batch.id}`}>
-          {campaignName(batch)}
+        <Link className="row-link line" to={`/campaigns/${batch.id}`}>
+          <bdi>{campaignName(batch)}</bdi>
           {batch.retryOf && <span className="muted"> (retry)</span>}
         </Link>
-        <p className="hint">{batch.text}</p>
+        <p className="hint">
+          <bdi>{batch.text}</bdi>
+        </p>
       </>
     ),
   },
@@ -43,9 +45,7 @@ interface CampaignTableProps {
 }
 
 export function CampaignTable({ filters, empty }: CampaignTableProps): ReactNode {
-  const pages = usePages(['batches', filters], (page) =>
-    call(api.GET('/api/v1/batches', { params: { query: { ...filters, ...page } } })),
-  );
+  const pages = usePages(['batches', filters], (page) => api.batches.list({ ...filters, ...page }));
   return <PagedTable label="Campaigns" pages={pages} columns={COLUMNS} keyOf={idOf} empty={empty} />;
 }
 

@@ -1,5 +1,5 @@
-import { useState, type ReactNode } from 'react';
-import { api, byId, call } from '../../api/client.js';
+import type { ReactNode } from 'react';
+import { api } from '../../api/client.js';
 import { refresh } from '../../api/queries.js';
 import { isoTime, localInputTime, plural } from '../../lib/format.js';
 import { useFeedback } from '../../ui/feedback.js';
@@ -9,27 +9,36 @@ import { RateField, SendAtField } from '../messages/send-options.js';
 import { TemplateText } from '../templates/template.js';
 import type { Batch } from './campaign.js';
 
-export function EditCampaign({ batch, onClose }: { batch: Batch; onClose: () => void }): ReactNode {
-  const { id, status, counts, columns, lastSendAt, sendBefore, mediaUrls } = batch;
-  const isSending = status === 'running' && counts.scheduled === 0;
-  const coming = (time: string | null): string =>
-    time && new Date(time) > new Date() ? localInputTime(time) : '';
-  // As it was at opening, so that only what was typed over is sent.
-  const [initial] = useState({
+const coming = (time: string | null): string =>
+  time && new Date(time) > new Date() ? localInputTime(time) : '';
+
+function valuesOf(batch: Batch): Record<'name' | 'text' | 'rate' | 'sendAt' | 'expiresAt', string> {
+  return {
     name: batch.name ?? '',
     text: batch.text,
     rate: String(batch.rate ?? ''),
     sendAt: coming(batch.sendAt),
     expiresAt: coming(batch.expiresAt),
-  });
+  };
+}
+
+export function EditCampaign({ batch, onClose }: { batch: Batch; onClose: () => void }): ReactNode {
+  const { id, status, counts, columns, lastSendAt, sendBefore, mediaUrls } = batch;
+  const isSending = status === 'running' && counts.scheduled === 0;
+  const initial = valuesOf(batch);
   const { toast } = useFeedback();
   const form = useForm({
     initial,
+    draft: {
+      // While it is sending the text is not shown, so a draft of it must not be saved.
+      key: `campaign/${id}/${isSending ? 'sending' : 'waiting'}`,
+      saved: () => api.batches.retrieve(id).then(valuesOf),
+    },
     ask: ({ sendAt }) =>
       initial.sendAt && !sendAt
         ? { title: 'Send it now?', body: 'Without a time, it no longer waits.', yes: 'Send now' }
         : undefined,
-    submit: async (values) => {
+    submit: async (values, before) => {
       const { name, text, rate, sendAt, expiresAt } = values;
       const all = {
         name: name || null,
@@ -39,11 +48,11 @@ export function EditCampaign({ batch, onClose }: { batch: Batch; onClose: () => 
         expiresAt: isoTime(expiresAt) ?? null,
       };
       const changed = (Object.keys(all) as (keyof typeof all)[]).filter(
-        (field) => values[field] !== initial[field],
+        (field) => values[field] !== before[field],
       );
       if (changed.length > 0) {
         const body = Object.fromEntries(changed.map((field) => [field, all[field]]));
-        await call(api.PATCH('/api/v1/batches/{id}', { ...byId(id), body }));
+        await api.batches.update(id, body);
         toast('Campaign changed');
         await refresh('batches', 'messages');
       }

@@ -1,8 +1,11 @@
 import { useMutation, useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
-import { api, ApiError, byId, call, type FileChoices } from '../../api/client.js';
+import { useNavigate } from 'react-router';
+import { isFileChange } from '../../api/chosen-file.js';
+import { api, TextgateError, type Schemas } from '../../api/client.js';
 import { useFilters } from '../../lib/filters.js';
 import { Button } from '../../ui/button.js';
+import { RestoredNotice } from '../../ui/draft-notices.js';
 import { useFeedback } from '../../ui/feedback.js';
 import { Checkbox, MoreOptions, SelectField, TextField } from '../../ui/fields.js';
 import { useForm } from '../../ui/form.js';
@@ -21,41 +24,58 @@ export function NewCampaignPage(): ReactNode {
   const [{ listId, copyOf = '' }] = useFilters('listId', 'copyOf');
   const original = useQuery({
     queryKey: ['batches', copyOf],
-    queryFn: () => call(api.GET('/api/v1/batches/{id}', byId(copyOf))),
+    queryFn: () => api.batches.retrieve(copyOf),
     enabled: copyOf !== '',
   });
-  if (copyOf)
-    return (
-      <Loaded query={original}>{(batch) => <Steps initial={draftLike(batch)} original={batch} />}</Loaded>
-    );
-  return <Steps initial={listId ? { ...BLANK_DRAFT, source: 'list', listId } : BLANK_DRAFT} />;
+  const draftKey = `campaign/new/${copyOf || (listId ?? '')}`;
+  const steps = (initial: Draft, batch?: Batch): ReactNode => (
+    <Steps key={draftKey} draftKey={draftKey} initial={initial} original={batch} />
+  );
+  if (copyOf) return <Loaded query={original}>{(batch) => steps(draftLike(batch), batch)}</Loaded>;
+  return steps(listId ? { ...BLANK_DRAFT, source: 'list', listId } : BLANK_DRAFT);
 }
 
 /** What is left empty in a copy is as in the original. */
 const kept = (value: string): { placeholder?: string } =>
   value ? { placeholder: `${value}, as in the original` } : {};
 
-function Steps({ initial, original }: { initial: Draft; original?: Batch }): ReactNode {
+interface StepsProps {
+  draftKey: string;
+  initial: Draft;
+  original?: Batch;
+}
+
+function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
+  const navigate = useNavigate();
   // The draft as it was checked, which is the only one that may be sent.
   const [checked, setChecked] = useState<{ draft: Draft; report: DryRun }>();
-  const [asked, setAsked] = useState<{ file: File | undefined; encodings: FileChoices['encodings'] }>();
+  const [asked, setAsked] = useState<{
+    file: File | undefined;
+    encodings: Schemas['ProblemDto']['encodings'];
+  }>();
   const check = async (draft: Draft): Promise<void> => {
     try {
       setChecked({ draft, report: await dryRun(draft) });
     } catch (error) {
-      const { encodings } = error instanceof ApiError ? error.choices : {};
+      const { encodings } = error instanceof TextgateError ? error.problem : {};
       if (encodings) setAsked({ file: draft.file, encodings });
       throw error;
     }
   };
-  const form = useForm({ initial, submit: check });
+  const form = useForm({ initial, draft: { key: draftKey, outlivesSubmit: true }, submit: check });
   const list = useListFile(form);
   const { toast } = useFeedback();
+  const askForFile = (): void => {
+    setChecked(undefined);
+    list.reopen();
+    toast('Not sent: the file changed after the dry run', 'bad');
+  };
   const recheck = useMutation({
     mutationFn: check,
-    onError: ({ message }) => {
+    onError: (error) => {
+      if (isFileChange(error)) return askForFile();
       setChecked(undefined);
-      toast(message, 'bad');
+      toast(error.message, 'bad');
     },
   });
   const { bind, values } = form;
@@ -78,10 +98,16 @@ function Steps({ initial, original }: { initial: Draft; original?: Batch }): Rea
         {...checked}
         rechecking={recheck.isPending}
         onChoose={choose}
+        onFileChanged={askForFile}
+        onLaunched={form.discard}
         onBack={() => setChecked(undefined)}
       />
     );
   }
+  const cancel = (): void => {
+    form.discard();
+    void navigate('/campaigns');
+  };
   return (
     <Page
       title="New campaign"
@@ -89,6 +115,7 @@ function Steps({ initial, original }: { initial: Draft; original?: Batch }): Rea
       back={{ to: '/campaigns', label: 'Campaigns' }}
     >
       <form className="stack" onSubmit={form.onSubmit}>
+        {form.restored && <RestoredNotice onDiscard={form.discard} />}
         <div className="halves">
           <RecipientsCard
             form={form}
@@ -149,6 +176,7 @@ function Steps({ initial, original }: { initial: Draft; original?: Batch }): Rea
         </Card>
         {form.error && <Notice tone="bad">{form.error}</Notice>}
         <div className="form-actions">
+          <Button onClick={cancel}>Cancel</Button>
           <Button type="submit" look="primary" busy={form.busy || list.busy}>
             See the dry run
           </Button>

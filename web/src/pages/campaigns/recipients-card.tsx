@@ -1,6 +1,6 @@
 import { useMutation } from '@tanstack/react-query';
-import type { ReactNode } from 'react';
-import type { FileChoices } from '../../api/client.js';
+import { useEffect, useEffectEvent, type ReactNode } from 'react';
+import type { Schemas } from '../../api/client.js';
 import { plural } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
 import { Tabs } from '../../ui/controls.js';
@@ -29,6 +29,8 @@ export interface ListFile {
   busy: boolean;
   /** Changes the draft, and reads the file's columns again. */
   reread: (changes: Partial<Draft>) => void;
+  /** Reads the same file or a corrected one, and keeps the chosen columns that it still has. */
+  reopen: (file?: File) => void;
 }
 
 export function useListFile(form: Form<Draft>): ListFile {
@@ -39,14 +41,33 @@ export function useListFile(form: Form<Draft>): ListFile {
     const draft = { ...form.values, ...fresh };
     if (draft.file) mutate(draft, { onSuccess: ({ phoneColumn }) => form.set({ phoneColumn }) });
   };
-  return { inspection: data, error: error?.message, busy: isPending, reread };
+  const reopen = (file = form.values.file): void => {
+    if (!file) return;
+    form.set({ file });
+    const draft = { ...form.values, file };
+    const keepColumns = ({ columns, phoneColumn }: Inspection): void => {
+      const ifThere = (name: string): string => (columns.includes(name) ? name : '');
+      form.set({
+        phoneColumn: ifThere(draft.phoneColumn) || phoneColumn,
+        countryColumn: ifThere(draft.countryColumn),
+        // With another source, the time column is not the file's.
+        ...(draft.source === 'file' && { sendAtColumn: ifThere(draft.sendAtColumn) }),
+      });
+    };
+    mutate(draft, { onSuccess: keepColumns });
+  };
+  // A draft comes back with its file, but without what was read from it.
+  const reopenDraft = useEffectEvent(reopen);
+  useEffect(() => reopenDraft(), []);
+  const { file } = form.values;
+  return { inspection: file && data, error: file && error?.message, busy: isPending, reread, reopen };
 }
 
 interface RecipientsCardProps {
   form: Form<Draft>;
   list: ListFile;
   /** How the file reads in each likely encoding, once a dry run has asked for one. */
-  encodings: FileChoices['encodings'];
+  encodings: Schemas['ProblemDto']['encodings'];
 }
 
 export function RecipientsCard({
@@ -90,14 +111,11 @@ function FileFields({ form, list, encodings }: RecipientsCardProps): ReactNode {
   const { columns = [], sheets = [], sheet, encoding, countryColumn, doubt } = list.inspection ?? {};
   const asksEncoding = encodings !== undefined && !values.encoding && Boolean(bind('file').error);
   const isLegacy = Boolean(values.encoding || encodings || (encoding && !encoding.startsWith('utf')));
-  const chooseFile = (file: File | undefined): void =>
-    list.reread({
-      file,
-      sheet: '',
-      encoding: '',
-      hiddenRows: '',
-      name: values.name || file?.name.replace(/\.\w+$/, ''),
-    });
+  const chooseFile = (file: File | undefined): void => {
+    if (file && file.name === values.file?.name) return list.reopen(file);
+    const name = values.name || file?.name.replace(/\.\w+$/, '');
+    list.reread({ file, sheet: '', encoding: '', hiddenRows: '', name });
+  };
 
   return (
     <>

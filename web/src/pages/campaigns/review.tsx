@@ -1,5 +1,6 @@
 import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { useNavigate } from 'react-router';
+import { isFileChange } from '../../api/chosen-file.js';
 import { once } from '../../api/idempotency.js';
 import { count, fullTime, moneys, plural } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
@@ -25,9 +26,11 @@ interface ReviewProps {
   rechecking: boolean;
   onChoose: (changes: Partial<Draft>) => void;
   onBack: () => void;
+  onLaunched: () => void;
+  onFileChanged: () => void;
 }
 
-export function Review({ draft, report, rechecking, onChoose, onBack }: ReviewProps): ReactNode {
+export function Review({ draft, report, rechecking, onChoose, onBack, ...outcomes }: ReviewProps): ReactNode {
   const { total, rejected, duplicates, optedOut, segments, sample, rejections } = report;
   const recipients = total - optedOut;
   const warnings = report.warnings.filter(({ code }) => code !== 'unused_send_time' || !draft.allAtOnce);
@@ -41,6 +44,7 @@ export function Review({ draft, report, rechecking, onChoose, onBack }: ReviewPr
   const form = useLaunch(
     draft,
     `${plural(segments, 'segment')} to ${plural(recipients, 'recipient')}, ${when}${cost ? `, for ${cost}` : ''}.`,
+    outcomes,
   );
   const back = useRef<HTMLButtonElement>(null);
   useEffect(() => back.current?.focus(), []);
@@ -121,7 +125,11 @@ export function Review({ draft, report, rechecking, onChoose, onBack }: ReviewPr
   );
 }
 
-function useLaunch(draft: Draft, summary: string): Form<object> {
+function useLaunch(
+  draft: Draft,
+  summary: string,
+  { onLaunched, onFileChanged }: Pick<ReviewProps, 'onLaunched' | 'onFileChanged'>,
+): Form<object> {
   const navigate = useNavigate();
   const canRead = useCan('read');
   const { toast } = useFeedback();
@@ -139,7 +147,13 @@ function useLaunch(draft: Draft, summary: string): Form<object> {
     }),
     submit: async () => {
       const file = [draft.file?.name, draft.file?.size, draft.file?.lastModified];
-      const { id } = await once(['campaign', draft, file], (headers) => launch(draft, headers));
+      const { id } = await once(['campaign', draft, file], (keyed) => launch(draft, keyed)).catch(
+        (error: unknown) => {
+          if (isFileChange(error)) onFileChanged();
+          throw error;
+        },
+      );
+      onLaunched();
       toast(isLater(draft) ? 'Campaign scheduled' : 'Campaign started');
       await navigate(canRead ? `/campaigns/${id}` : '/campaigns');
     },

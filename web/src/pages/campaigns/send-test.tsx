@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { api, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { once } from '../../api/idempotency.js';
 import { useStored } from '../../lib/stored.js';
 import { useFeedback } from '../../ui/feedback.js';
@@ -7,6 +7,7 @@ import { TextField } from '../../ui/fields.js';
 import { FormDialog, useForm } from '../../ui/form.js';
 import { Bubble } from '../../ui/message-text.js';
 import { CostNote } from '../messages/send-options.js';
+import { OptOutWarning } from '../opt-outs/opt-out-warning.js';
 
 interface TestProps {
   text: string;
@@ -23,7 +24,7 @@ export function SendTest({ text, from, mediaUrls, onClose }: TestProps): ReactNo
     initial: { to: last },
     submit: async ({ to }) => {
       const body = { to, text, mediaUrls, from: from || undefined, smartEncoding: false };
-      await once(['test', body], (headers) => call(api.POST('/api/v1/messages', { body, headers })));
+      await once(['test', body], (keyed) => api.messages.create(body, keyed));
       remember(to);
       toast('Test sent');
       onClose();
@@ -37,6 +38,7 @@ export function SendTest({ text, from, mediaUrls, onClose }: TestProps): ReactNo
         note="It has one recipient’s details, so send it only to yourself."
       />
       <TextField label="Your number" type="tel" required {...form.bind('to')} />
+      <OptOutWarning phone={form.values.to} />
       <CostNote />
     </FormDialog>
   );

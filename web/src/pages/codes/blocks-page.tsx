@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { usePages, type Pages } from '../../api/paging.js';
 import { count, shortTime } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
@@ -24,7 +24,7 @@ const COLUMNS: Column<Block>[] = [
 ];
 
 function useBlocks(): Pages<Block> {
-  return usePages(['blocks'], (query) => call(api.GET('/api/v1/prefix-blocks', { params: { query } })));
+  return usePages(['blocks'], (query) => api.prefixBlocks.list(query));
 }
 
 export function BlocksPage(): ReactNode {
@@ -63,7 +63,7 @@ function Lift({ prefix }: { prefix: string }): ReactNode {
     <Action
       small
       ask={{ title: `Lift the block on ${prefix}?`, body, yes: 'Lift the block', danger: true }}
-      run={() => call(api.DELETE('/api/v1/prefix-blocks/{prefix}', { params: { path: { prefix } } }))}
+      run={() => api.prefixBlocks.del(prefix)}
       done="Block lifted"
       changes={['blocks']}
     >

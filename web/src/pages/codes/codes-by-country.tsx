@@ -1,6 +1,6 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { api, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { count, countryName, percent } from '../../lib/format.js';
 import { Card } from '../../ui/page.js';
 import { Table, type Column } from '../../ui/table.js';
@@ -19,7 +19,7 @@ const COLUMNS: Column<Schemas['CountryCodesDto']>[] = [
 export function CodesByCountry(): ReactNode {
   const { data } = useQuery({
     queryKey: ['codes', 'countries'],
-    queryFn: () => call(api.GET('/api/v1/verifications/countries')),
+    queryFn: () => api.verifications.byCountry(),
   });
   if (!data?.data.length) return null;
   const hint = <span className="hint">Last 7 days. A low share means poor delivery, or pumping</span>;

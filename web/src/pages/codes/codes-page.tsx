@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { useFilters } from '../../lib/filters.js';
 import { fullTime, humanize, NONE, plural } from '../../lib/format.js';
@@ -21,9 +21,11 @@ const NOT_TEXTED: Record<string, string> = {
   withheld: 'No text was sent. The answer did not show that, as it would reveal the account.',
 };
 
-function explanation({ outcome, detail, delivery }: Verification): string {
+function explanation({ outcome, detail, delivery, provider, channel }: Verification): string {
   if (delivery?.error) return `${delivery.error.message} ${ADVICE[delivery.error.code]}`;
-  return detail ?? NOT_TEXTED[outcome] ?? '';
+  const hosted =
+    provider && `${humanize(provider)} was asked to ${channel === 'voice' ? 'call' : 'text'} it.`;
+  return detail ?? hosted ?? NOT_TEXTED[outcome] ?? '';
 }
 
 function Outcome({
@@ -31,8 +33,8 @@ function Outcome({
 }: {
   request: Verification;
 }): ReactNode {
-  if (!delivery)
-    return <span className={`badge dotted ${detail ? 'bad' : 'neutral'}`}>{humanize(outcome)}</span>;
+  const tone = outcome === 'unconfirmed' ? 'warn' : detail ? 'bad' : 'neutral';
+  if (!delivery) return <span className={`badge dotted ${tone}`}>{humanize(outcome)}</span>;
   return (
     <Link to={`/messages/${messageId}`} className="row-link">
       <Status status={delivery.status} />
@@ -55,16 +57,14 @@ const COLUMNS: Column<Verification>[] = [
 ];
 
 export function CodesPage(): ReactNode {
-  const [{ q: phone }, choose] = useFilters('q');
-  const pages = usePages(['codes', { phone }], (page) =>
-    call(api.GET('/api/v1/verifications', { params: { query: { phone, ...page } } })),
-  );
-  const isCurrent = phone && !pages.query.isPlaceholderData;
+  const [{ q }, choose] = useFilters('q');
+  const pages = usePages(['codes', { q }], (page) => api.verifications.list({ q, ...page }));
+  const isCurrent = q && !pages.query.isPlaceholderData;
   const locked = isCurrent && pages.query.data?.data.find(({ lockedUntil }) => lockedUntil);
-  const empty = phone ? (
-    <Empty icon="search" title={`No code was asked for ${phone}`}>
-      Your app may not have called Textgate, or may have given another number. Requests are kept for up to 30
-      days.
+  const empty = q ? (
+    <Empty icon="search" title={`No code was asked for ${q}`}>
+      Search takes a whole number, or its last four or more digits. Your app may not have called Textgate, or
+      may have given another number. Requests are kept for up to 30 days.
     </Empty>
   ) : (
     <Empty icon="lock" title="No code has been asked for yet" />
@@ -75,13 +75,13 @@ export function CodesPage(): ReactNode {
       description="Every request for a one-time code. Search for a number to see why it got none."
     >
       <div className="toolbar">
-        <Search label="Phone number" value={phone} onSearch={(q) => choose({ q })} />
+        <Search label="Phone number" value={q} onSearch={(next) => choose({ q: next })} />
       </div>
       {locked && <Lock request={locked} />}
       <Card flush>
         <PagedTable label="Requests" pages={pages} columns={COLUMNS} keyOf={idOf} empty={empty} />
       </Card>
-      {!phone && <CodesByCountry />}
+      {!q && <CodesByCountry />}
     </Page>
   );
 }
@@ -93,7 +93,7 @@ function Lock({ request: { phone, lockedUntil } }: { request: Verification }): R
       small
       needs="admin"
       ask={{ title: `Unlock ${phone}?`, body, yes: 'Unlock the number' }}
-      run={() => call(api.DELETE('/api/v1/code-locks/{phone}', { params: { path: { phone } } }))}
+      run={() => api.otp.unlock(phone)}
       done={`${phone} can ask for a code again`}
       changes={['codes']}
     >
@@ -101,7 +101,7 @@ function Lock({ request: { phone, lockedUntil } }: { request: Verification }): R
     </Action>
   );
   return (
-    <Notice tone="warn" title={`This number is locked until ${fullTime(lockedUntil ?? '')}.`} action={lift}>
+    <Notice tone="warn" title={`${phone} is locked until ${fullTime(lockedUntil ?? '')}.`} action={lift}>
       Too many wrong codes were entered.
     </Notice>
   );

@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
-import { api, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { refresh } from '../../api/queries.js';
 import { useSession } from '../../session/session.js';
 import { Checkbox, TextArea, TextField, ZoneField } from '../../ui/fields.js';
 import { FormDialog, useForm } from '../../ui/form.js';
-import { byPhone, storedContact, useLists, type Contact } from './contact.js';
+import { storedContact, useLists, type Contact } from './contact.js';
 
 interface ContactFormProps {
   /** With an `id`, the contact to edit. Without, what a new one starts with. */
@@ -46,7 +46,6 @@ export function ContactForm({ contact = {}, onClose }: ContactFormProps): ReactN
       listIds: contact.listIds ?? [],
     },
     submit: async ({ phone, name, timeZone, listIds, ...values }) => {
-      const target = byPhone({ phone, appId });
       const given = {
         name: name || null,
         timeZone: timeZone || null,
@@ -63,7 +62,7 @@ export function ContactForm({ contact = {}, onClose }: ContactFormProps): ReactN
             attributes: { ...twin.attributes, ...given.attributes },
           }
         : given;
-      await call(api.PUT('/api/v1/contacts/{phone}', { ...target, body }));
+      await api.contacts.save(phone, body, { query: { appId } });
       await refresh('contacts', 'conversations', 'messages');
       onClose();
     },

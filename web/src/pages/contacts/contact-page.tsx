@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { Link, useNavigate, useParams } from 'react-router';
-import { api, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { useFilters } from '../../lib/filters.js';
 import { useSession } from '../../session/session.js';
 import { Action } from '../../ui/action.js';
@@ -13,7 +13,7 @@ import { AppLink } from '../apps/app.js';
 import { MessageTable } from '../messages/message-table.js';
 import { ConsentHistory } from '../opt-outs/opt-out-dialogs.js';
 import { ContactForm } from './contact-form.js';
-import { byPhone, findContact, ListLink, type Contact } from './contact.js';
+import { findContact, ListLink, type Contact } from './contact.js';
 
 /** For any number: one that is no contact yet still has its threads and its consent. */
 export function ContactPage(): ReactNode {
@@ -35,7 +35,7 @@ export function ContactPage(): ReactNode {
     <Page
       title={contact?.name ?? phone}
       badge={contact?.optedOut && <span className="badge neutral">Opted out</span>}
-      back={{ to: '/contacts', label: 'Contacts' }}
+      back={{ to: '/contacts', label: 'Contacts', others: { '/lists/:id': 'List' } }}
       actions={actions}
     >
       <div className="halves">
@@ -98,7 +98,7 @@ function Details({
 function Threads({ phone }: { phone: string }): ReactNode {
   const query = useQuery({
     queryKey: ['conversations', 'of', phone],
-    queryFn: () => call(api.GET('/api/v1/conversations', { params: { query: { contact: phone } } })),
+    queryFn: () => api.conversations.list({ contact: phone }),
   });
   return (
     <Loaded query={query}>
@@ -132,7 +132,7 @@ function Removal({ phone, contact }: { phone: string; contact: Contact | null | 
             yes: 'Remove it',
             danger: true,
           }}
-          run={() => call(api.POST('/api/v1/contacts/{phone}/remove', byPhone(contact))).then(leave)}
+          run={() => api.contacts.remove(contact.phone, { appId: contact.appId ?? undefined }).then(leave)}
           done="Contact removed"
           changes={['contacts']}
         >
@@ -147,7 +147,7 @@ function Removal({ phone, contact }: { phone: string; contact: Contact | null | 
           yes: 'Erase it all',
           danger: true,
         }}
-        run={() => call(api.DELETE('/api/v1/contacts/{phone}', { params: { path: { phone } } })).then(leave)}
+        run={() => api.contacts.erase(phone).then(leave)}
         done="Erased"
         changes={['contacts', 'messages', 'conversations']}
       >

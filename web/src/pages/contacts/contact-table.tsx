@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { useFilters } from '../../lib/filters.js';
 import { Search } from '../../ui/controls.js';
@@ -47,9 +47,7 @@ interface ContactTableProps {
 
 export function ContactTable({ listId, actions, empty }: ContactTableProps): ReactNode {
   const [{ q }, choose] = useFilters('q');
-  const pages = usePages(['contacts', { listId, q }], (page) =>
-    call(api.GET('/api/v1/contacts', { params: { query: { listId, q, ...page } } })),
-  );
+  const pages = usePages(['contacts', { listId, q }], (page) => api.contacts.list({ listId, q, ...page }));
   const columns = actions
     ? [...COLUMNS, { title: 'Actions', kind: 'actions' as const, cell: actions }]
     : COLUMNS;

@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, ApiError, call, type Schemas } from '../../api/client.js';
+import { api, TextgateError, type Schemas } from '../../api/client.js';
 import { count } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
 
@@ -14,17 +14,11 @@ export function contactPath(phone: string, appId: string | null): string {
   return `/contacts/${encodeURIComponent(phone)}${appId ? `?appId=${appId}` : ''}`;
 }
 
-export function byPhone({ phone, appId }: { phone: string; appId?: string | null }): {
-  params: { path: { phone: string }; query: { appId?: string } };
-} {
-  return { params: { path: { phone }, query: { appId: appId ?? undefined } } };
-}
-
 /** That owner's contact, or null. A search finds none without the 404 that the browser would log as an error. */
 export async function findContact(phone: string, appId: string | null): Promise<Contact | null> {
   if (phone.replace(/\D/g, '').length < MIN_WHOLE_NUMBER) return null;
   const query = { q: phone, appId: appId ?? undefined };
-  const { data } = await call(api.GET('/api/v1/contacts', { params: { query } }));
+  const { data } = await api.contacts.list(query);
   const [found, rival] = data.filter((contact) => contact.appId === appId);
   return rival ? null : (found ?? null);
 }
@@ -32,10 +26,10 @@ export async function findContact(phone: string, appId: string | null): Promise<
 /** The same, for a number in any form that the server reads. */
 export async function storedContact(phone: string, appId: string | null): Promise<Contact | null> {
   try {
-    const contact = await call(api.GET('/api/v1/contacts/{phone}', byPhone({ phone, appId })));
+    const contact = await api.contacts.retrieve(phone, { appId: appId ?? undefined });
     return contact.appId === appId ? contact : null;
   } catch (error) {
-    if (error instanceof ApiError && error.status === 404) return null;
+    if (error instanceof TextgateError && error.status === 404) return null;
     throw error;
   }
 }
@@ -43,7 +37,7 @@ export async function storedContact(phone: string, appId: string | null): Promis
 export function useLists(): List[] {
   const { data } = useQuery({
     queryKey: ['contacts', 'lists', 'all'],
-    queryFn: () => call(api.GET('/api/v1/lists', { params: { query: { limit: 1000 } } })),
+    queryFn: () => api.lists.list({ limit: 1000 }),
     enabled: useCan('read'),
   });
   return data?.data ?? [];
@@ -74,7 +68,7 @@ export function variablesOf({ name, attributes }: Contact): [string, string][] {
 export function useListVariables(listId: string | undefined): Map<string, string> {
   const { data } = useQuery({
     queryKey: ['contacts', 'sample', listId],
-    queryFn: () => call(api.GET('/api/v1/contacts', { params: { query: { listId } } })),
+    queryFn: () => api.contacts.list({ listId }),
     enabled: listId !== '',
   });
   return new Map(data?.data.flatMap(variablesOf).filter(([, value]) => value));

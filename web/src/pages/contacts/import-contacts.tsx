@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from 'react';
-import { api, byId, call, type Schemas } from '../../api/client.js';
+import { whileUnchanged } from '../../api/chosen-file.js';
+import { api, type Schemas } from '../../api/client.js';
 import { refresh } from '../../api/queries.js';
-import { binary, multipart } from '../../api/upload.js';
 import { count, plural } from '../../lib/format.js';
 import { SelectField, TextField } from '../../ui/fields.js';
 import { BLANK_IMPORT, ImportFields, ImportResult } from '../../ui/file-import.js';
@@ -21,17 +21,14 @@ export function ImportContacts({ listId: given, onClose }: ImportProps): ReactNo
     initial: { ...BLANK_IMPORT, nameColumn: '', listId: given ?? '', name: '' },
     submit: async ({ file, listId: chosen, name, ...fields }) => {
       const body = { name: name || (file?.name.replace(/\.\w+$/, '') ?? '') };
-      const listId = chosen || (await call(api.POST('/api/v1/lists', { body }))).id;
+      const listId = chosen || (await api.lists.create(body)).id;
       try {
-        const upload = {
-          ...byId(listId),
-          body: { ...fields, file: binary(file) },
-          bodySerializer: multipart,
-        };
-        setDone({ listId, result: await call(api.POST('/api/v1/lists/{id}/import', upload)) });
+        const upload = { ...fields, file: file as File };
+        const result = await whileUnchanged(file, () => api.lists.import(listId, upload));
+        setDone({ listId, result });
       } catch (error) {
         // Or each try would leave an empty list behind.
-        if (!chosen) await api.DELETE('/api/v1/lists/{id}', byId(listId)).catch(() => {});
+        if (!chosen) await api.lists.del(listId).catch(() => {});
         throw error;
       } finally {
         await refresh('contacts', 'conversations');

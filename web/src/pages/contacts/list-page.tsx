@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { useNavigate, useParams } from 'react-router';
-import { api, byId, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { plural } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
@@ -18,14 +18,14 @@ export function ListPage(): ReactNode {
   const { id = '' } = useParams();
   const query = useQuery({
     queryKey: ['contacts', 'lists', id],
-    queryFn: () => call(api.GET('/api/v1/lists/{id}', byId(id))),
+    queryFn: () => api.lists.retrieve(id),
   });
   const list = query.data;
   const takeOut = ({ phone }: Contact): ReactNode => (
     <Action
       small
       needs="send"
-      run={() => call(api.DELETE('/api/v1/lists/{id}/contacts/{phone}', { params: { path: { id, phone } } }))}
+      run={() => api.lists.removeContact(id, phone)}
       done="Taken out of the list"
       changes={['contacts']}
     >
@@ -72,7 +72,7 @@ function Actions({ list }: { list: List }): ReactNode {
       <Action
         needs="send"
         ask={{ title: 'Delete this list?', body: 'Its contacts stay.', yes: 'Delete it', danger: true }}
-        run={() => call(api.DELETE('/api/v1/lists/{id}', byId(id))).then(() => navigate('/lists'))}
+        run={() => api.lists.del(id).then(() => navigate('/lists'))}
         done="List deleted"
         changes={[]}
       >

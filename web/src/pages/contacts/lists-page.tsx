@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { Link, useNavigate } from 'react-router';
-import { api, byId, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { refresh } from '../../api/queries.js';
 import { count } from '../../lib/format.js';
@@ -20,7 +20,7 @@ const COLUMNS: Column<List>[] = [
     kind: 'wide',
     cell: ({ id, name }) => (
       <Link className="row-link" to={`/lists/${id}`}>
-        {name}
+        <bdi>{name}</bdi>
       </Link>
     ),
   },
@@ -31,9 +31,7 @@ const COLUMNS: Column<List>[] = [
 export function ListsPage(): ReactNode {
   const [dialog, setDialog] = useState<'add' | 'import'>();
   const navigate = useNavigate();
-  const pages = usePages(['contacts', 'lists'], (query) =>
-    call(api.GET('/api/v1/lists', { params: { query } })),
-  );
+  const pages = usePages(['contacts', 'lists'], (query) => api.lists.list(query));
   const close = (id?: string): void => (id ? void navigate(`/lists/${id}`) : setDialog(undefined));
   const empty = (
     <Empty icon="list" title="No lists yet">
@@ -68,11 +66,7 @@ export function ListForm({ list, onClose }: { list?: List; onClose: (id?: string
   const form = useForm({
     initial: { name: list?.name ?? '' },
     submit: async (body) => {
-      const saved = await call(
-        list
-          ? api.PATCH('/api/v1/lists/{id}', { ...byId(list.id), body })
-          : api.POST('/api/v1/lists', { body }),
-      );
+      const saved = await (list ? api.lists.update(list.id, body) : api.lists.create(body));
       await refresh('contacts');
       onClose(saved.id);
     },

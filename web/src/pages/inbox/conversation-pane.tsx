@@ -1,165 +1,68 @@
-import { useInfiniteQuery, useMutation, useQuery } from '@tanstack/react-query';
-import { useEffect, type ReactNode } from 'react';
-import { Link, useLocation } from 'react-router';
-import { api, byId, call, type Schemas } from '../../api/client.js';
+import { useMutation, useQuery } from '@tanstack/react-query';
+import { useEffect, useRef, type ReactNode } from 'react';
+import { api } from '../../api/client.js';
 import { refresh } from '../../api/queries.js';
-import { humanize } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
 import { Action } from '../../ui/action.js';
-import { toneOf } from '../../ui/badge.js';
-import { Button } from '../../ui/button.js';
-import { Time } from '../../ui/controls.js';
-import { Icon } from '../../ui/icon.js';
-import { Bubble, Thread } from '../../ui/message-text.js';
 import { Loaded, Notice } from '../../ui/states.js';
-import { contactPath } from '../contacts/contact.js';
-import { mediaLinks } from '../messages/media-links.js';
 import { ReplyBox } from './reply-box.js';
+import { ThreadEntries } from './thread-entries.js';
+import { ThreadHeader } from './thread-header.js';
+import { updateThread, useThreadMessages, type Conversation } from './thread.js';
 
-type Conversation = Schemas['ConversationDto'];
-
-function update(id: string, body: Schemas['ConversationUpdateDto']): Promise<Conversation> {
-  return call(api.PATCH('/api/v1/conversations/{id}', { ...byId(id), body }));
+interface ConversationPaneProps {
+  id: string;
+  /** Changes whenever the reader picks this thread from the list. Undefined when only the address led here. */
+  pickedAt: number | undefined;
 }
 
-export function ConversationPane({ id }: { id: string }): ReactNode {
+export function ConversationPane({ id, pickedAt }: ConversationPaneProps): ReactNode {
   const query = useQuery({
     queryKey: ['conversations', id],
-    queryFn: () => call(api.GET('/api/v1/conversations/{id}', byId(id))),
+    queryFn: () => api.conversations.retrieve(id),
   });
+  const messages = useThreadMessages(id);
+  const newestId = messages.data?.at(-1)?.id;
+
+  // It is read for the whole team, so only when someone acts on it, and only as far as they can see.
+  const { mutate, isPending } = useMutation({
+    mutationFn: (readThrough: string) => updateThread(id, { readThrough }),
+    onSuccess: () => refresh('conversations'),
+  });
+  const canMark = useCan('answer');
+  const markRead = (): void => {
+    if (canMark && query.data?.unread && newestId && !isPending) mutate(newestId);
+  };
+  const markedFor = useRef<number>(undefined);
+  const isFresh = query.isFetchedAfterMount && messages.isFetchedAfterMount;
+  useEffect(() => {
+    if (!isFresh || pickedAt === undefined || markedFor.current === pickedAt) return;
+    markedFor.current = pickedAt;
+    markRead();
+  });
+
   return (
     <Loaded query={query}>
       {(conversation) => (
         <>
-          <Header conversation={conversation} />
-          <Messages conversation={conversation} />
-          {conversation.possibleOptOut && !conversation.optedOut && (
-            <PossibleOptOut conversation={conversation} />
-          )}
-          <ReplyBox conversation={conversation} />
+          <ThreadHeader conversation={conversation} newestId={newestId} />
+          <div className="inbox-body" onPointerDown={markRead} onInput={markRead}>
+            <ThreadEntries id={id} messages={messages} />
+            {conversation.possibleOptOut && !conversation.optedOut && (
+              <PossibleOptOut conversation={conversation} />
+            )}
+            <ReplyBox conversation={conversation} messages={messages.data} pickedAt={pickedAt} />
+          </div>
         </>
       )}
     </Loaded>
   );
 }
 
-function Header({
-  conversation: { id, appId, contact, contactName, number, status },
-}: {
-  conversation: Conversation;
-}): ReactNode {
-  const { search } = useLocation();
-  const open = status === 'open';
-  return (
-    <header className="inbox-header">
-      <Link className="button quiet square inbox-back" to={`/inbox${search}`} aria-label="All threads">
-        <Icon name="back" />
-      </Link>
-      <div>
-        <h2>
-          {contact.startsWith('+') ? (
-            <Link to={contactPath(contact, appId)}>
-              <bdi>{contactName ?? contact}</bdi>
-            </Link>
-          ) : (
-            contact
-          )}
-        </h2>
-        <p className="hint">
-          {contactName && `${contact} `}via {number}
-        </p>
-      </div>
-      <Action
-        small
-        needs="send"
-        icon={open ? 'check' : undefined}
-        run={() => update(id, { status: open ? 'closed' : 'open' })}
-        done={open ? 'Thread closed' : 'Thread reopened'}
-        changes={['conversations']}
-      >
-        {open ? 'Close thread' : 'Reopen'}
-      </Action>
-    </header>
-  );
-}
-
-function Messages({ conversation: { id, unread } }: { conversation: Conversation }): ReactNode {
-  const query = useInfiniteQuery({
-    queryKey: ['conversations', id, 'messages'],
-    queryFn: ({ pageParam }) =>
-      call(
-        api.GET('/api/v1/conversations/{id}/messages', {
-          params: { path: { id }, query: { cursor: pageParam || undefined } },
-        }),
-      ),
-    initialPageParam: '',
-    getNextPageParam: ({ nextCursor }) => nextCursor,
-    select: ({ pages }) => pages.flatMap(({ data }) => data).reverse(),
-  });
-  const newestId = query.data?.at(-1)?.id;
-
-  // Only as far as the reader can see: a text that is still on its way here stays unread.
-  const canMark = useCan('send');
-  const { mutate: markRead } = useMutation({
-    mutationFn: (readThrough: string) => update(id, { readThrough }),
-    onSuccess: () => refresh('conversations'),
-  });
-  const hasUnread = unread > 0;
-  useEffect(() => {
-    if (canMark && hasUnread && newestId) markRead(newestId);
-  }, [canMark, hasUnread, newestId, markRead]);
-
-  return (
-    <Thread label="Messages of the thread" newestId={newestId}>
-      {query.hasNextPage && (
-        <Button small busy={query.isFetchingNextPage} onClick={() => void query.fetchNextPage()}>
-          Show earlier
-        </Button>
-      )}
-      <Loaded query={query}>
-        {(messages) =>
-          messages.map((message) => (
-            <Bubble
-              key={message.id}
-              text={message.text}
-              mediaUrls={mediaLinks(message)}
-              mine={message.direction === 'outbound'}
-              note={<Note message={message} />}
-            />
-          ))
-        }
-      </Loaded>
-    </Thread>
-  );
-}
-
-function Note({
-  message: { id, direction, status, batchId, createdAt },
-}: {
-  message: Schemas['MessageDto'];
-}): ReactNode {
-  return (
-    <>
-      <Time at={createdAt} />
-      {batchId && ' · Campaign'}
-      {direction === 'outbound' && (
-        <>
-          {' · '}
-          <Link className={toneOf(status)} to={`/messages/${id}`}>
-            {humanize(status)}
-          </Link>
-        </>
-      )}
-    </>
-  );
-}
-
 function PossibleOptOut({ conversation: { id, contact } }: { conversation: Conversation }): ReactNode {
-  const clearFlag = (): Promise<unknown> => update(id, { possibleOptOut: false });
+  const clearFlag = (): Promise<unknown> => updateThread(id, { possibleOptOut: false });
   const optOut = (): Promise<unknown> =>
-    call(api.POST('/api/v1/opt-outs', { body: { phone: contact, note: 'Asked in the inbox' } })).then(
-      clearFlag,
-    );
+    api.optOuts.create({ phone: contact, note: 'Asked in the inbox' }).then(clearFlag);
   return (
     <Notice tone="warn">
       <div className="spread wrap">
@@ -167,7 +70,7 @@ function PossibleOptOut({ conversation: { id, contact } }: { conversation: Conve
         <span className="row">
           <Action
             small
-            needs="send"
+            needs="answer"
             ask={{
               title: `Opt ${contact} out?`,
               body: 'Messages that are waiting for this number will not be sent, nor any later ones.',
@@ -178,7 +81,7 @@ function PossibleOptOut({ conversation: { id, contact } }: { conversation: Conve
           >
             Opt them out
           </Action>
-          <Action small needs="send" run={clearFlag} changes={['conversations']}>
+          <Action small needs="answer" run={clearFlag} changes={['conversations']}>
             Dismiss
           </Action>
         </span>

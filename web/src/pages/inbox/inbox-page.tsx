@@ -1,39 +1,64 @@
-import type { ReactNode } from 'react';
-import { NavLink, useLocation, useParams } from 'react-router';
-import { api, call, type Schemas } from '../../api/client.js';
+import { useState, type ReactNode } from 'react';
+import { useParams } from 'react-router';
+import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { useFilters } from '../../lib/filters.js';
-import { Search, Tabs, Time } from '../../ui/controls.js';
+import { useSession } from '../../session/session.js';
+import { Filter, Search, Tabs } from '../../ui/controls.js';
 import { Page } from '../../ui/page.js';
 import { Empty, Loaded } from '../../ui/states.js';
 import { Pager } from '../../ui/table.js';
 import { ConversationPane } from './conversation-pane.js';
+import { ThreadList } from './thread-list.js';
 
-const VIEWS = { open: 'Open', unread: 'Unread', flagged: 'Flagged', closed: 'Closed' };
+const VIEWS = {
+  open: {
+    label: 'Open',
+    filter: { status: 'open', hasInbound: true },
+    hint: 'A thread shows here once someone writes to you.',
+  },
+  unread: { label: 'Unread', filter: { unread: true }, hint: '' },
+  flagged: {
+    label: 'Flagged',
+    filter: { possibleOptOut: true },
+    hint: 'Texts that may be asking you to stop are listed here.',
+  },
+  closed: { label: 'Closed', filter: { status: 'closed' }, hint: '' },
+  unanswered: {
+    label: 'Only sent',
+    filter: { hasInbound: false },
+    hint: 'These are threads in which nobody has written back.',
+  },
+} as const;
 type View = keyof typeof VIEWS;
 
-const FILTERS = {
-  open: { status: 'open' },
-  unread: { unread: true },
-  flagged: { possibleOptOut: true },
-  closed: { status: 'closed' },
-} as const;
+const OTHER_VIEWS = Object.entries(VIEWS)
+  .slice(1)
+  .map(([name, { label }]) => [name, label] as const);
 
 export function InboxPage(): ReactNode {
   const { id } = useParams();
-  const [chosen, choose] = useFilters('view', 'q');
+  const { operator } = useSession();
+  const [chosen, choose] = useFilters('view', 'assignee', 'q');
+  const [picked, setPicked] = useState<{ id: string; at: number }>();
   const view = (Object.keys(VIEWS) as View[]).find((name) => name === chosen.view) ?? 'open';
+  const canHaveThreads = operator && operator.role !== 'viewer';
+  const owners: Record<string, string> = {
+    all: 'All',
+    ...(canHaveThreads && { me: 'Mine' }),
+    none: 'Unassigned',
+  };
+  const assigneeId = Object.keys(owners).find((name) => name === chosen.assignee && name !== 'all');
   // A search looks through all threads.
-  const filters = chosen.q ? { q: chosen.q } : FILTERS[view];
+  const filters = chosen.q ? { q: chosen.q } : { ...VIEWS[view].filter, assigneeId };
   const pages = usePages(['conversations', filters], (page) =>
-    call(api.GET('/api/v1/conversations', { params: { query: { ...filters, ...page } } })),
+    api.conversations.list({ ...filters, ...page }),
   );
   const empty = chosen.q ? (
     <Empty icon="search" title="No thread matches" />
   ) : (
-    <Empty icon="inbox" title={`No ${view} threads`}>
-      {view === 'open' && 'A thread starts when someone texts you, or you text them.'}
-      {view === 'flagged' && 'Texts that may be asking you to stop are listed here.'}
+    <Empty icon="inbox" title="No threads here">
+      {!assigneeId && VIEWS[view].hint}
     </Empty>
   );
   return (
@@ -42,25 +67,34 @@ export function InboxPage(): ReactNode {
         <section className="inbox-list" aria-label="Threads">
           <div className="inbox-filters">
             <Search label="Name or number" value={chosen.q} onSearch={(q) => choose({ q })} />
-            <Tabs
+            <Filter
               label="Threads to show"
-              choices={VIEWS}
-              value={view}
+              any={VIEWS.open.label}
+              choices={OTHER_VIEWS}
+              value={view === 'open' ? '' : view}
               onChange={(next) => choose({ view: next, q: '' })}
             />
+            <Tabs
+              label="Whose threads"
+              choices={owners}
+              value={assigneeId ?? 'all'}
+              onChange={(assignee) => choose({ assignee, q: '' })}
+            />
           </div>
-          <div className="inbox-items">
-            <Loaded query={pages.query}>
-              {({ data }) =>
-                data.length === 0 ? empty : data.map((thread) => <Item key={thread.id} thread={thread} />)
-              }
-            </Loaded>
-          </div>
+          <Loaded query={pages.query}>
+            {({ data }) =>
+              data.length === 0 ? (
+                empty
+              ) : (
+                <ThreadList threads={data} openId={id} onPick={(id) => setPicked({ id, at: Date.now() })} />
+              )
+            }
+          </Loaded>
           <Pager pages={pages} />
         </section>
         <section className="inbox-thread" aria-label="Thread">
           {id ? (
-            <ConversationPane key={id} id={id} />
+            <ConversationPane key={id} id={id} pickedAt={picked?.id === id ? picked.at : undefined} />
           ) : (
             <Empty icon="message" title="Choose a thread">
               New texts appear as they arrive.
@@ -69,32 +103,5 @@ export function InboxPage(): ReactNode {
         </section>
       </div>
     </Page>
-  );
-}
-
-function Item({ thread }: { thread: Schemas['ConversationDto'] }): ReactNode {
-  const { id, contact, contactName, unread, lastMessage, lastMessageAt, optedOut, possibleOptOut } = thread;
-  const { search } = useLocation();
-  return (
-    <NavLink to={`/inbox/${id}${search}`} className={unread > 0 ? 'inbox-item unread' : 'inbox-item'}>
-      <span className="spread">
-        <strong>
-          <bdi>{contactName ?? contact}</bdi>
-        </strong>
-        <Time at={lastMessageAt} />
-      </span>
-      {unread > 0 && <span className="unseen">{unread} unread</span>}
-      <div className="spread">
-        <p className="hint">
-          {lastMessage?.direction === 'outbound' && 'You: '}
-          <bdi>{lastMessage && (lastMessage.text || 'No text')}</bdi>
-        </p>
-        {optedOut ? (
-          <span className="badge neutral">Opted out</span>
-        ) : (
-          possibleOptOut && <span className="badge warn">Flagged</span>
-        )}
-      </div>
-    </NavLink>
   );
 }

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { useLocation, useNavigate } from 'react-router';
 import { measureText } from '../../../../src/sms/segments.js';
-import { api, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { once } from '../../api/idempotency.js';
 import { refresh } from '../../api/queries.js';
 import { fullTime, isoTime, plural } from '../../lib/format.js';
@@ -10,11 +10,14 @@ import { useFeedback } from '../../ui/feedback.js';
 import { MoreOptions, TextArea, TextField } from '../../ui/fields.js';
 import { FormDialog, useForm } from '../../ui/form.js';
 import { Bubble, SegmentCount } from '../../ui/message-text.js';
+import { OptOutWarning } from '../opt-outs/opt-out-warning.js';
 import { useSingleText } from '../templates/single-text.js';
 import { TemplatePicker, type Template } from '../templates/template.js';
 import { CategoryField, CostNote, SendAtField, SenderField, type Category } from './send-options.js';
 
 const BLANK = { text: '', sendAt: '', category: 'transactional' as Category, from: '', mediaUrls: '' };
+
+const DRAFT_KEY = 'compose';
 
 const urlsIn = (text: string): string[] => text.split(/\s+/).filter(Boolean);
 
@@ -25,6 +28,7 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
   const { toast } = useFeedback();
   const form = useForm({
     initial: { ...BLANK, to: suggested },
+    draft: { key: DRAFT_KEY },
     ask: ({ to, text, sendAt, mediaUrls }) => ({
       title: sendAt ? 'Schedule this message?' : 'Send this message?',
       yes: sendAt ? 'Schedule' : 'Send now',
@@ -35,6 +39,7 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
             {plural(measureText(text).segments, 'segment')} to <strong>{to}</strong>
             {sendAt && ` on ${fullTime(sendAt)}`}.
           </p>
+          <OptOutWarning phone={to} />
           <CostNote />
         </>
       ),
@@ -47,21 +52,19 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
         from: from || undefined,
         mediaUrls: urlsIn(mediaUrls),
       };
-      const { id, status } = await once(['message', body], (headers) =>
-        call(api.POST('/api/v1/messages', { body, headers })),
-      );
+      const { id, status } = await once(['message', body], (keyed) => api.messages.create(body, keyed));
       toast(
         status === 'suppressed' ? 'Not sent: this number has opted out' : `Message ${status}`,
         status === 'suppressed' ? 'bad' : 'good',
       );
       onClose();
-      // Other pages may hold a draft, which leaving would lose.
+      // Elsewhere, the sender is in the middle of other work.
       if (canRead && /^\/($|messages)/.test(pathname)) await navigate(`/messages/${id}`);
-      await refresh('messages');
+      void refresh('messages');
     },
   });
   const { values, bind } = form;
-  const single = useSingleText(values.to, useSession().appId ?? null);
+  const single = useSingleText(values.to, useSession().appId ?? null, DRAFT_KEY);
   const pick = async (template: Template): Promise<void> =>
     form.set({ text: await single.textOf(template), category: template.category ?? values.category });
   return (
@@ -72,6 +75,7 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
       onClose={onClose}
     >
       <TextField label="To" type="tel" placeholder="+1 202 555 0145" required {...bind('to')} />
+      <OptOutWarning phone={values.to} />
       <TemplatePicker onPick={(template) => void pick(template)} />
       <TextArea
         label="Text"

@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
-import { api, byId, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { refresh } from '../../api/queries.js';
 import { fullTime, humanize, isoTime, localInputTime, money } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
@@ -22,11 +22,22 @@ import { Timeline } from './timeline.js';
 
 type Message = Schemas['MessageDetailDto'];
 
+const BACK = {
+  to: '/messages',
+  label: 'Messages',
+  others: {
+    '/campaigns/:id': 'Campaign',
+    '/contacts/:phone': 'Contact',
+    '/codes': 'Codes',
+    '/inbox/:id': 'Thread',
+  },
+};
+
 export function MessagePage(): ReactNode {
   const { id = '' } = useParams();
   const query = useQuery({
     queryKey: ['messages', id],
-    queryFn: () => call(api.GET('/api/v1/messages/{id}', byId(id))),
+    queryFn: () => api.messages.retrieve(id),
   });
   const message = query.data;
   return (
@@ -36,7 +47,7 @@ export function MessagePage(): ReactNode {
       }
       badge={message && <Status status={message.status} />}
       description={message && STATUS_MEANINGS[message.status]}
-      back={{ to: '/messages', label: 'Messages' }}
+      back={BACK}
       actions={message && <Actions message={message} />}
     >
       <Loaded query={query}>{(loaded) => <Details message={loaded} />}</Loaded>
@@ -127,7 +138,7 @@ function Actions({ message }: { message: Message }): ReactNode {
           yes: 'Cancel the message',
           danger: true,
         }}
-        run={() => call(api.POST('/api/v1/messages/{id}/cancel', byId(id)))}
+        run={() => api.messages.cancel(id)}
         done="Message canceled"
         changes={['messages']}
       >
@@ -138,13 +149,20 @@ function Actions({ message }: { message: Message }): ReactNode {
   );
 }
 
+function valuesOf({ text, sendAt }: Message): { text: string; sendAt: string } {
+  return { text, sendAt: sendAt ? localInputTime(sendAt) : '' };
+}
+
 function EditMessage({ message, onClose }: { message: Message; onClose: () => void }): ReactNode {
-  const initial = { text: message.text, sendAt: message.sendAt ? localInputTime(message.sendAt) : '' };
   const form = useForm({
-    initial,
-    submit: async ({ text, sendAt }) => {
-      const body = { text, sendAt: sendAt === initial.sendAt ? undefined : isoTime(sendAt) };
-      await call(api.PATCH('/api/v1/messages/{id}', { ...byId(message.id), body }));
+    initial: valuesOf(message),
+    draft: {
+      key: `message/${message.id}`,
+      saved: () => api.messages.retrieve(message.id).then(valuesOf),
+    },
+    submit: async ({ text, sendAt }, before) => {
+      const body = { text, sendAt: sendAt === before.sendAt ? undefined : isoTime(sendAt) };
+      await api.messages.update(message.id, body);
       await refresh('messages');
       onClose();
     },

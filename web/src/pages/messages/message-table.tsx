@@ -1,8 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
-import type { operations } from '../../generated/api.js';
 import { humanize, plural } from '../../lib/format.js';
 import { Status } from '../../ui/badge.js';
 import { Button } from '../../ui/button.js';
@@ -12,7 +11,7 @@ import { Loaded } from '../../ui/states.js';
 import { idOf, Pager, Table, type Column } from '../../ui/table.js';
 
 type Message = Schemas['MessageDto'];
-export type MessageFilters = NonNullable<operations['Messages_list']['parameters']['query']>;
+export type MessageFilters = NonNullable<Parameters<typeof api.messages.list>[0]>;
 
 /** More new rows than this in one refresh, and the list holds still. */
 const CALM_ARRIVALS = 8;
@@ -32,15 +31,15 @@ const COLUMNS: Column<Message>[] = [
     title: 'Text',
     kind: 'wide',
     cell: ({ text, mediaUrls, error, status, sendAt }) => (
-      <>
+      <div className="line">
         {status === 'scheduled' && (
           <span className="cause">
-            Due <Time at={sendAt} /> ·{' '}
+            Due <Time at={sendAt} /> ·
           </span>
         )}
-        {error && <span className="cause">{humanize(error.code)} · </span>}
+        {error && <span className="cause">{humanize(error.code)} ·</span>}
         <bdi>{text || (mediaUrls.length > 0 ? plural(mediaUrls.length, 'attachment') : 'No text')}</bdi>
-      </>
+      </div>
     ),
   },
   { title: 'Status', cell: ({ status }) => <Status status={status} /> },
@@ -48,9 +47,7 @@ const COLUMNS: Column<Message>[] = [
 ];
 
 export function MessageTable({ filters, empty }: { filters: MessageFilters; empty: ReactNode }): ReactNode {
-  const pages = usePages(['messages', filters], (page) =>
-    call(api.GET('/api/v1/messages', { params: { query: { ...filters, ...page } } })),
-  );
+  const pages = usePages(['messages', filters], (page) => api.messages.list({ ...filters, ...page }));
   // Until its own answer has come, a new filter or page still shows the rows of the one before.
   const settled = !pages.query.isPlaceholderData && pages.query.isFetchedAfterMount;
   return (

@@ -1,6 +1,6 @@
 import type { ComponentProps, ReactNode } from 'react';
 import { useNavigate } from 'react-router';
-import { api, ApiError, byId, call } from '../../api/client.js';
+import { api, TextgateError } from '../../api/client.js';
 import { useFilters } from '../../lib/filters.js';
 import { humanize, isoTime } from '../../lib/format.js';
 import { useShell } from '../../shell/shell-actions.js';
@@ -44,11 +44,11 @@ export function MessagesPage(): ReactNode {
   const search = async (term: string): Promise<void> => {
     if (!OUR_ID.test(term)) return choose({ q: term });
     try {
-      await call(api.GET('/api/v1/messages/{id}', byId(term)));
+      await api.messages.retrieve(term);
       await navigate(`/messages/${term}`);
     } catch (error) {
       // A provider's id can look just like ours.
-      if (error instanceof ApiError && error.status === 404) choose({ q: term });
+      if (error instanceof TextgateError && error.status === 404) choose({ q: term });
       else toast((error as Error).message, 'bad');
     }
   };

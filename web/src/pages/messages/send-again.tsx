@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { useNavigate } from 'react-router';
-import { api, byId, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { once } from '../../api/idempotency.js';
 import { plural } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
@@ -27,9 +27,7 @@ export function SendAgain({ message }: { message: Message }): ReactNode {
     danger: includeUnknown,
   };
   const run = async (): Promise<void> => {
-    const retry = await once(['retry', id], (headers) =>
-      call(api.POST('/api/v1/messages/{id}/retry', { ...byId(id), headers, body: { includeUnknown } })),
-    );
+    const retry = await once(['retry', id], (keyed) => api.messages.retry(id, { includeUnknown }, keyed));
     await navigate(`/messages/${retry.id}`);
   };
   return (

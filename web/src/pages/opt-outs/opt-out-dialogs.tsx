@@ -1,8 +1,8 @@
 import { useState, type ReactNode } from 'react';
-import { api, call, type Schemas } from '../../api/client.js';
+import { whileUnchanged } from '../../api/chosen-file.js';
+import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { refresh } from '../../api/queries.js';
-import { binary, multipart } from '../../api/upload.js';
 import { count, fullTime, plural } from '../../lib/format.js';
 import { Dialog } from '../../ui/dialog.js';
 import { useFeedback } from '../../ui/feedback.js';
@@ -24,7 +24,7 @@ export function AddOptOut({ onClose }: { onClose: () => void }): ReactNode {
   const form = useForm({
     initial: { phone: '', note: '' },
     submit: async ({ phone, note }) => {
-      const added = await call(api.POST('/api/v1/opt-outs', { body: { phone, note: note || undefined } }));
+      const added = await api.optOuts.create({ phone, note: note || undefined });
       toast(`${added.phone} has opted out`);
       onClose();
       await refresh('opt-outs');
@@ -54,8 +54,8 @@ export function ImportOptOuts({ onClose }: { onClose: () => void }): ReactNode {
       danger: true,
     }),
     submit: async ({ file, ...fields }) => {
-      const body = { ...fields, file: binary(file) };
-      setResult(await call(api.POST('/api/v1/opt-outs/import', { body, bodySerializer: multipart })));
+      const body = { ...fields, file: file as File };
+      setResult(await whileUnchanged(file, () => api.optOuts.import(body)));
       await refresh('opt-outs');
     },
   });
@@ -84,9 +84,7 @@ export function OptOutHistory({ phone, onClose }: { phone: string; onClose: () =
 }
 
 export function ConsentHistory({ phone }: { phone: string }): ReactNode {
-  const pages = usePages(['opt-outs', phone, 'history'], (query) =>
-    call(api.GET('/api/v1/opt-outs/{phone}/history', { params: { path: { phone }, query } })),
-  );
+  const pages = usePages(['opt-outs', phone, 'history'], (query) => api.optOuts.listHistory(phone, query));
   return (
     <>
       <Loaded query={pages.query}>

@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { API_PATH } from '../../api/base.js';
-import { api, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { useFilters } from '../../lib/filters.js';
 import { Action } from '../../ui/action.js';
@@ -13,12 +13,10 @@ import { PagedTable, type Column } from '../../ui/table.js';
 import { AddOptOut, ImportOptOuts, OptOutHistory, SOURCES } from './opt-out-dialogs.js';
 
 export function OptOutsPage(): ReactNode {
-  const [{ q: phone }, choose] = useFilters('q');
+  const [{ q }, choose] = useFilters('q');
   const [dialog, setDialog] = useState<ReactNode>();
   const close = (): void => setDialog(undefined);
-  const pages = usePages(['opt-outs', { phone }], (page) =>
-    call(api.GET('/api/v1/opt-outs', { params: { query: { phone, ...page } } })),
-  );
+  const pages = usePages(['opt-outs', { q }], (page) => api.optOuts.list({ q, ...page }));
   const columns: Column<Schemas['OptOutDto']>[] = [
     {
       title: 'Number',
@@ -36,8 +34,10 @@ export function OptOutsPage(): ReactNode {
     { title: 'Since', cell: ({ createdAt }) => <Time at={createdAt} /> },
     { title: 'Actions', kind: 'actions', cell: (row) => <OptBackIn phone={row.phone} /> },
   ];
-  const empty = phone ? (
-    <Empty icon="search" title={`${phone} has not opted out`} />
+  const empty = q ? (
+    <Empty icon="search" title="No opt-out matches">
+      Search takes a whole number, or its last four or more digits.
+    </Empty>
   ) : (
     <Empty icon="ban" title="Nobody has opted out">
       Whoever texts STOP is listed here. Moving from another service? Import its list first.
@@ -69,7 +69,7 @@ export function OptOutsPage(): ReactNode {
       actions={actions}
     >
       <div className="toolbar">
-        <Search label="Phone number" value={phone} onSearch={(q) => choose({ q })} />
+        <Search label="Phone number" value={q} onSearch={(next) => choose({ q: next })} />
       </div>
       <Card flush>
         <PagedTable
@@ -92,7 +92,7 @@ function OptBackIn({ phone }: { phone: string }): ReactNode {
       small
       needs="admin"
       ask={{ title: `Opt ${phone} back in?`, body, yes: 'Opt back in', danger: true }}
-      run={() => call(api.DELETE('/api/v1/opt-outs/{phone}', { params: { path: { phone } } }))}
+      run={() => api.optOuts.del(phone)}
       done={`${phone} can be texted again`}
       changes={['opt-outs']}
     >

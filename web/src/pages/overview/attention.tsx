@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { duration, humanize, percent, plural, shortTime } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
 import { Notice } from '../../ui/states.js';
@@ -98,12 +98,11 @@ function AppsAtLimit(): ReactNode {
 function WaitingForSomeone(): ReactNode {
   const { data: paused } = useQuery({
     queryKey: ['batches', 'paused'],
-    queryFn: () => call(api.GET('/api/v1/batches', { params: { query: { status: 'paused', limit: 3 } } })),
+    queryFn: () => api.batches.list({ status: 'paused', limit: 3 }),
   });
   const { data: flagged } = useQuery({
     queryKey: ['conversations', 'flagged'],
-    queryFn: () =>
-      call(api.GET('/api/v1/conversations', { params: { query: { possibleOptOut: true, limit: 1 } } })),
+    queryFn: () => api.conversations.list({ possibleOptOut: true, limit: 1 }),
   });
   return (
     <>
@@ -133,7 +132,7 @@ function WaitingForSomeone(): ReactNode {
 function FailingEndpoints(): ReactNode {
   const { data } = useQuery({
     queryKey: ['webhooks', 'all'],
-    queryFn: () => call(api.GET('/api/v1/webhook-endpoints', { params: { query: { limit: 1000 } } })),
+    queryFn: () => api.webhookEndpoints.list({ limit: 1000 }),
   });
   const failing = data?.data.filter(({ disabledReason: why, failingSince }) =>
     why ? why !== 'manual' : failingSince,

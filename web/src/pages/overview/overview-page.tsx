@@ -1,6 +1,6 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { api, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { RateChart, VolumeChart, VolumeLegend } from '../../charts/volume-charts.js';
 import { useFilters } from '../../lib/filters.js';
 import { count, LOCAL_ZONE, moneys, percent, plural } from '../../lib/format.js';
@@ -26,14 +26,14 @@ export function OverviewPage(): ReactNode {
     queryKey: ['stats', period],
     queryFn: () => {
       const since = new Date(Date.now() - HOURS_BACK[period] * 3_600_000).toISOString();
-      return call(api.GET('/api/v1/stats', { params: { query: { since, timeZone: LOCAL_ZONE } } }));
+      return api.stats.retrieve({ since, timeZone: LOCAL_ZONE });
     },
     placeholderData: keepPreviousData,
   });
   const { appId } = useSession();
   const providers = useQuery({
     queryKey: ['providers'],
-    queryFn: () => call(api.GET('/api/v1/providers')),
+    queryFn: () => api.providers.list(),
     enabled: !appId,
   });
   return (

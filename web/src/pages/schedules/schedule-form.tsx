@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { useNavigate } from 'react-router';
-import { api, byId, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { once } from '../../api/idempotency.js';
 import { refresh } from '../../api/queries.js';
 import { isoTime, LOCAL_ZONE, localInputTime, plural } from '../../lib/format.js';
@@ -39,9 +39,8 @@ function valuesOf(schedule: Schedule | undefined): Values {
   };
 }
 
-function requestOf(values: Values, schedule: Schedule | undefined): Schemas['ScheduleCreateDto'] {
+function requestOf(values: Values, before: Values): Schemas['ScheduleCreateDto'] {
   const { name, listId, text, timeZone, category, from, endAt } = values;
-  const before = valuesOf(schedule);
   return {
     name: name || null,
     text,
@@ -54,16 +53,17 @@ function requestOf(values: Values, schedule: Schedule | undefined): Schemas['Sch
   };
 }
 
-export function ScheduleForm(props: { schedule?: Schedule; onClose: () => void }): ReactNode {
-  const { onClose } = props;
-  // As it was at opening: against a refetched one, somebody else's change would pass for an edit.
-  const [schedule] = useState(props.schedule);
+export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClose: () => void }): ReactNode {
   const navigate = useNavigate();
   const lists = useLists();
   const [importing, setImporting] = useState(false);
   const own = schedule && !schedule.listId && (schedule.to ?? plural(schedule.recipientCount, 'recipient'));
   const form = useForm({
     initial: valuesOf(schedule),
+    draft: {
+      key: `schedule/${schedule?.id ?? 'new'}`,
+      saved: schedule && (() => api.schedules.retrieve(schedule.id).then(valuesOf)),
+    },
     ask: (values) => ({
       title: schedule ? 'Save these changes?' : 'Start this schedule?',
       yes: schedule ? 'Save' : 'Start',
@@ -80,16 +80,14 @@ export function ScheduleForm(props: { schedule?: Schedule; onClose: () => void }
         </>
       ),
     }),
-    submit: async (values) => {
-      const body = requestOf(values, schedule);
+    submit: async (values, before) => {
+      const body = requestOf(values, before);
       if (schedule) {
-        await call(api.PATCH('/api/v1/schedules/{id}', { ...byId(schedule.id), body }));
+        await api.schedules.update(schedule.id, body);
         await refresh('schedules');
         onClose();
       } else {
-        const { id } = await once(['schedule', body], (headers) =>
-          call(api.POST('/api/v1/schedules', { body, headers })),
-        );
+        const { id } = await once(['schedule', body], (keyed) => api.schedules.create(body, keyed));
         await navigate(`/schedules/${id}`);
       }
     },

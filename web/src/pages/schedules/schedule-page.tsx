@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { useNavigate, useParams } from 'react-router';
-import { api, byId, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { fullTime, humanize, plural, shortTime } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
@@ -22,7 +22,7 @@ export function SchedulePage(): ReactNode {
   const { id = '' } = useParams();
   const query = useQuery({
     queryKey: ['schedules', id],
-    queryFn: () => call(api.GET('/api/v1/schedules/{id}', byId(id))),
+    queryFn: () => api.schedules.retrieve(id),
   });
   const schedule = query.data;
   return (
@@ -98,7 +98,7 @@ function Actions({ schedule }: { schedule: Schedule }): ReactNode {
         needs="send"
         icon={paused ? 'play' : 'pause'}
         ask={paused ? { title: 'Resume this schedule?', body: <CostNote />, yes: 'Resume' } : undefined}
-        run={() => call(api.PATCH('/api/v1/schedules/{id}', { ...byId(id), body: { paused: !paused } }))}
+        run={() => api.schedules.update(id, { paused: !paused })}
         changes={['schedules']}
       >
         {paused ? 'Resume' : 'Pause'}
@@ -111,7 +111,7 @@ function Actions({ schedule }: { schedule: Schedule }): ReactNode {
           yes: 'Delete it',
           danger: true,
         }}
-        run={() => call(api.DELETE('/api/v1/schedules/{id}', byId(id))).then(() => navigate('/schedules'))}
+        run={() => api.schedules.del(id).then(() => navigate('/schedules'))}
         done="Schedule deleted"
         changes={[]}
       >

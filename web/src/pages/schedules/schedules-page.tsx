@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { count } from '../../lib/format.js';
 import { Status } from '../../ui/badge.js';
@@ -26,7 +26,7 @@ const COLUMNS: Column<Schedule>[] = [
     cell: (schedule) => (
       <>
         <Link className="row-link" to={`/schedules/${schedule.id}`}>
-          {campaignName(schedule)}
+          <bdi>{campaignName(schedule)}</bdi>
         </Link>
         <p className="hint">
           {describeCron(schedule.cron)} · {schedule.timeZone}
@@ -41,7 +41,7 @@ const COLUMNS: Column<Schedule>[] = [
 
 export function SchedulesPage(): ReactNode {
   const [adding, setAdding] = useState(false);
-  const pages = usePages(['schedules'], (query) => call(api.GET('/api/v1/schedules', { params: { query } })));
+  const pages = usePages(['schedules'], (query) => api.schedules.list(query));
   const empty = (
     <Empty icon="repeat" title="No schedules yet">
       Send the same reminder every day, week or month, in any time zone.

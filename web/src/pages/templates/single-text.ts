@@ -1,4 +1,4 @@
-import { useState } from 'react';
+import { draftPart, useDraft } from '../../lib/drafts.js';
 import { findContact, variablesOf } from '../contacts/contact.js';
 import { filledIn, type Template } from './template.js';
 
@@ -9,8 +9,9 @@ interface SingleText {
   assertFilled: (text: string) => void;
 }
 
-export function useSingleText(phone: string, appId: string | null): SingleText {
-  const [used, setUsed] = useState(false);
+/** `draftKey` is that of the text, which may come back with a template's variables still in it. */
+export function useSingleText(phone: string, appId: string | null, draftKey?: string): SingleText {
+  const [used, setUsed] = useDraft(draftKey && draftPart(draftKey, 'from-template'), false);
   return {
     textOf: async ({ text }) => {
       setUsed(true);

@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { useRef, type ReactNode } from 'react';
 import { parseTemplate, variableKey } from '../../../../src/sms/template.js';
-import { api, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { useCan } from '../../session/session.js';
 import { TextArea, type Binding } from '../../ui/fields.js';
 import { Bubble, SegmentCount } from '../../ui/message-text.js';
@@ -24,7 +24,7 @@ export function filledIn(text: string, values: Iterable<[string, string]>): stri
 export function TemplatePicker({ onPick }: { onPick: (template: Template) => void }): ReactNode {
   const { data } = useQuery({
     queryKey: ['templates', 'all'],
-    queryFn: () => call(api.GET('/api/v1/templates', { params: { query: { limit: 1000 } } })),
+    queryFn: () => api.templates.list({ limit: 1000 }),
     enabled: useCan('read'),
   });
   if (!data?.data.length) return null;

@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import { api, byId, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { refresh } from '../../api/queries.js';
 import { count } from '../../lib/format.js';
@@ -15,7 +15,7 @@ import { TemplateText, type Template } from './template.js';
 
 export function TemplatesPage(): ReactNode {
   const [editing, setEditing] = useState<Template | 'new'>();
-  const pages = usePages(['templates'], (query) => call(api.GET('/api/v1/templates', { params: { query } })));
+  const pages = usePages(['templates'], (query) => api.templates.list(query));
   const columns: Column<Template>[] = [
     { title: 'Template', cell: ({ name }) => <strong>{name}</strong> },
     { title: 'Text', kind: 'wide', cell: ({ text }) => <bdi>{text}</bdi> },
@@ -37,7 +37,7 @@ export function TemplatesPage(): ReactNode {
               yes: 'Delete it',
               danger: true,
             }}
-            run={() => call(api.DELETE('/api/v1/templates/{id}', byId(template.id)))}
+            run={() => api.templates.del(template.id)}
             changes={['templates']}
           >
             Delete
@@ -74,21 +74,21 @@ export function TemplatesPage(): ReactNode {
   );
 }
 
+function valuesOf(template: Template | undefined): { name: string; text: string; category: string } {
+  return { name: template?.name ?? '', text: template?.text ?? '', category: template?.category ?? '' };
+}
+
 function TemplateForm({ template, onClose }: { template?: Template; onClose: () => void }): ReactNode {
   const variables = useListVariables(undefined);
-  const form = useForm<{ name: string; text: string; category: string }>({
-    initial: {
-      name: template?.name ?? '',
-      text: template?.text ?? '',
-      category: template?.category ?? '',
+  const form = useForm({
+    initial: valuesOf(template),
+    draft: {
+      key: `template/${template?.id ?? 'new'}`,
+      saved: template && (() => api.templates.retrieve(template.id).then(valuesOf)),
     },
     submit: async (values) => {
       const body = { ...values, category: (values.category || null) as Template['category'] };
-      await call(
-        template
-          ? api.PATCH('/api/v1/templates/{id}', { ...byId(template.id), body })
-          : api.POST('/api/v1/templates', { body }),
-      );
+      await (template ? api.templates.update(template.id, body) : api.templates.create(body));
       await refresh('templates');
       onClose();
     },

@@ -1,6 +1,6 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { api, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { SegmentsChart } from '../../charts/volume-charts.js';
 import { useFilters } from '../../lib/filters.js';
 import { count, moneys, plural } from '../../lib/format.js';
@@ -13,8 +13,6 @@ import { AppFilter } from '../apps/app.js';
 import { GROUPINGS, UsageTable, type Grouping } from './usage-table.js';
 
 /** The route also answers with a CSV, when asked to. */
-type Report = Schemas['UsageReportDto'];
-
 const MONTHS_BACK = 24;
 
 /** The months before this one, newest first, each with its name. */
@@ -42,7 +40,7 @@ export function UsagePage(): ReactNode {
     queryKey: ['stats', 'usage', query],
     // Until the next answer comes, the last one is shown by its own grouping.
     queryFn: async () => ({
-      ...((await call(api.GET('/api/v1/usage', { params: { query } }))) as Report),
+      ...(await api.usage.retrieve(query)),
       groupBy,
     }),
     placeholderData: keepPreviousData,

@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import { api, byId, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { count, fullTime, shortTime } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
@@ -29,12 +29,7 @@ export function Deliveries({ endpointId }: { endpointId: string }): ReactNode {
   const status = view === 'all' ? undefined : view;
   const pages = usePages(
     ['webhooks', endpointId, 'deliveries', view],
-    (page) =>
-      call(
-        api.GET('/api/v1/webhook-endpoints/{id}/deliveries', {
-          params: { path: { id: endpointId }, query: { status, ...page } },
-        }),
-      ),
+    (page) => api.webhookEndpoints.listDeliveries(endpointId, { status, ...page }),
     { refetchInterval: 5000 },
   );
   const columns: Column<Delivery>[] = [
@@ -61,7 +56,7 @@ export function Deliveries({ endpointId }: { endpointId: string }): ReactNode {
           body: 'Every event that failed is posted to your app again.',
           yes: 'Replay them',
         }}
-        run={() => call(api.POST('/api/v1/webhook-endpoints/{id}/replay', byId(endpointId)))}
+        run={() => api.webhookEndpoints.replay(endpointId)}
         done="The failures are on their way again"
         changes={['webhooks']}
       >
@@ -84,7 +79,6 @@ export function Deliveries({ endpointId }: { endpointId: string }): ReactNode {
 }
 
 function Replay({ delivery: { id, endpointId } }: { delivery: Delivery }): ReactNode {
-  const params = { path: { id: endpointId, eventId: id } };
   return (
     <Action
       small
@@ -93,7 +87,7 @@ function Replay({ delivery: { id, endpointId } }: { delivery: Delivery }): React
         body: 'It is posted to your app again, with the same id.',
         yes: 'Replay it',
       }}
-      run={() => call(api.POST('/api/v1/webhook-endpoints/{id}/deliveries/{eventId}/replay', { params }))}
+      run={() => api.webhookEndpoints.replayDelivery(endpointId, id)}
       done="The event is on its way again"
       changes={['webhooks']}
     >

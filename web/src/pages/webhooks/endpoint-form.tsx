@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { api, byId, call, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { refresh } from '../../api/queries.js';
 import { Checkbox, Checkboxes, TextField } from '../../ui/fields.js';
 import { FormDialog, useForm } from '../../ui/form.js';
@@ -17,6 +17,7 @@ const EVENTS: Record<NonNullable<Endpoint['events']>[number], string> = {
   'otp.verified': 'A one-time code was confirmed',
   'provider.updated': 'A provider went down or came back',
   'usage.alert': 'A limit is nearly or wholly used up',
+  'conversation.updated': 'A thread was read, closed, assigned, answered or given a note',
 };
 
 export function endpointStatus({ enabled, failingSince }: Endpoint): string {
@@ -43,10 +44,10 @@ export function EndpointForm({ endpoint, onSecret, onClose }: EndpointFormProps)
     submit: async ({ all, events, appId, ...fields }) => {
       if (endpoint) {
         const body = { ...fields, events: all ? null : events };
-        await call(api.PATCH('/api/v1/webhook-endpoints/{id}', { ...byId(endpoint.id), body }));
+        await api.webhookEndpoints.update(endpoint.id, body);
       } else {
         const body = { ...fields, appId: appId || undefined, events: all ? undefined : events };
-        const { secret } = await call(api.POST('/api/v1/webhook-endpoints', { body }));
+        const { secret } = await api.webhookEndpoints.create(body);
         onSecret?.(secret);
       }
       onClose();

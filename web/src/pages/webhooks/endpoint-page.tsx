@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { useNavigate, useParams } from 'react-router';
-import { api, byId, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { fullTime, shortTime } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
 import { Status, Tags } from '../../ui/badge.js';
@@ -21,7 +21,7 @@ export function EndpointPage(): ReactNode {
   const { id = '' } = useParams();
   const query = useQuery({
     queryKey: ['webhooks', id],
-    queryFn: () => call(api.GET('/api/v1/webhook-endpoints/{id}', byId(id))),
+    queryFn: () => api.webhookEndpoints.retrieve(id),
     refetchInterval: 5000,
   });
   const endpoint = query.data;
@@ -66,15 +66,12 @@ function Actions({ endpoint }: { endpoint: Endpoint }): ReactNode {
   const [editing, setEditing] = useState(false);
   const [secret, setSecret] = useState<string>();
   const navigate = useNavigate();
-  const target = byId(endpoint.id);
   const { enabled } = endpoint;
   return (
     <>
       <Button onClick={() => setEditing(true)}>Edit</Button>
       <Action
-        run={() =>
-          call(api.PATCH('/api/v1/webhook-endpoints/{id}', { ...target, body: { enabled: !enabled } }))
-        }
+        run={() => api.webhookEndpoints.update(endpoint.id, { enabled: !enabled })}
         changes={['webhooks']}
       >
         {enabled ? 'Disable' : 'Enable'}
@@ -86,9 +83,7 @@ function Actions({ endpoint }: { endpoint: Endpoint }): ReactNode {
           yes: 'Replace it',
           danger: true,
         }}
-        run={async () =>
-          setSecret((await call(api.POST('/api/v1/webhook-endpoints/{id}/rotate', target))).secret)
-        }
+        run={async () => setSecret((await api.webhookEndpoints.rotateSecret(endpoint.id)).secret)}
         changes={['webhooks']}
       >
         Rotate secret
@@ -100,9 +95,7 @@ function Actions({ endpoint }: { endpoint: Endpoint }): ReactNode {
           yes: 'Delete it',
           danger: true,
         }}
-        run={() =>
-          call(api.DELETE('/api/v1/webhook-endpoints/{id}', target)).then(() => navigate('/endpoints'))
-        }
+        run={() => api.webhookEndpoints.del(endpoint.id).then(() => navigate('/endpoints'))}
         done="Endpoint deleted"
         changes={[]}
       >

@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, call } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { plural } from '../../lib/format.js';
 import { Status } from '../../ui/badge.js';
@@ -20,7 +20,9 @@ const COLUMNS: Column<Endpoint>[] = [
         <Link className="row-link" to={`/endpoints/${id}`}>
           {url}
         </Link>
-        <p className="hint">{description}</p>
+        <p className="hint">
+          <bdi>{description}</bdi>
+        </p>
       </>
     ),
   },
@@ -36,9 +38,7 @@ const COLUMNS: Column<Endpoint>[] = [
 export function EndpointsPage(): ReactNode {
   const [adding, setAdding] = useState(false);
   const [secret, setSecret] = useState<string>();
-  const pages = usePages(['webhooks'], (query) =>
-    call(api.GET('/api/v1/webhook-endpoints', { params: { query } })),
-  );
+  const pages = usePages(['webhooks'], (query) => api.webhookEndpoints.list(query));
   const empty = (
     <Empty icon="webhook" title="No endpoints yet">
       Add one, and your app hears of every delivery, reply and opt-out as it happens.

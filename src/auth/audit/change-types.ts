@@ -1,0 +1,47 @@
+/**
+ * What the trail calls a change that is made from the dashboard, by route. A route that changes something is
+ * either here or writes to the trail itself.
+ */
+export const CHANGE_TYPES = {
+  'POST /messages': 'message.sent',
+  'PATCH /messages/:id': 'message.edited',
+  'POST /messages/:id/cancel': 'message.canceled',
+  'POST /messages/:id/retry': 'message.retried',
+  'POST /conversations/:id/messages': 'conversation.replied',
+  'POST /batches': 'batch.created',
+  'PATCH /batches/:id': 'batch.edited',
+  'POST /batches/:id/pause': 'batch.paused',
+  'POST /batches/:id/resume': 'batch.resumed',
+  'POST /batches/:id/cancel': 'batch.canceled',
+  'POST /batches/:id/retry': 'batch.retried',
+  'POST /schedules': 'schedule.created',
+  'PATCH /schedules/:id': 'schedule.edited',
+  'DELETE /schedules/:id': 'schedule.deleted',
+  'POST /auth/send-otp': 'code.sent',
+  'POST /opt-outs': 'opt_out.added',
+  'POST /opt-outs/import': 'opt_out.imported',
+  'DELETE /opt-outs/:phone': 'opt_out.removed',
+  'POST /auto-replies': 'auto_reply.created',
+  'PATCH /auto-replies/:id': 'auto_reply.edited',
+  'DELETE /auto-replies/:id': 'auto_reply.deleted',
+  // These decide whom a schedule texts next, and with what.
+  'PUT /contacts/:phone': 'contact.saved',
+  'POST /contacts/:phone/remove': 'contact.removed',
+  'POST /lists/:id/import': 'list.imported',
+  'DELETE /lists/:id/contacts/:phone': 'list.member_removed',
+  'DELETE /lists/:id': 'list.deleted',
+  'POST /templates': 'template.created',
+  'PATCH /templates/:id': 'template.edited',
+  'DELETE /templates/:id': 'template.deleted',
+  // And these, where people's texts are copied to.
+  'POST /webhook-endpoints': 'webhook.created',
+  'PATCH /webhook-endpoints/:id': 'webhook.edited',
+  'DELETE /webhook-endpoints/:id': 'webhook.deleted',
+  'POST /webhook-endpoints/:id/rotate': 'webhook.rotated',
+} as const;
+
+export type ChangeType = (typeof CHANGE_TYPES)[keyof typeof CHANGE_TYPES];
+
+export function changeTypeOf(method: string, url = ''): ChangeType | undefined {
+  return (CHANGE_TYPES as Record<string, ChangeType>)[`${method} ${url.replace('/api/v1', '')}`];
+}

@@ -1,0 +1,117 @@
+import { Body, Controller, Delete, Get, HttpCode, Patch, Post, Query } from '@nestjs/common';
+import {
+  ApiCreatedResponse,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+  ApiTags,
+} from '@nestjs/swagger';
+import { Access } from '../../http/access.js';
+import { ApiExample, ApiProblems } from '../../http/openapi/decorators.js';
+import { PageQuery } from '../../http/paging.js';
+import { IdParam } from '../../http/validation.js';
+import { CurrentActor, type Actor } from '../audit/audit-trail.js';
+import { ClientIp } from '../limits/client-address.js';
+import { OperatorPasswords } from './operator-passwords.js';
+import { viewOfOperator } from './operator-rows.js';
+import {
+  InviteAcceptDto,
+  InvitedOperatorDto,
+  InviteTokenDto,
+  OperatorCreateDto,
+  OperatorDto,
+  OperatorPage,
+  OperatorUpdateDto,
+} from './operator.dto.js';
+import { Operators } from './operators.js';
+
+@ApiTags('Operators')
+@Controller('api/v1/operators')
+export class OperatorsController {
+  constructor(
+    private readonly operators: Operators,
+    private readonly passwords: OperatorPasswords,
+  ) {}
+
+  @Post()
+  @Access('admin')
+  @ApiOperation({ summary: 'Invite a member of staff' })
+  @ApiCreatedResponse({ type: InvitedOperatorDto })
+  @ApiProblems('email_taken')
+  @ApiExample<OperatorCreateDto>({ email: 'desk@example.com', name: 'Front desk', role: 'agent' })
+  invite(@Body() dto: OperatorCreateDto, @CurrentActor() actor: Actor): Promise<InvitedOperatorDto> {
+    return this.operators.invite(dto, actor);
+  }
+
+  @Get()
+  @Access('admin')
+  @ApiOperation({ summary: 'List the staff' })
+  @ApiOkResponse({ type: OperatorPage })
+  list(@Query() query: PageQuery): Promise<OperatorPage> {
+    return this.operators.list(query);
+  }
+
+  @Post('invitation')
+  @Access('public')
+  @HttpCode(200)
+  @ApiOperation({ summary: 'See whom a link is for, without using it up' })
+  @ApiOkResponse({ type: OperatorDto })
+  @ApiProblems('invalid_link')
+  @ApiExample<InviteTokenDto>({ token: '<from the link>' })
+  async invitation(@Body() { token }: InviteTokenDto): Promise<OperatorDto> {
+    return viewOfOperator(await this.passwords.invited(token));
+  }
+
+  @Post('accept')
+  @Access('public')
+  @HttpCode(200)
+  @ApiOperation({ summary: 'Use a link to set a password' })
+  @ApiOkResponse({ type: OperatorDto })
+  @ApiProblems('invalid_link')
+  @ApiExample<InviteAcceptDto>({ token: '<from the link>', password: 'correct horse battery' })
+  accept(@Body() dto: InviteAcceptDto, @ClientIp() ip: string): Promise<OperatorDto> {
+    return this.passwords.accept(dto, ip);
+  }
+
+  @Get(':id')
+  @Access('admin')
+  @ApiOperation({ summary: 'Get an operator' })
+  @ApiOkResponse({ type: OperatorDto })
+  get(@IdParam() id: string): Promise<OperatorDto> {
+    return this.operators.get(id);
+  }
+
+  @Patch(':id')
+  @Access('admin')
+  @ApiOperation({ summary: "Change an operator's role, name or address" })
+  @ApiOkResponse({ type: OperatorDto })
+  @ApiProblems('email_taken', 'last_admin')
+  @ApiExample<OperatorUpdateDto>({ role: 'sender' })
+  update(
+    @IdParam() id: string,
+    @Body() dto: OperatorUpdateDto,
+    @CurrentActor() actor: Actor,
+  ): Promise<OperatorDto> {
+    return this.operators.update(id, dto, actor);
+  }
+
+  @Post(':id/reset')
+  @Access('admin')
+  @HttpCode(200)
+  @ApiOperation({ summary: "Void an operator's password, second factor and sessions, and make a new link" })
+  @ApiOkResponse({ type: InvitedOperatorDto })
+  @ApiProblems('own_reset')
+  reset(@IdParam() id: string, @CurrentActor() actor: Actor): Promise<InvitedOperatorDto> {
+    return this.operators.reset(id, actor);
+  }
+
+  @Delete(':id')
+  @Access('admin')
+  @HttpCode(204)
+  @ApiOperation({ summary: 'Remove an operator, and unassign their threads' })
+  @ApiNoContentResponse()
+  @ApiProblems('last_admin')
+  remove(@IdParam() id: string, @CurrentActor() actor: Actor): Promise<void> {
+    return this.operators.remove(id, actor);
+  }
+}

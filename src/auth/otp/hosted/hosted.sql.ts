@@ -1,0 +1,63 @@
+import { statement } from '../../../database/statement.js';
+import type { HostedCode } from '../../../providers/verification/verifier.js';
+import type { SlotKey } from '../codes.sql.js';
+
+const CODE = `id, phone, channel, vendor_id AS "vendorId"`;
+const STARTED = `outcome IN ('sent', 'unconfirmed')`;
+const OF_PHONE = (phone: string, range: string): string => `
+  SELECT * FROM (SELECT * FROM verifications WHERE phone = ANY (ARRAY[${phone}]) AND ${range} ORDER BY phone DESC, id DESC OFFSET 0) v
+  WHERE provider = $provider AND ${STARTED}`;
+
+/** The phone's last code at this vendor, unless it was entered. */
+export const EARLIER_CODE = statement<
+  { phone: string; provider: string; since: string; id: string },
+  HostedCode
+>(`
+  SELECT ${CODE} FROM (${OF_PHONE('$phone::text', 'id > $since::uuid AND id < $id::uuid')} LIMIT 1) latest
+  WHERE verified_at IS NULL`);
+
+/**
+ * A vendor keeps one code for a phone, so a later request voids this one, whatever its purpose or app. Until the
+ * end of its start is recorded, the code that the vendor holds may still be an earlier request's.
+ */
+export const PENDING_CODE = statement<{ id: string; provider: string }, HostedCode>(`
+  SELECT ${CODE} FROM verifications own
+  WHERE id = $id::uuid AND provider = $provider AND ${STARTED} AND verified_at IS NULL
+    AND (vendor_id IS NOT NULL OR detail IS NOT NULL) AND NOT EXISTS (${OF_PHONE('own.phone', 'id > own.id')})`);
+
+export const RECORD_START = statement<{
+  id: string;
+  outcome: string;
+  detail: string | null;
+  vendorId: string | null;
+}>(
+  `UPDATE verifications SET outcome = $outcome, detail = $detail, vendor_id = $vendorId WHERE id = $id::uuid`,
+);
+
+export const RECORD_FALLBACK = statement<{ id: string; messageId: string; detail: string }>(`
+  UPDATE verifications SET outcome = 'sent', provider = NULL, message_id = $messageId::uuid, detail = $detail
+  WHERE id = $id::uuid`);
+
+const OWN_SLOT = `subject_key = $subjectKey AND purpose = $purpose AND verification_id = $id::uuid`;
+
+/** Returns a row unless the slot has gone on to another request, or been locked. */
+export const PUT_OWN_CODE = statement<SlotKey & { id: string; hash: string; messageId: string }, object>(`
+  UPDATE one_time_codes SET hash = $hash, message_id = $messageId::uuid
+  WHERE ${OWN_SLOT} AND expires_at > now() RETURNING 1`);
+
+/** No code went out, so there is nothing to guess at, and no reason to wait before asking again. */
+export const VOID_SLOT = statement<SlotKey & { id: string }>(`
+  UPDATE one_time_codes SET expires_at = 'epoch', resend_at = now(), sends = greatest(sends - 1, 0) WHERE ${OWN_SLOT}`);
+
+/** Keeps other guesses out while the last one allowed is with the vendor. */
+export const HOLD_GUESSES = statement<SlotKey & { seconds: number }>(`
+  UPDATE one_time_codes SET locked_until = now() + make_interval(secs => $seconds)
+  WHERE subject_key = $subjectKey AND purpose = $purpose`);
+
+export const REFUND_GUESS = statement<SlotKey & { wasLast: boolean }>(`
+  UPDATE one_time_codes SET failures = greatest(failures - 1, 0), locked_until = CASE WHEN NOT $wasLast THEN locked_until END
+  WHERE subject_key = $subjectKey AND purpose = $purpose`);
+
+export const STARTED_BY = statement<{ phone: string; requestId: string }, object>(`
+  SELECT FROM (SELECT * FROM verifications WHERE phone = ANY (ARRAY[$phone::text]) OFFSET 0) v
+  WHERE request_id = $requestId::uuid AND ${STARTED}`);

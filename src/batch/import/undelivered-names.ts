@@ -1,0 +1,48 @@
+import type { Envelope } from '../../messaging/composer.js';
+import type { NewMessage } from '../../messaging/new-message.js';
+import type { Router } from '../../messaging/router.js';
+import { senderFor } from '../../providers/senders.js';
+import { COUNTRIES_WITHOUT_NAMES, isSenderName } from '../../sms/sender-names.js';
+import { counted, type Warning } from '../../spreadsheets/index.js';
+
+/** Counts the messages that would carry a name to a country that takes none. */
+export class UndeliveredNames {
+  private readonly names = new Set<string>();
+  private readonly countries = new Set<string>();
+  private count = 0;
+
+  constructor(
+    private readonly router: Router,
+    private readonly envelope: Envelope,
+  ) {}
+
+  add(message: NewMessage): void {
+    const { country = '' } = message;
+    if (!COUNTRIES_WITHOUT_NAMES.has(country)) return;
+    const sender = message.from ?? this.likelySender(message);
+    if (!sender || !isSenderName(sender)) return;
+    this.names.add(sender);
+    this.countries.add(country);
+    this.count++;
+  }
+
+  warnings(): Warning[] {
+    const { count } = this;
+    if (count === 0) return [];
+    const [names, countries] = [this.names, this.countries].map((set) => [...set].join(' or '));
+    const remedy = this.envelope.from
+      ? 'Send from a number.'
+      : "Give each such country a number in the provider's SENDER_BY_COUNTRY setting.";
+    const message = `${counted(count, 'recipient is', 'recipients are')} in ${countries}, where a text from a name such as ${names} is not delivered. ${remedy}`;
+    return [{ code: 'sender_name_not_delivered', message, count }];
+  }
+
+  /** Among several providers, the first sends unless it is down. */
+  private likelySender({ country, mediaUrls, encoding, text }: NewMessage): string | null {
+    const { provider, from } = this.envelope;
+    const media = mediaUrls?.length ?? 0;
+    const routing = this.router.plan({ country, provider, from, media, encoding, length: text.length });
+    const [first] = routing.ok ? routing.providers : [];
+    return first ? senderFor(first, country) : null;
+  }
+}

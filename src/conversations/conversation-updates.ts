@@ -1,0 +1,66 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Injectable } from '@nestjs/common';
+import { assertInstallation } from '../database/app-scope.js';
+import { inTransaction } from '../database/sql.js';
+import { Prisma } from '../generated/prisma/client.js';
+import { invalidField, notFound } from '../http/problem.js';
+import { PrismaService } from '../prisma/prisma.service.js';
+import type { AssigneeList, ConversationUpdateDto } from './conversation.dto.js';
+import { ANNOUNCE, LOCK } from './conversations.sql.js';
+import { assertInThread, inboundOf } from './thread-messages.js';
+
+/** Marking, closing and assigning a thread. */
+@Injectable()
+export class ConversationUpdates {
+  constructor(private readonly prisma: PrismaService) {}
+
+  async assignees(): Promise<AssigneeList> {
+    const where = { role: { not: 'viewer' }, joinedAt: { not: null } } as const;
+    const select = { id: true, name: true };
+    return { data: await this.prisma.operator.findMany({ where, select, orderBy: { name: 'asc' } }) };
+  }
+
+  async apply(id: string, dto: ConversationUpdateDto): Promise<void> {
+    const { status, readThrough, possibleOptOut, metadata, assigneeId } = dto;
+    if (Object.values(dto).every((value) => value === undefined)) {
+      throw invalidField(
+        'body',
+        'must have status, unread, readThrough, possibleOptOut, assigneeId or metadata',
+      );
+    }
+    if (readThrough && dto.unread !== undefined)
+      throw invalidField('readThrough', 'cannot be given with unread');
+    if (assigneeId !== undefined) assertInstallation();
+    const stored = metadata === null ? Prisma.DbNull : (metadata as Prisma.InputJsonObject | undefined);
+
+    await this.prisma.$transaction(async (tx) => {
+      if (assigneeId) await holdAssignee(tx, assigneeId);
+      // A text that arrives while we count is added afterwards.
+      await inTransaction(tx).run(LOCK, { id });
+      const before = await tx.conversation.findUnique({ where: { id } });
+      if (!before) throw notFound('conversation');
+      let { unread } = dto;
+      if (readThrough) {
+        await assertInThread(tx, before, 'readThrough', readThrough);
+        const later = await tx.message.count({ where: { ...inboundOf(before), id: { gt: readThrough } } });
+        unread = Math.min(later, before.unread);
+      }
+      const after = await tx.conversation.update({
+        where: { id },
+        data: { status, unread, possibleOptOut, assigneeId, metadata: stored, updatedAt: new Date() },
+      });
+      // Or an app that answers each event by writing the same again would never stop.
+      if (!isDeepStrictEqual(after, { ...before, updatedAt: after.updatedAt })) {
+        await inTransaction(tx).run(ANNOUNCE, { id, cause: 'change' });
+      }
+    });
+  }
+}
+
+/** The lock keeps the person from being removed, or made a viewer, before this commits. */
+async function holdAssignee(tx: Prisma.TransactionClient, id: string): Promise<void> {
+  const [operator] = await tx.$queryRaw<{ role: string }[]>`
+    SELECT role::text FROM operators WHERE id = ${id}::uuid FOR KEY SHARE`;
+  if (!operator) throw invalidField('assigneeId', 'is not the id of an operator');
+  if (operator.role === 'viewer') throw invalidField('assigneeId', 'is a viewer, who cannot answer threads');
+}

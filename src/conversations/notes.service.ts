@@ -1,0 +1,43 @@
+import { Injectable } from '@nestjs/common';
+import { creatorOf, type Creator } from '../apps/origin.js';
+import { newId, timeOfId } from '../database/ids.js';
+import { inTransaction } from '../database/sql.js';
+import type { ConversationNote } from '../generated/prisma/client.js';
+import type { Caller } from '../http/access.js';
+import { pageArgs, toPage, type PageQuery } from '../http/paging.js';
+import { invalidField, notFound } from '../http/problem.js';
+import { PrismaService } from '../prisma/prisma.service.js';
+import { ConversationsService } from './conversations.service.js';
+import { ANNOUNCE } from './conversations.sql.js';
+import type { NoteCreateDto, NoteDto, NotePage } from './note.dto.js';
+
+/** What the team writes beside a thread. A note is no message, so nothing can send it. */
+@Injectable()
+export class NotesService {
+  constructor(
+    private readonly prisma: PrismaService,
+    private readonly conversations: ConversationsService,
+  ) {}
+
+  async list(conversationId: string, query: PageQuery): Promise<NotePage> {
+    await this.conversations.find(conversationId);
+    const rows = await this.prisma.conversationNote.findMany(pageArgs(query, { conversationId }));
+    return toPage(query, rows, view);
+  }
+
+  add(id: string, { text }: NoteCreateDto, caller: Caller): Promise<NoteDto> {
+    if (!text.trim()) throw invalidField('text', 'must not be blank');
+    return this.prisma.$transaction(async (tx) => {
+      const { count } = await tx.conversation.updateMany({ where: { id }, data: { updatedAt: new Date() } });
+      if (count === 0) throw notFound('conversation');
+      const data = { id: newId(), conversationId: id, text, createdBy: creatorOf(caller) };
+      const row = await tx.conversationNote.create({ data });
+      await inTransaction(tx).run(ANNOUNCE, { id, cause: 'note' });
+      return view(row);
+    });
+  }
+}
+
+function view({ id, conversationId, text, createdBy }: ConversationNote): NoteDto {
+  return { id, conversationId, text, createdBy: createdBy as Creator, createdAt: timeOfId(id).toISOString() };
+}

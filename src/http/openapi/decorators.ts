@@ -1,0 +1,56 @@
+// What a route says of itself, beyond what Nest's own decorators and the rules in this folder find.
+import { applyDecorators, type Type } from '@nestjs/common';
+import {
+  ApiExtension,
+  ApiExtraModels,
+  ApiOkResponse,
+  ApiOperation,
+  ApiQuery,
+  getSchemaPath,
+} from '@nestjs/swagger';
+import type { ProblemCode } from '../problem-codes.js';
+
+export const BINARY = { schema: { type: 'string', format: 'binary' } };
+
+/** The route's own codes. Those that follow from its access rule, parameters and body need no mention. */
+export function ApiProblems(...codes: ProblemCode[]): MethodDecorator {
+  return ApiExtension('x-own-codes', codes);
+}
+
+/** A JSON body that works. Without one, Swagger UI fills every field with the word "string". */
+export function ApiExample<Dto extends object>(body: Dto): MethodDecorator {
+  return ApiExtension('x-body-example', body);
+}
+
+/** The answer is a download, in one of these media types. */
+export function ApiFile(...types: string[]): MethodDecorator {
+  return ApiOkResponse({ content: Object.fromEntries(types.map((type) => [type, BINARY])) });
+}
+
+/** The route takes a `form` with a file, or the bare file with the `options` in the query. */
+export function ApiUpload({
+  summary,
+  form,
+  options,
+}: {
+  summary: string;
+  form: Type;
+  options: Type;
+}): MethodDecorator {
+  return applyDecorators(
+    ApiExtraModels(form),
+    ApiQuery({ type: options }),
+    ApiOperation({
+      summary,
+      description: 'A file of up to 32 MB may also be the body itself, with the other fields in the query.',
+      requestBody: {
+        required: true,
+        content: {
+          'multipart/form-data': { schema: { $ref: getSchemaPath(form) } },
+          'application/octet-stream': BINARY,
+          'text/csv': BINARY,
+        },
+      },
+    }),
+  );
+}

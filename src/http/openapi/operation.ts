@@ -1,0 +1,33 @@
+import type { OpenAPIObject, OperationObject, ParameterObject, SchemaObject } from '@nestjs/swagger';
+import type { AccessRule } from '../access.js';
+import type { ProblemCode } from '../problem-codes.js';
+
+export type Schemas = Record<string, SchemaObject>;
+
+export interface Operation extends OperationObject {
+  parameters: ParameterObject[];
+  'x-access': AccessRule;
+  // These two carry a decorator's argument to the builder, which takes them out.
+  'x-own-codes'?: ProblemCode[];
+  'x-body-example'?: object;
+}
+
+export interface Route {
+  path: string;
+  method: string;
+  operation: Operation;
+}
+
+export function routesOf({ paths }: OpenAPIObject): Route[] {
+  return Object.entries(paths).flatMap(([path, item]) =>
+    Object.entries(item as Record<string, Operation>).map(([method, operation]) => ({
+      path,
+      method,
+      operation,
+    })),
+  );
+}
+
+export function hasParameter({ parameters }: Operation, wanted: string): boolean {
+  return parameters.some(({ name }) => name === wanted);
+}

@@ -1,0 +1,56 @@
+import { ApiProperty, ApiPropertyOptional, ApiSchema, getSchemaPath } from '@nestjs/swagger';
+import type { ProblemCode } from '../problem-codes.js';
+import { FieldError } from '../problem.js';
+
+/** By name, as the features that own these schemas import this folder. */
+function listOf(schema: string): { type: 'array'; items: { $ref: string } } {
+  return { type: 'array', items: { $ref: getSchemaPath(schema) } };
+}
+
+const ofImport = {
+  description: 'With `import_incomplete` of opt-outs: as in `OptOutImportResultDto`, so far.',
+};
+
+class EncodingChoiceDto {
+  @ApiProperty() encoding!: string;
+  @ApiProperty({ description: 'Some of the file, as this encoding reads it.' }) sample!: string;
+}
+
+@ApiSchema({ description: 'An error, after RFC 9457.' })
+export class ProblemDto {
+  @ApiProperty({ type: 'integer' }) status!: number;
+  @ApiProperty({ description: "The status's name." }) title!: string;
+  @ApiProperty({ description: 'For people. Its wording may change.' }) detail!: string;
+  @ApiProperty({ type: String }) code!: ProblemCode;
+  @ApiPropertyOptional({ type: [FieldError] }) errors?: FieldError[];
+  @ApiPropertyOptional({ type: [String], description: "A file's columns, to choose from." })
+  columns?: string[];
+  @ApiPropertyOptional({ type: [String], description: "A workbook's sheets, to choose from." })
+  sheets?: string[];
+  @ApiPropertyOptional({ type: [EncodingChoiceDto], description: 'The encodings that a file may have.' })
+  encodings?: EncodingChoiceDto[];
+  @ApiPropertyOptional({
+    ...listOf('MessageDto'),
+    description: 'With `conversation_changed`: the newer messages, if the caller may read.',
+  })
+  messages?: object[];
+  @ApiPropertyOptional({
+    format: 'date-time',
+    description: 'When a limit on codes, guesses or sign-ups ends.',
+  })
+  retryAt?: string;
+  @ApiPropertyOptional({
+    type: 'integer',
+    description: 'With `import_incomplete`: the last row that was stored.',
+  })
+  throughRow?: number;
+  @ApiPropertyOptional({ ...ofImport, type: 'integer' }) total?: number;
+  @ApiPropertyOptional({ ...ofImport, type: 'integer' }) added?: number;
+  @ApiPropertyOptional({ ...ofImport, type: 'integer' }) alreadyListed?: number;
+  @ApiPropertyOptional({ ...ofImport, type: 'integer' }) rejected?: number;
+  @ApiPropertyOptional({ ...ofImport, ...listOf('OptOutRejectionDto') }) rejections?: object[];
+  @ApiPropertyOptional({ ...ofImport, ...listOf('Warning') }) warnings?: object[];
+  @ApiPropertyOptional(ofImport) phoneColumn?: string;
+  @ApiPropertyOptional({ ...ofImport, type: String, nullable: true }) sheet?: string | null;
+  @ApiPropertyOptional({ ...ofImport, type: String, nullable: true }) encoding?: string | null;
+}

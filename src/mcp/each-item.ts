@@ -1,0 +1,43 @@
+import { Semaphore } from '../concurrency/semaphore.js';
+import { failureOf, type Call, type Failure } from './tool.js';
+
+export type Outcome<Value> =
+  { result: 'done'; value: Value } | { result: 'failed'; error: Failure } | { result: 'skipped' };
+
+/** An outcome for each item, in order. After a failure, those that have not begun are skipped unless told otherwise. */
+export function forEachItem<Item, Value>(
+  items: Item[],
+  { width, continueOnError }: { width: number; continueOnError: boolean },
+  { signal, progress }: Call,
+  work: (item: Item, index: number) => Promise<Value>,
+): Promise<Outcome<Value>[]> {
+  const turns = new Semaphore(width);
+  let [ended, hasFailed] = [0, false];
+  const attempt = async (item: Item, index: number): Promise<Outcome<Value>> => {
+    if (signal.aborted || (hasFailed && !continueOnError)) return { result: 'skipped' };
+    try {
+      return { result: 'done', value: await work(item, index) };
+    } catch (error) {
+      hasFailed = true;
+      return { result: 'failed', error: failureOf(error) };
+    } finally {
+      progress(++ended, items.length, `${ended} of ${items.length}`);
+    }
+  };
+  return Promise.all(items.map((item, index) => turns.run(() => attempt(item, index))));
+}
+
+/** As a result shows it: the value's members beside `result`. */
+export function flattened(outcome: Outcome<object>): object {
+  return outcome.result === 'done' ? { result: 'done', ...outcome.value } : outcome;
+}
+
+export function tally(outcomes: Outcome<unknown>[]): Record<Outcome<unknown>['result'], number> {
+  const counts = { done: 0, failed: 0, skipped: 0 };
+  for (const { result } of outcomes) counts[result]++;
+  return counts;
+}
+
+export function sumOf<Value>(outcomes: Outcome<Value>[], count: (value: Value) => number): number {
+  return outcomes.reduce((sum, outcome) => sum + (outcome.result === 'done' ? count(outcome.value) : 0), 0);
+}

@@ -1,0 +1,149 @@
+import { hash } from 'node:crypto';
+import type {
+  CallToolResult,
+  InputRequiredResult,
+  McpServer,
+  ToolAnnotations,
+} from '@modelcontextprotocol/server';
+import { z } from 'zod';
+import { TextgateError, type RequestOptions, type Schemas, type Textgate } from '#client';
+import { Problem } from '../http/problem.js';
+import { confirm, Question } from './confirmation.js';
+import type { Folder } from './folder.js';
+import { Refusal } from './refusal.js';
+import { escaped } from './untrusted.js';
+
+/** What the tools of one caller work with. */
+export interface Workplace {
+  textgate: Textgate;
+  /** Signs previews, so that they outlive a restart and suit any process. A model never sees it. */
+  apiKey: string;
+  key: Schemas['CurrentKeyDto'];
+  maxRecipients: number;
+  /** Only on stdio, and only if one was configured. */
+  folder?: Folder;
+}
+
+export interface Call extends Workplace {
+  signal: AbortSignal;
+  /** Returns once the person has agreed, or at once where the client cannot ask. */
+  confirm: (lines: string[]) => void;
+  /** `done` must rise. */
+  progress: (done: number, total: number, message: string) => void;
+}
+
+export interface Tool<Shape extends z.ZodRawShape = z.ZodRawShape> {
+  name: string;
+  description: string;
+  needs: ('send' | 'read')[];
+  annotations: ToolAnnotations;
+  input: Shape;
+  /** A result with `ok: false` is marked as an error, and still given whole. */
+  run(input: z.infer<z.ZodObject<Shape>>, call: Call): Promise<object>;
+}
+
+export const READS: ToolAnnotations = { readOnlyHint: true, openWorldHint: false };
+/** Destructive, as a text cannot be taken back. */
+export const SENDS: ToolAnnotations = { destructiveHint: true, idempotentHint: true, openWorldHint: true };
+
+/** Infers the type of `run`'s input. */
+export function tool<Shape extends z.ZodRawShape>(definition: Tool<Shape>): Tool {
+  return definition;
+}
+
+export function register(server: McpServer, definition: Tool, workplace: Workplace): void {
+  const { name, description, annotations, input } = definition;
+  // Strict, as a misspelt `sendAt` would otherwise send at once.
+  const config = { description, annotations, inputSchema: z.strictObject(input) };
+  server.registerTool(name, config, async (given, context): Promise<CallToolResult | InputRequiredResult> => {
+    const { signal, notify, _meta: { progressToken } = {} } = context.mcpReq;
+    const call: Call = {
+      ...workplace,
+      signal,
+      confirm: (lines) =>
+        confirm(server, context, [
+          ...lines,
+          workplace.key.sandbox
+            ? 'This is the sandbox: no real text is sent.'
+            : 'Real texts cost money, and cannot be taken back.',
+        ]),
+      progress: (progress, total, message) => {
+        if (progressToken === undefined) return;
+        notify({
+          method: 'notifications/progress',
+          params: { progressToken, progress, total, message },
+        }).catch(() => {});
+      },
+    };
+    try {
+      return resultOf(await definition.run(given, call));
+    } catch (error) {
+      return error instanceof Question ? error.result : resultOf({ ok: false, error: failureOf(error) });
+    }
+  });
+}
+
+export interface Failure {
+  code: string;
+  message: string;
+  inDoubt?: true;
+  /** What a file offers to choose from. */
+  choices?: object;
+}
+
+/** What went wrong, in words that a model can act on. Anything else is a fault of ours, and is thrown on. */
+export function failureOf(error: unknown): Failure {
+  if (error instanceof Refusal || error instanceof Problem)
+    return { code: error.code, message: error.message };
+  if (!(error instanceof TextgateError)) throw error;
+  const { code, message, inDoubt, problem } = error;
+  if (inDoubt) {
+    const advice =
+      'It may have been taken all the same. Repeat the very same call, which sends nothing twice.';
+    return { code, message: `${message} ${advice}`, inDoubt };
+  }
+  if (code === 'idempotency_key_reused') {
+    return {
+      code,
+      message: 'This key or token has sent something already, with other details. Nothing more was sent.',
+    };
+  }
+  const { columns, sheets, encodings } = problem;
+  return { code, message, choices: (columns ?? sheets ?? encodings) && { columns, sheets, encodings } };
+}
+
+/** Makes one send under a key made of `parts`, and tells whether an earlier call had made it. */
+export async function sendOnce<Sent>(
+  parts: (string | number)[],
+  { signal }: Call,
+  send: (options: RequestOptions) => Promise<Sent>,
+): Promise<{ sent: Sent; repeated: boolean }> {
+  let repeated = false;
+  const sent = await send({
+    idempotencyKey: `mcp-${hash('sha256', JSON.stringify(parts), 'base64url')}`,
+    signal,
+    onResponse: ({ headers }) => (repeated = headers.has('idempotent-replayed')),
+  });
+  return { sent, repeated };
+}
+
+export function assertWithinCap(recipients: number, { maxRecipients }: Workplace): void {
+  if (recipients <= maxRecipients) return;
+  throw new Refusal(
+    'too_many_recipients',
+    `This is for ${recipients} recipients, and MCP_MAX_RECIPIENTS allows ${maxRecipients} in one call. Do not split it up: tell the user, who can raise that or use the dashboard.`,
+  );
+}
+
+/** Every string is escaped here, so that no tool can forget to. Nulls are left out, which saves a model's room. */
+function resultOf(value: object): CallToolResult {
+  const text = JSON.stringify(value, (_, member: unknown) =>
+    typeof member === 'string' ? escaped(member) : (member ?? undefined),
+  );
+  const structuredContent = JSON.parse(text) as Record<string, unknown>;
+  return {
+    content: [{ type: 'text', text }],
+    structuredContent,
+    ...(structuredContent.ok === false && { isError: true }),
+  };
+}

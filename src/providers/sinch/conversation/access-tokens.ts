@@ -1,0 +1,87 @@
+import type { ProviderContext } from '../../sms-provider.js';
+import { asText, parseObject } from '../../transport/json.js';
+import { ProviderHttp, type HttpResult } from '../../transport/provider-http.js';
+import { basicAuthorization } from '../../transport/values.js';
+import type { ConversationSettings } from './conversation-settings.js';
+
+/** A send waits for this on top of its own time-out, and its claim's lease must outlast both. */
+const MAX_WAIT_MS = 5_000;
+const USUAL_LIFETIME_SECONDS = 3600;
+/** Shares of a token's lifetime. The last part is left for requests on their way. */
+const RENEW_FROM = 0.8;
+const USE_UNTIL = 0.98;
+const RENEWAL_GAP_MS = 10_000;
+
+export interface AccessToken {
+  kind: 'token';
+  authorization: string;
+  renewAt: number;
+  endsAt: number;
+}
+
+export interface NoToken {
+  kind: 'no_token';
+  /** How the request for one ended. */
+  result: HttpResult;
+}
+
+/** The one OAuth token that all of a process's calls share. Nothing here rejects. */
+export class AccessTokens {
+  private readonly http: ProviderHttp;
+  private token: AccessToken | undefined;
+  private pending: Promise<AccessToken | NoToken> | undefined;
+
+  constructor({ tokenOrigin, keyId, keySecret }: ConversationSettings, context: ProviderContext) {
+    this.http = new ProviderHttp(
+      tokenOrigin,
+      {
+        authorization: basicAuthorization(keyId, keySecret),
+        contentType: 'application/x-www-form-urlencoded',
+      },
+      { ...context, timeoutMs: Math.min(context.timeoutMs, MAX_WAIT_MS), connections: 1 },
+    );
+  }
+
+  /** An ageing token still serves while the next is fetched, so a short outage of the token host stops nothing. */
+  async get(): Promise<AccessToken | NoToken> {
+    const { token } = this;
+    const now = Date.now();
+    if (!token || now >= token.endsAt) return this.renew();
+    if (now >= token.renewAt) {
+      token.renewAt = now + RENEWAL_GAP_MS;
+      void this.renew();
+    }
+    return token;
+  }
+
+  /** Many calls may find the same token stale, and the late ones must not discard its successor. */
+  replace(stale: AccessToken): Promise<AccessToken | NoToken> {
+    if (this.token === stale) this.token = undefined;
+    return this.get();
+  }
+
+  close(): Promise<void> {
+    return this.http.close();
+  }
+
+  private renew(): Promise<AccessToken | NoToken> {
+    return (this.pending ??= this.fetch().finally(() => (this.pending = undefined)));
+  }
+
+  private async fetch(): Promise<AccessToken | NoToken> {
+    const askedAt = Date.now();
+    const result = await this.http.post('/oauth2/token', 'grant_type=client_credentials');
+    const body = result.kind === 'answered' && result.status === 200 ? parseObject(result.body) : undefined;
+    const value = asText(body?.access_token);
+    if (!value || !/^[!-~]+$/.test(value)) return { kind: 'no_token', result };
+    const seconds = Number(body?.expires_in);
+    const lifetimeMs = 1000 * (seconds > 0 ? seconds : USUAL_LIFETIME_SECONDS);
+    this.token = {
+      kind: 'token',
+      authorization: `Bearer ${value}`,
+      renewAt: askedAt + RENEW_FROM * lifetimeMs,
+      endsAt: askedAt + USE_UNTIL * lifetimeMs,
+    };
+    return this.token;
+  }
+}

@@ -1,0 +1,32 @@
+import type { ProviderDefinition } from '../sms-provider.js';
+import { SinchConversationProvider } from './conversation/conversation-provider.js';
+import { readConversationSettings } from './conversation/conversation-settings.js';
+import { SinchProvider } from './sinch-provider.js';
+import { readSinchSettings } from './sinch-settings.js';
+
+const PLAN_SETTINGS = ['SINCH_SERVICE_PLAN_ID', 'SINCH_API_TOKEN'];
+const PROJECT_SETTINGS = ['SINCH_PROJECT_ID', 'SINCH_KEY_ID', 'SINCH_KEY_SECRET', 'SINCH_APP_ID'];
+
+/** One provider with two APIs, of which the credentials choose one. */
+export const SINCH: ProviderDefinition = {
+  name: 'sinch',
+  credentialSettings: [...PLAN_SETTINGS, ...PROJECT_SETTINGS],
+  configure(reader) {
+    const ofPlan = PLAN_SETTINGS.filter((name) => reader.text(name));
+    const ofProject = PROJECT_SETTINGS.filter((name) => reader.text(name));
+    // Sinch's own tools read some of a project's settings, so a working plan may well stand beside those.
+    const hasPlan = ofPlan.length === PLAN_SETTINGS.length;
+    if (hasPlan && ofProject.length === PROJECT_SETTINGS.length) {
+      reader.reject(
+        'SINCH_SERVICE_PLAN_ID',
+        `cannot be set together with SINCH_APP_ID: give Sinch either a service plan (${PLAN_SETTINGS.join(', ')}) or the Conversation API's credentials (${PROJECT_SETTINGS.join(', ')})`,
+      );
+    }
+    if (!hasPlan && ofProject.length > ofPlan.length) {
+      const settings = readConversationSettings(reader);
+      return (context) => new SinchConversationProvider(settings, context);
+    }
+    const settings = readSinchSettings(reader);
+    return (context) => new SinchProvider(settings, context);
+  },
+};

@@ -1,0 +1,51 @@
+import { parseObject, type JsonObject } from '../transport/json.js';
+import { ProviderHttp, type HttpResult } from '../transport/provider-http.js';
+
+const CONNECTIONS = 32;
+
+export function connect(origin: string, timeoutMs: number): ProviderHttp {
+  return new ProviderHttp(origin, undefined, { timeoutMs, connections: CONNECTIONS });
+}
+
+export interface Answer {
+  /** 0 when none came. */
+  status: number;
+  body: JsonObject;
+  /** The vendor's own code for an error. */
+  code: string;
+  /** Safe to log. */
+  reason: string;
+  /** The vendor certainly did nothing. */
+  turnedAway: boolean;
+}
+
+/** `codeField` is where the vendor's errors have their code. */
+export function readAnswer(result: HttpResult, codeField: string): Answer {
+  if (result.kind !== 'answered') {
+    return { status: 0, body: {}, code: '', reason: result.reason, turnedAway: result.kind === 'unsent' };
+  }
+  const { status } = result;
+  const body = parseObject(result.body) ?? {};
+  const code = /^\d{1,8}$/.exec(String(body[codeField]))?.[0] ?? '';
+  // As for a text: a gateway's 408, and any 5xx but 503, does not say how far the request got.
+  const turnedAway = status === 503 || (status >= 300 && status < 500 && status !== 408);
+  return { status, body, code, reason: `HTTP ${status}${code && `, code ${code}`}`, turnedAway };
+}
+
+export function isSuccess({ status }: Answer): boolean {
+  return status >= 200 && status < 300;
+}
+
+export function failedStart({ turnedAway, reason }: Answer): {
+  kind: 'not_started' | 'in_doubt';
+  reason: string;
+} {
+  return { kind: turnedAway ? 'not_started' : 'in_doubt', reason };
+}
+
+export function failedCheck({ turnedAway, reason }: Answer): {
+  kind: 'not_checked' | 'in_doubt';
+  reason: string;
+} {
+  return { kind: turnedAway ? 'not_checked' : 'in_doubt', reason };
+}

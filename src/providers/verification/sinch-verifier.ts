@@ -1,0 +1,128 @@
+import { NIL } from 'uuid';
+import { failed, ok } from '../transport/account-check.js';
+import { asText } from '../transport/json.js';
+import type { ProviderHttp } from '../transport/provider-http.js';
+import { credential } from '../transport/settings.js';
+import { connect, failedCheck, failedStart, isSuccess, readAnswer, type Answer } from './outcomes.js';
+import { signedHeaders, type SinchApplication } from './sinch-signature.js';
+import type {
+  CheckOutcome,
+  HostedCode,
+  StartOptions,
+  StartOutcome,
+  Verifier,
+  VerifierDefinition,
+} from './verifier.js';
+
+const PATH = '/verification/v1/verifications';
+const METHODS = { sms: 'sms', voice: 'callout' } as const;
+const TOO_SOON = '42901';
+/** Sinch does not say how long it wants between two codes. */
+const TOO_SOON_SECONDS = 60;
+const REFUSALS: Record<string, string> = {
+  40001: 'it does not take this number',
+  40003: 'it does not take this number',
+  40300: 'the number is barred',
+  40303: 'the number is restricted',
+  42201: 'it has no route to this number',
+};
+const ENDED = ['FAIL', 'DENIED', 'ERROR', 'ABORTED'];
+
+/** A new start ends the number's earlier one, so there is nothing to cancel. */
+class SinchVerifier implements Verifier {
+  readonly name = 'sinch';
+
+  constructor(
+    private readonly http: ProviderHttp,
+    private readonly application: SinchApplication,
+  ) {}
+
+  async start(
+    { id, phone, channel }: HostedCode,
+    { locale, expirySeconds }: StartOptions,
+  ): Promise<StartOutcome> {
+    const expiry = new Date(expirySeconds * 1000).toISOString().slice(11, 19);
+    const isText = channel === 'sms';
+    const options = isText
+      ? { smsOptions: { expiry, codeType: 'Numeric' } }
+      : { calloutOptions: locale && { speech: { locale } } };
+    const request = {
+      identity: { type: 'number', endpoint: phone },
+      method: METHODS[channel],
+      reference: id,
+      ...options,
+    };
+    const answer = await this.call('POST', PATH, request, isText ? locale : undefined);
+    const { body, code, reason } = answer;
+    if (answer.turnedAway && code === TOO_SOON)
+      return { kind: 'refused', reason, retryAfterSeconds: TOO_SOON_SECONDS };
+    if (answer.turnedAway && code in REFUSALS)
+      return { kind: 'refused', reason: `${REFUSALS[code]} (${code})` };
+    const vendorId = asText(body.id);
+    if (!isSuccess(answer) || !vendorId) return failedStart(answer);
+    const status = asText(body.status) ?? '';
+    if (!ENDED.includes(status)) return { kind: 'started', vendorId };
+    return body.reason === 'Not enough credit'
+      ? { kind: 'not_started', reason: 'not enough credit' }
+      : { kind: 'refused', reason: `it ended the verification as ${status}` };
+  }
+
+  async check(code: HostedCode, typed: string): Promise<CheckOutcome> {
+    let { vendorId } = code;
+    // Not by the number, whose pending code may be one that was asked for another purpose.
+    if (!vendorId) {
+      const found = await this.call('GET', `${PATH}/reference/${code.id}`);
+      vendorId = (isSuccess(found) && asText(found.body.id)) || null;
+      if (!vendorId)
+        return found.status === 404 ? { kind: 'wrong' } : { kind: 'not_checked', reason: found.reason };
+    }
+    const method = METHODS[code.channel];
+    const answer = await this.call('PUT', `${PATH}/id/${encodeURIComponent(vendorId)}`, {
+      method,
+      [method]: { code: typed },
+    });
+    const { status, id = vendorId } = answer.body;
+    if (isSuccess(answer) && typeof status === 'string') {
+      return { kind: status === 'SUCCESSFUL' && id === vendorId ? 'approved' : 'wrong' };
+    }
+    return [400, 404].includes(answer.status) ? { kind: 'wrong' } : failedCheck(answer);
+  }
+
+  /** It asks for a verification that cannot exist, which only the right credentials are told. */
+  async checkAccount(): ReturnType<Verifier['checkAccount']> {
+    const { status, code, reason } = await this.call('GET', `${PATH}/reference/${NIL}`);
+    if (status === 404 && code) return ok('Sinch Verification accepts the credentials.');
+    return failed(
+      `Sinch Verification cannot be used (${reason}). Check SINCH_VERIFY_KEY, SINCH_VERIFY_SECRET, SINCH_BASE_URL and this machine's clock.`,
+    );
+  }
+
+  close(): Promise<void> {
+    return this.http.close();
+  }
+
+  private async call(
+    method: 'GET' | 'POST' | 'PUT',
+    path: string,
+    fields?: object,
+    locale?: string,
+  ): Promise<Answer> {
+    const body = fields && JSON.stringify(fields);
+    const headers = {
+      ...signedHeaders(this.application, { method, path, body }),
+      ...(locale && { 'accept-language': locale }),
+    };
+    return readAnswer(await this.http.request(method, path, headers, body), 'errorCode');
+  }
+}
+
+export const SINCH_VERIFICATION: VerifierDefinition = {
+  name: 'sinch',
+  credentialSettings: ['SINCH_VERIFY_KEY', 'SINCH_VERIFY_SECRET'],
+  configure(reader) {
+    const key = credential(reader, 'SINCH_VERIFY_KEY', 'Sinch Verification');
+    const secret = credential(reader, 'SINCH_VERIFY_SECRET', 'Sinch Verification');
+    const origin = reader.origin('SINCH_BASE_URL') ?? 'https://verification.api.sinch.com';
+    return (timeoutMs) => new SinchVerifier(connect(origin, timeoutMs), { key, secret });
+  },
+};

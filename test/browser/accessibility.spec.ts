@@ -1,0 +1,184 @@
+import { readFileSync } from 'node:fs';
+import type { Page } from 'playwright-core';
+import { MAGIC_NUMBERS } from '../../src/sandbox/magic-numbers.js';
+import { newApp } from '../support/apps.js';
+import { createBatch } from '../support/batches.js';
+import { newPhone } from '../support/client.js';
+import { newUser } from '../support/codes.js';
+import { useReceivers } from '../support/events.js';
+import { newList } from '../support/lists.js';
+import { newOperator } from '../support/operators.js';
+import { useStack } from '../support/stack.js';
+import { until } from '../support/until.js';
+import { seriousFindings } from './axe.js';
+import { button, field, sees, signInWithPassword, useBrowser } from './browser.js';
+
+const stack = useStack({
+  providers: [],
+  env: { WEBHOOK_ALLOW_PRIVATE: 'true', QUIET_HOURS: 'off', BCRYPT_COST: '4' },
+});
+const open = useBrowser();
+const newReceiver = useReceivers();
+
+/** Each route of pages.tsx: a text that shows once its data has, then the buttons of the dialogs to check. */
+const ROUTES: Record<string, [shows: string, ...dialogs: string[]]> = {
+  '': ['Outbound', 'New message'],
+  messages: ['Your prescription'],
+  'messages/:id': ['Timeline'],
+  'inbox/:id?': ['Are you open'],
+  campaigns: ['Flu shots'],
+  'campaigns/:id': ['Flu shots'],
+  'campaigns/new': ['1. Recipients'],
+  schedules: ['Weekly notice', 'New schedule'],
+  'schedules/:id': ['Weekly notice'],
+  templates: ['Reminder', 'Delete'],
+  contacts: ['Ada Byron', 'Import'],
+  'contacts/:phone': ['Mill Lane', 'Edit'],
+  lists: ['Patients'],
+  'lists/:id': ['Ada Byron'],
+  usage: ['Pharmacy'],
+  codes: ['United States'],
+  'opt-outs': ['By hand'],
+  'auto-replies': ['From 9 to 5', 'Edit'],
+  blocks: ['+1415555'],
+  accounts: ['@'],
+  staff: ['Practice manager', 'Invite'],
+  profile: ['This browser', 'Change password'],
+  audit: ['Login succeeded'],
+  apps: ['Pharmacy'],
+  'apps/:id': ['Till'],
+  keys: ['Till', 'New key'],
+  endpoints: ['Bookings', 'New endpoint'],
+  'endpoints/:id': ['message.'],
+  '*': ['There is no page'],
+};
+
+const ADA = '+13125550147';
+
+const create = async (path: string, body: object): Promise<string> =>
+  (await stack.post(path, body).expect(201)).body.id;
+
+/** Resolves with the parameter of each route that takes one, by the route's first part. */
+async function fillWithData(): Promise<Record<string, string>> {
+  const endpoint = await create('/webhook-endpoints', {
+    url: (await newReceiver()).url,
+    description: 'Bookings',
+  });
+  const app = await newApp(stack, { name: 'Pharmacy' });
+  const listId = await newList(stack, ['Phone,Name,Clinic', `${ADA},Ada Byron,Mill Lane`]);
+  const failed = await app.api.send({
+    to: MAGIC_NUMBERS.undelivered.number,
+    text: 'Your prescription is ready',
+  });
+  const batch = await createBatch(stack, [{ to: ADA }, { to: newPhone() }], { name: 'Flu shots' });
+  const schedule = await create('/schedules', {
+    name: 'Weekly notice',
+    listId,
+    text: 'Hi {{name}}',
+    cron: '0 9 * * MON',
+    timeZone: 'UTC',
+  });
+  await create('/templates', { name: 'Reminder', text: 'See you soon, {{name}}' });
+  await create('/auto-replies', { keywords: ['hours'], text: 'From 9 to 5' });
+  await create('/opt-outs', { phone: newPhone() });
+  await stack.post('/sandbox/inbound', { from: ADA, text: 'Are you open on Saturday?' }).expect(200);
+  await stack.post('/auth/send-otp', { phone: newPhone() }).expect(200);
+  await stack.sql(
+    `INSERT INTO prefix_blocks (prefix, id, sent, entered, expires_at) VALUES ('+1415555', uuid_v7(), 20, 1, now() + interval '1 hour')`,
+  );
+  await newUser(stack);
+  await stack.untilStatus(failed.id, 'undelivered');
+  const thread = await until(async () => (await stack.all('/conversations', { unread: true }))[0]);
+  await create(`/conversations/${thread.id}/notes`, { text: 'Prefers mornings' });
+  for (const sendAt of [undefined, '2200-01-01T12:00:00Z']) {
+    await stack.post(`/conversations/${thread.id}/messages`, { text: 'We are', sendAt }).expect(202);
+  }
+  return {
+    messages: failed.id,
+    inbox: thread.id,
+    campaigns: batch.id,
+    schedules: schedule,
+    contacts: ADA,
+    lists: listId,
+    apps: app.id,
+    endpoints: endpoint,
+  };
+}
+
+/** As the browser's Forward does, since a reload would cost seconds. */
+async function goTo(page: Page, path: string): Promise<void> {
+  const heading = await page.locator('main h1').elementHandle();
+  await page.evaluate((to) => {
+    history.pushState(null, '', to);
+    dispatchEvent(new PopStateEvent('popstate'));
+  }, path);
+  await heading?.waitForElementState('hidden');
+}
+
+it('knows every route', () => {
+  const source = readFileSync('web/src/pages/pages.tsx', 'utf8');
+  const routes = [...source.matchAll(/\bpath="([^"]*)"|<Route\s+index\b/g)].map(([, path = '']) => path);
+  expect(Object.keys(ROUTES).sort()).toEqual(routes.sort());
+});
+
+it('finds nothing serious on any page or in its dialogs', async () => {
+  const parameters = await fillWithData();
+  const { page } = await open(`${stack.url}/lists`, { key: null });
+  await signInWithPassword(page, (await newOperator(stack, 'admin', 'Practice manager')).credentials);
+  await sees(page, 'Patients');
+  const findings: string[] = [];
+  const check = async (place: string) => {
+    await page.locator('.skeleton').first().waitFor({ state: 'detached' });
+    findings.push(...(await seriousFindings(page)).map((finding) => `${place}, ${finding}`));
+  };
+  for (const [route, [shows, ...dialogs]] of Object.entries(ROUTES)) {
+    await goTo(page, `/${route.replace(/:.*/, parameters[route.split('/')[0]!] ?? '')}`);
+    await sees(page.locator('main'), shows);
+    await check(`/${route}`);
+    for (const opener of dialogs) {
+      await button(page, opener).first().click();
+      await page.getByRole('dialog').waitFor();
+      await check(`/${route}, ${opener}`);
+      await page.keyboard.press('Escape');
+    }
+    // It is the same on every page, so once is enough.
+    if (route === '') await button(page, 'Virtual phone').click();
+  }
+
+  await goTo(page, '/campaigns/new');
+  const buffer = Buffer.from(`Phone\n${ADA}\n12`);
+  await field(page, 'List of recipients').setInputFiles({ name: 'a.csv', mimeType: 'text/csv', buffer });
+  await field(page, 'Text').fill('Hello');
+  await button(page, '+ Phone').waitFor();
+  await button(page, 'See the dry run').click();
+  await sees(page, 'Rejected rows');
+  await check('The dry run');
+  expect(findings).toEqual([]);
+}, 180_000);
+
+it('finds nothing serious on the sign-in page', async () => {
+  const { page } = await open(stack.url, { key: null });
+  await page.locator('form').waitFor();
+  expect(await seriousFindings(page)).toEqual([]);
+  await button(page, 'Use an API key instead').click();
+  expect(await seriousFindings(page)).toEqual([]);
+});
+
+it('finds nothing serious in the API reference', async () => {
+  const { page } = await open(`${stack.url}/docs`, { key: null, viewport: { width: 375, height: 700 } });
+  await page.locator('.opblock').first().waitFor();
+  // The page draws only the operations that are in sight, and the others are of the same make.
+  const operation = page.locator('.opblock[id$="-Messages_send"]');
+  await operation.locator('.opblock-summary-control').click();
+  await button(operation, 'Try it out').click();
+  expect(await seriousFindings(page)).toEqual([]);
+  await until(async () => {
+    // Not by the wheel, which a code sample under the pointer keeps for itself.
+    await page.evaluate(async () => {
+      scrollBy(0, innerHeight);
+      await new Promise(requestAnimationFrame);
+      await new Promise(requestAnimationFrame);
+    });
+    return page.locator('.opblock[id$="-Batches_export"]').count();
+  });
+});

@@ -1,0 +1,3 @@
+import { assertNoMismatches } from './mismatches.js';
+
+afterAll(assertNoMismatches);

@@ -1,0 +1,56 @@
+import { useState } from 'react';
+import { discardDraft, useDraft } from '../lib/drafts.js';
+
+interface Edits<Values> {
+  /** Only the fields that were changed, so that the others follow the record. */
+  typed: Partial<Values>;
+  /** What each of them held when it was first changed. */
+  over: Partial<Values>;
+}
+
+export interface FormDraft<Values> {
+  values: Values;
+  typed: Partial<Values>;
+  set: (changes: Partial<Values>) => void;
+  /** Whether the form opened with earlier typing in it. */
+  restored: boolean;
+  discard: () => void;
+  /** The typed fields that somebody else has changed too. */
+  clashesWith: (saved: Values) => (keyof Values & string)[];
+}
+
+const NO_EDITS = { typed: {}, over: {} };
+
+/** A form's values. With a key, what was typed outlives the form. */
+export function useFormDraft<Values extends object>(
+  key: string | undefined,
+  initial: Values,
+): FormDraft<Values> {
+  type Name = keyof Values & string;
+  const [edits, setEdits] = useDraft<Edits<Values>>(key, NO_EDITS);
+  const { typed, over } = edits;
+  const names = Object.keys(typed) as Name[];
+  const [restored, setRestored] = useState(names.length > 0);
+
+  const withChanges = (old: Edits<Values>, changes: Partial<Values>): Edits<Values> => {
+    const next = { typed: { ...old.typed, ...changes }, over: { ...old.over } };
+    for (const name of Object.keys(changes) as Name[]) {
+      if (changes[name] === initial[name]) {
+        delete next.typed[name];
+        delete next.over[name];
+      } else if (!(name in next.over)) next.over[name] = initial[name];
+    }
+    return next;
+  };
+  return {
+    values: { ...initial, ...typed },
+    typed,
+    set: (changes) => setEdits((old) => withChanges(old, changes)),
+    restored,
+    discard: () => {
+      if (key !== undefined) discardDraft(key);
+      setRestored(false);
+    },
+    clashesWith: (saved) => names.filter((name) => saved[name] !== over[name] && saved[name] !== typed[name]),
+  };
+}
