@@ -5,14 +5,17 @@ import { answers } from './parts/answers.js';
 import { bulk } from './parts/bulk.js';
 import { contacts } from './parts/contacts.js';
 import { latency } from './parts/latency.js';
+import { peer } from './parts/peer.js';
 import { accept, receipts } from './parts/requests.js';
+import { memory, rest } from './parts/rest.js';
 import { scale } from './parts/scale.js';
+import { trip } from './parts/trip.js';
 import { upgrade } from './parts/upgrade.js';
 import { Context } from './support/context.js';
 import { Lab } from './support/lab.js';
 import { Report } from './support/report.js';
 
-const PARTS = new Map(Object.entries({ bulk, receipts, accept, latency, scale, contacts, answers, upgrade }));
+const PARTS = new Map(Object.entries({ trip, peer, bulk, receipts, accept, latency, rest, memory, scale, contacts, answers, upgrade }));
 const names = process.argv.length > 2 ? process.argv.slice(2) : [...PARTS.keys()];
 if (!names.every((name) => PARTS.has(name))) {
   console.error(`The parts are ${[...PARTS.keys()].join(', ')}.`);
@@ -26,13 +29,13 @@ const generate = [
   'bench/baselines/schema.prisma',
 ];
 execFileSync(process.execPath, generate, { stdio: 'pipe', env: { ...process.env, CHECKPOINT_DISABLE: '1' } });
-const memory = Math.round(totalmem() / 2 ** 30);
+const gigabytes = Math.round(totalmem() / 2 ** 30);
 console.log(
-  `${availableParallelism()} cores of ${cpus()[0]?.model}, ${memory} GB, Node.js ${process.version}`,
+  `${availableParallelism()} cores of ${cpus()[0]?.model}, ${gigabytes} GB, Node.js ${process.version}`,
 );
 
 await Lab.run(90, async (lab) => {
-  const context = new Context(lab, new Report(), await lab.script('support/null-provider.ts').ready);
+  const context = new Context(lab, new Report(), await lab.script('peers/provider.ts').ready);
   for (const name of names) await PARTS.get(name)?.(context);
   return context.report.passed;
 });

@@ -2,9 +2,10 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { Pool } from 'undici';
-import { PLIVO, type Context } from '../support/context.js';
+import type { Context } from '../support/context.js';
 import { waitFor } from '../support/lab.js';
 import { seconds } from '../support/load.js';
+import { PLIVO } from '../support/plivo.js';
 import { compareInRounds } from '../support/rounds.js';
 import { call, IN_FLIGHT, phones, TEXT } from '../support/textgate.js';
 

@@ -1,4 +1,5 @@
-import { PLIVO, type Context, type Running } from '../support/context.js';
+import type { Context, Running } from '../support/context.js';
+import { PLIVO } from '../support/plivo.js';
 import { query, waitFor } from '../support/lab.js';
 import { percentile, seconds } from '../support/load.js';
 import { call, phone, TEXT } from '../support/textgate.js';

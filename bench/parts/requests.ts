@@ -1,8 +1,10 @@
-import { PLIVO, type Context, type Running } from '../support/context.js';
+import type { Post } from '../support/bare-http.js';
+import type { Context, Running } from '../support/context.js';
 import { query } from '../support/lab.js';
-import { postAll, type Post } from '../support/load.js';
+import { postAll } from '../support/load.js';
+import { signedReceipt } from '../support/plivo.js';
 import { compareInRounds, type Rates } from '../support/rounds.js';
-import { API_KEY, phones, PUBLIC_URL, TEXT } from '../support/textgate.js';
+import { phones, sendRequest, TEXT } from '../support/textgate.js';
 
 const WARM_UP = 20_000;
 const REQUESTS = 50_000;
@@ -27,12 +29,7 @@ async function rateOf(
 export async function accept(context: Context): Promise<void> {
   const { report } = context;
   report.section(`Accepting ${REQUESTS.toLocaleString('en-US')} single messages, each stored before its 202`);
-  const headers = { 'content-type': 'application/json', 'x-api-key': API_KEY };
-  const posts = phones(ALL).map((to) => ({
-    path: '/api/v1/messages',
-    headers,
-    body: JSON.stringify({ to, text: TEXT }),
-  }));
+  const posts = phones(ALL).map(sendRequest);
 
   // Neither side sends meanwhile.
   await compareInRounds(report, 'Nest on Express, one Prisma create', 3, async () => ({
@@ -55,19 +52,7 @@ async function receiptRates(context: Context): Promise<Rates> {
     textgate.databaseUrl,
     'SELECT id, to_number AS "to", provider_message_id AS "providerMessageId" FROM messages ORDER BY id',
   );
-  const posts = rows.map(({ id, ...row }) => {
-    const path = `/webhooks/plivo/status/${id}`;
-    const message = {
-      ...row,
-      from: PLIVO.sender,
-      text: TEXT,
-      mediaUrls: [],
-      callbackUrl: undefined,
-      raw: {},
-    };
-    const { headers, body } = PLIVO.receipt(PUBLIC_URL + path, message, 'delivered');
-    return { path, headers, body };
-  });
+  const posts = rows.map(({ id, ...row }) => signedReceipt(`/webhooks/plivo/status/${id}`, row, 'delivered'));
   const ours = await rateOf(context, textgate, posts, 200, 'delivered');
 
   const baseline = await context.baseline();

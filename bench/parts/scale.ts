@@ -1,7 +1,7 @@
 import type { Context, Running } from '../support/context.js';
 import { query } from '../support/lab.js';
 import { seconds } from '../support/load.js';
-import { phone } from '../support/textgate.js';
+import { customersForm } from '../support/textgate.js';
 import { compareQueries, type Filled } from './queries.js';
 
 export async function scale(context: Context): Promise<void> {
@@ -30,14 +30,7 @@ async function timeSmallFile(context: Context): Promise<number> {
 }
 
 async function sendFile(context: Context, rows: number): Promise<Filled & { took: number }> {
-  const lines = Array.from(
-    { length: rows },
-    (_, index) => `${phone(index)},Customer ${index},${100_000 + index}\n`,
-  );
-  const form = new FormData();
-  form.set('text', 'Hi {{name}}, order {{order}} has shipped. Reply STOP to opt out.');
-  form.set('file', new Blob([`phone,name,order\n${lines.join('')}`]), 'customers.csv');
-
+  const form = customersForm(rows);
   // No receipt ever comes, and look-ups would only disturb the measurement.
   const server: Running = await context.textgate({ RECEIPT_OVERDUE_SECONDS: '86400' });
   let batchId = '';

@@ -1,13 +1,7 @@
-import { createHash } from 'node:crypto';
-import { plivoDialect } from '../../src/sandbox/simulators/plivo-dialect.js';
 import { query, waitFor, type Child, type Env, type Lab } from './lab.js';
+import { PLIVO } from './plivo.js';
 import type { Report } from './report.js';
 import { call, PUBLIC_URL, spawnTextgate, type Batch } from './textgate.js';
-
-/** Plivo's credentials and signatures. */
-export const PLIVO = plivoDialect((label, length) =>
-  createHash('sha256').update(label).digest('hex').slice(0, length),
-);
 
 export interface Running {
   url: string;
@@ -39,8 +33,8 @@ export class Context {
     return this.running(this.lab.script('baselines/server.ts', settings), databaseUrl);
   }
 
-  async provider(): Promise<{ sends: number; arrivals: Record<string, number> }> {
-    return (await (await fetch(this.providerUrl)).json()) as never;
+  async provider(url = this.providerUrl): Promise<{ sends: number; arrivals: Record<string, number> }> {
+    return (await (await fetch(url)).json()) as never;
   }
 
   /** Resolves when every recipient is stored as `submitted`. */

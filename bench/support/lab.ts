@@ -7,6 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { startEmbeddedDatabase, type EmbeddedDatabase } from '../../src/database/embedded/index.js';
 import { migrate } from '../../src/database/migrations.js';
+import { cpuSeconds, peakMegabytes, withDescendants } from './proc.js';
 
 export type Env = Record<string, string | undefined>;
 
@@ -33,10 +34,16 @@ export class Child {
     return this.process.exitCode === null && this.process.signalCode === null;
   }
 
-  /** Linux only. */
+  get pid(): number {
+    return this.process.pid ?? NaN;
+  }
+
   get peakMegabytes(): number {
-    const status = readFileSync(`/proc/${this.process.pid}/status`, 'utf8');
-    return Number(/VmHWM:\s+(\d+)/.exec(status)?.[1]) / 1024;
+    return peakMegabytes(this.pid);
+  }
+
+  get cpuSeconds(): number {
+    return cpuSeconds(this.pid);
   }
 
   async kill(signal: NodeJS.Signals = 'SIGKILL'): Promise<void> {
@@ -103,7 +110,15 @@ export class Lab {
 
   /** The server comes back by itself, on the same port, through crash recovery. */
   killPostgres(): void {
-    process.kill(parseInt(readFileSync(join(this.folder, 'postgres/postmaster.pid'), 'utf8')), 'SIGKILL');
+    process.kill(this.postgresPid, 'SIGKILL');
+  }
+
+  get postgresCpuSeconds(): number {
+    return withDescendants(this.postgresPid).reduce((sum, pid) => sum + cpuSeconds(pid), 0);
+  }
+
+  private get postgresPid(): number {
+    return parseInt(readFileSync(join(this.folder, 'postgres/postmaster.pid'), 'utf8'));
   }
 
   private get serverUrl(): string {

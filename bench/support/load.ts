@@ -1,13 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { messageReader } from './bare-http.js';
+import { messageReader, serialize, type Post } from './bare-http.js';
 import { IN_FLIGHT } from './textgate.js';
-
-export interface Post {
-  path: string;
-  headers: Record<string, string>;
-  body: string;
-}
 
 /** Posts each request, `IN_FLIGHT` at a time, and returns how many went a second. Any other status fails it. */
 export async function postAll(origin: string, requests: Post[], status: number): Promise<number> {
@@ -17,13 +11,6 @@ export async function postAll(origin: string, requests: Post[], status: number):
     Promise.all(Array.from({ length: IN_FLIGHT }, () => postInTurn(url, waiting, status))),
   );
   return requests.length / took;
-}
-
-function serialize(host: string, { path, headers, body }: Post): Buffer {
-  const fields = Object.entries({ host, ...headers, 'content-length': Buffer.byteLength(body) });
-  return Buffer.from(
-    `POST ${path} HTTP/1.1\r\n${fields.map(([name, value]) => `${name}: ${value}\r\n`).join('')}\r\n${body}`,
-  );
 }
 
 async function postInTurn({ hostname, port }: URL, waiting: Iterator<Buffer>, status: number): Promise<void> {

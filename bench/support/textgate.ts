@@ -1,12 +1,13 @@
 import { resolve } from 'node:path';
+import type { Post } from './bare-http.js';
 import type { Child, Env, Lab } from './lab.js';
 
 export const API_KEY = 'benchmark-key-0123456789abcdef';
 export const PUBLIC_URL = 'https://sms.example.com';
 export const IN_FLIGHT = 64;
 
-/** The built program, with its defaults but for the pace and the request limit. */
-export function spawnTextgate(lab: Lab, databaseUrl: string, env: Env): Child {
+/** The built program, with its defaults but for the pace and the request limit. Without a URL, it embeds its database. */
+export function spawnTextgate(lab: Lab, databaseUrl: string | undefined, env: Env): Child {
   return lab.spawn(
     process.execPath,
     [...(process.env.BENCH_NODE_FLAGS?.split(' ') ?? []), resolve('dist/main.js'), 'serve'],
@@ -63,3 +64,17 @@ export function phones(count: number, from = 0): string[] {
 }
 
 export const TEXT = 'Your order has shipped and should arrive on Thursday. Reply STOP to opt out.';
+
+export function sendRequest(to: string): Post {
+  const headers = { 'content-type': 'application/json', 'x-api-key': API_KEY };
+  return { path: '/api/v1/messages', headers, body: JSON.stringify({ to, text: TEXT }) };
+}
+
+/** An upload of three columns, with a template. */
+export function customersForm(rows: number): FormData {
+  const lines = Array.from({ length: rows }, (_, index) => `${phone(index)},Customer ${index},${100_000 + index}\n`);
+  const form = new FormData();
+  form.set('text', 'Hi {{name}}, order {{order}} has shipped. Reply STOP to opt out.');
+  form.set('file', new Blob([`phone,name,order\n${lines.join('')}`]), 'customers.csv');
+  return form;
+}

@@ -1,0 +1,20 @@
+import { createHash } from 'node:crypto';
+import { plivoDialect } from '../../src/sandbox/simulators/plivo-dialect.js';
+import type { SimulatedReceipt } from '../../src/sandbox/simulator.js';
+import type { Post } from './bare-http.js';
+import { PUBLIC_URL, TEXT } from './textgate.js';
+
+/** Plivo's credentials and signatures. */
+export const PLIVO = plivoDialect((label, length) =>
+  createHash('sha256').update(label).digest('hex').slice(0, length),
+);
+
+export function signedReceipt(
+  path: string,
+  sent: { to: string; providerMessageId: string },
+  status: SimulatedReceipt,
+): Post {
+  const message = { ...sent, from: PLIVO.sender, text: TEXT, mediaUrls: [], callbackUrl: undefined, raw: {} };
+  const { headers, body } = PLIVO.receipt(PUBLIC_URL + path, message, status);
+  return { path, headers, body };
+}
