@@ -2,12 +2,15 @@
 import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { EVERY_ROW, FAR_FUTURE, makeEveryRow } from '../test/support/every-row.js';
+import { newPhone } from '../test/support/client.js';
+import { created, EVERY_ROW, FAR_FUTURE, makeEveryRow, untilBatch } from '../test/support/every-row.js';
 import setUp from '../test/support/global-setup.mjs';
 import tearDown from '../test/support/global-teardown.mjs';
+import { newOperator, setUpTotp } from '../test/support/operators.js';
 import { runProgram } from '../test/support/program.js';
 import { FIXTURE_FOLDER, readEverything } from '../test/support/release-fixture.js';
 import { withStack, type Stack } from '../test/support/stack.js';
+import { until } from '../test/support/until.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8')) as { version: string };
 const base = resolve(FIXTURE_FOLDER, version);
@@ -19,9 +22,31 @@ const OUTLIVE_THE_CLOCK = `
   UPDATE prefix_blocks SET expires_at = '${FAR_FUTURE}';
   UPDATE idempotency_keys SET created_at = '${FAR_FUTURE}'`;
 
+/** By a campaign, which someone answers. */
+async function spendAnAppsLimit(app: Stack): Promise<{ appKey: string }> {
+  const { id: appId } = await created(app, '/apps', { name: 'Clinic', dailyLimit: 1 });
+  const { key } = await created(app, '/api-keys', { name: 'Clinic', appId });
+  const patient = newPhone();
+  const batch = await created(app.as(key), '/batches', { text: 'Can you come?', recipients: [patient] });
+  await untilBatch(app, batch.id, { delivered: 1 });
+  await created(app, '/sandbox/inbound', { from: patient, text: 'I can' });
+  await until(async () => (await app.sql('SELECT FROM usage_alerts')).length > 0);
+  return { appKey: key };
+}
+
+async function addOperator(app: Stack): Promise<{ operator: object }> {
+  const operator = await newOperator(app, 'admin');
+  await created(app, '/operators', { email: 'invited@example.com', name: 'Invited', role: 'viewer' });
+  return { operator: { credentials: operator.credentials, ...(await setUpTotp(operator)) } };
+}
+
 async function makeFixture(app: Stack): Promise<void> {
   const working = await app.start();
-  const secrets = await makeEveryRow(app);
+  const secrets = {
+    ...(await makeEveryRow(app)),
+    ...(await spendAnAppsLimit(app)),
+    ...(await addOperator(app)),
+  };
   await working.program.signal('SIGTERM');
 
   // With no worker, nothing changes between the answers and the dump.

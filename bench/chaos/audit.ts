@@ -2,6 +2,7 @@ import type { Simulator } from '../../src/sandbox/simulator.js';
 import { query } from '../support/lab.js';
 import type { Report } from '../support/report.js';
 import { call, phones, type Batch } from '../support/textgate.js';
+import type { FlakyEndpoint } from './endpoint.js';
 import { receiptsFor } from './faults.js';
 import type { LimitedApp } from './limited-app.js';
 
@@ -28,25 +29,21 @@ function differs(reported: Record<string, number | undefined>, rows: Row[]): boo
   );
 }
 
-/** Compares the simulator's record with the rows, and the rows with the counts that the API reports. */
-export async function audit(
-  report: Report,
-  {
-    apiUrl,
-    databaseUrl,
-    simulator,
-    seed,
-    total,
-    limited,
-  }: {
-    apiUrl: string;
-    databaseUrl: string;
-    simulator: Simulator;
-    seed: number;
-    total: number;
-    limited: LimitedApp;
-  },
-): Promise<void> {
+export interface Evidence {
+  apiUrl: string;
+  databaseUrl: string;
+  simulator: Simulator;
+  endpoint: FlakyEndpoint;
+  seed: number;
+  total: number;
+  apps: LimitedApp[];
+  /** Recipients whose text reached the provider before their row's time. */
+  early: string[];
+}
+
+/** Compares the records of the simulator and the endpoint with the rows, and the rows with the API's counts. */
+export async function audit(report: Report, evidence: Evidence): Promise<void> {
+  const { apiUrl, databaseUrl, simulator, endpoint, seed, total, apps, early } = evidence;
   const allRows = await query<Row>(
     databaseUrl,
     `SELECT to_number AS "to", status, batch_id AS "batchId", app_id AS "appId", error ->> 'code' AS error FROM messages`,
@@ -84,6 +81,7 @@ export async function audit(
       ({ to, status, error }) => !taken.has(to) && !(['unknown', 'failed'].includes(status) && error),
     ),
   );
+  none('Sent before their own time', early);
   const { data: batches } = await call<{ data: Batch[] }>(apiUrl, '/batches?limit=1000');
   none(
     'Batches with a wrong count',
@@ -101,17 +99,27 @@ export async function audit(
   const { counts } = await call<Pick<Batch, 'counts'>>(apiUrl, '/stats');
   none('Wrong overall counts', differs(counts, allRows) ? [counts] : []);
 
-  report.section('The limited app');
-  const own = allRows.filter(({ appId }) => appId);
-  const left = own.filter(({ to }) => taken.has(to)).length;
-  const counted = own.filter(({ to, status }) => taken.has(to) || status === 'unknown').length;
-  const { usage } = await call<{ usage: { month: number } }>(apiUrl, `/apps/${limited.id}`);
-  report.figure('Messages that it had accepted', own.length, '');
-  report.target('Taken by the provider', left, '', { atMost: limited.limit });
-  report.target('Taken or in doubt', counted, '', { atMost: limited.limit });
-  // Refusals give room back, which a paused batch does not use.
-  report.target('The same, as a share of its limit', counted / limited.limit, '', { atLeast: 0.9 });
-  none('Wrong usage', usage.month === counted ? [] : [usage]);
+  for (const { id, limit, period } of apps) {
+    report.section(`The app with a limit for the ${period}`);
+    const own = allRows.filter(({ appId }) => appId === id);
+    const counted = own.filter(({ to, status }) => taken.has(to) || status === 'unknown').length;
+    const { usage } = await call<{ usage: { month: number } }>(apiUrl, `/apps/${id}`);
+    report.figure('Messages that it had accepted', own.length, '');
+    report.target('Taken by the provider, or in doubt', counted, '', { atMost: limit });
+    // Refusals give room back, which a paused batch does not use.
+    report.target('The same, as a share of its limit', counted / limit, '', { atLeast: 0.9 });
+    none('Wrong usage', usage.month === counted ? [] : [usage]);
+  }
+
+  report.section('The endpoint');
+  report.figure('Calls', endpoint.calls, '');
+  report.target('Calls that it failed', endpoint.faults, '', { atLeast: 1 });
+  none(
+    'Final statuses that are not the latest it has heard',
+    allRows.filter(
+      ({ to, status }) => !WAITING.includes(status) && endpoint.latest.get(to)?.status !== status,
+    ),
+  );
 
   report.section('How the messages ended');
   const ends = countBy(rows, ({ status, error }) => (error ? `${status}: ${error}` : status));

@@ -1,10 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { API_KEY, ApiError, call, phones, TEXT, type Batch } from '../support/textgate.js';
+import { API_KEY, ApiError, call, phones, TEXT } from '../support/textgate.js';
 import type { Cluster } from './cluster.js';
 
 const ROUNDS = 20;
-const SHARE_OF_SINGLES = 0.1;
+const MAX_ROUND = 10_000;
+/** Of single messages, and again of rows with their own times. */
+const SHARE = 0.1;
+/** They lie between this far ahead and twice that. */
+const OWN_TIMES_MS = 4000;
 const CLIENTS = 16;
 
 /** Posts as a careful client does: with one Idempotency-Key, until it gets an answer. */
@@ -25,22 +29,40 @@ export async function postOnce<Answer>(
   }
 }
 
+export async function byClients(recipients: string[], post: (to: string) => Promise<unknown>): Promise<void> {
+  const waiting = recipients.values();
+  const client = async (): Promise<void> => {
+    for (const to of waiting) await post(to);
+  };
+  await Promise.all(Array.from({ length: CLIENTS }, client));
+}
+
 /**
- * Has `total` messages accepted, each to a number of its own, in rounds of one batch and some single
- * messages. It stays only a little ahead of the sending, so that the faults also hit the accepting.
+ * Has `total` messages accepted, each to a number of its own, in rounds of a batch, a batch whose rows have their
+ * own times, and some single messages. It stays only a little ahead of the sending, so that the faults also hit
+ * the accepting. `ownTimes` gets each of those times.
  */
-export async function sendAll(cluster: Cluster, total: number, sent: () => number): Promise<void> {
-  const perRound = Math.ceil(total / ROUNDS);
+export async function sendAll(
+  cluster: Cluster,
+  total: number,
+  sent: () => number,
+  ownTimes: Map<string, number>,
+): Promise<void> {
+  const perRound = Math.min(Math.ceil(total / ROUNDS), MAX_ROUND);
   for (let start = 0; start < total; start += perRound) {
     while (sent() < start - 2 * perRound) await sleep(100);
     const recipients = phones(Math.min(perRound, total - start), start);
-    const singles = recipients.splice(0, Math.floor(recipients.length * SHARE_OF_SINGLES)).values();
-    const client = async (): Promise<void> => {
-      for (const to of singles) await postOnce(cluster, '/messages', { to, text: TEXT });
-    };
+    const share = Math.floor(recipients.length * SHARE);
+    const [singles, timed] = [recipients.splice(0, share), recipients.splice(0, share)];
+    const rows = timed.map((to, index) => {
+      const at = Date.now() + (1 + index / share) * OWN_TIMES_MS;
+      ownTimes.set(to, Math.floor(at));
+      return { to, sendAt: new Date(at).toISOString() };
+    });
     await Promise.all([
-      postOnce<Batch>(cluster, '/batches', { text: TEXT, recipients }),
-      ...Array.from({ length: CLIENTS }, client),
+      postOnce(cluster, '/batches', { text: TEXT, recipients }),
+      share > 0 && postOnce(cluster, '/batches', { text: TEXT, recipients: rows }),
+      byClients(singles, (to) => postOnce(cluster, '/messages', { to, text: TEXT })),
     ]);
   }
 }

@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Behaviour, Script, SimulatedReceipt } from '../../src/sandbox/simulator.js';
 
 /** From 0 up to 1, and the same for the same seed and label, whatever the order of the calls. */
 export function chance(seed: number, label: string): number {
-  return createHash('sha256').update(`${seed} ${label}`).digest().readUInt32BE() / 2 ** 32;
+  return hash('sha256', `${seed} ${label}`, 'buffer').readUInt32BE() / 2 ** 32;
 }
 
 /** Answers by their share of the sends. The rest are accepted. */
@@ -25,7 +25,7 @@ const RECEIPTS: [share: number, receipts: SimulatedReceipt[]][] = [
   [0.03, ['undelivered', 'sent', 'undelivered']],
 ];
 
-function pick<T>(choices: [number, T][], roll: number): T | undefined {
+export function pick<T>(choices: [number, T][], roll: number): T | undefined {
   let bound = 0;
   return choices.find(([share]) => roll < (bound += share))?.[1];
 }

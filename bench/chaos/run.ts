@@ -9,6 +9,7 @@ import { call, PUBLIC_URL, type Batch } from '../support/textgate.js';
 import { audit, WAITING } from './audit.js';
 import { sendAll } from './clients.js';
 import { Cluster, ROLES } from './cluster.js';
+import { FlakyEndpoint } from './endpoint.js';
 import { chance, faultyProvider } from './faults.js';
 import { createLimitedApp, overspend } from './limited-app.js';
 
@@ -37,16 +38,38 @@ if ([total, kills, restarts, seed, minutes].includes(NaN) || total < 100 || tota
 const spread = (count: number): number[] =>
   Array.from({ length: count }, (_, index) => (0.9 * total * (index + 0.5)) / count);
 const SETTLE_MS = 90_000;
+const UNDELIVERED_EVENTS = `
+  (SELECT FROM event_outbox LIMIT 1)
+  UNION ALL SELECT FROM webhook_endpoints, event_head WHERE cursor < last_id
+  UNION ALL (SELECT FROM webhook_deliveries WHERE next_attempt_at IS NOT NULL LIMIT 1)`;
+
+/** So that no limit starts again during the run. */
+function zoneAtNoon(): string {
+  const hoursPastNoon = new Date().getUTCHours() - 12;
+  return `Etc/GMT${hoursPastNoon < 0 ? '' : '+'}${hoursPastNoon}`;
+}
 
 await Lab.run(minutes, async (lab) => {
   const began = Date.now();
   const report = new Report();
   const databaseUrl = await lab.database();
   const simulator = await SIMULATORS.plivo({ route: (url) => url.replace(PUBLIC_URL, cluster.apiUrl) });
-  simulator.script = faultyProvider(seed);
+  const ownTimes = new Map<string, number>();
+  const early: string[] = [];
+  const script = faultyProvider(seed);
+  simulator.script = (message, attempt) => {
+    if (Date.now() < (ownTimes.get(message.to) ?? 0)) early.push(message.to);
+    return script(message, attempt);
+  };
+  const endpoint = new FlakyEndpoint(seed);
   const cluster: Cluster = new Cluster(lab, databaseUrl, {
     ...simulator.settings,
     PROVIDER_TIMEOUT_MS: '2000',
+    WEBHOOK_ALLOW_PRIVATE: 'true',
+    WEBHOOK_CONCURRENCY: '64',
+    WEBHOOK_TIMEOUT_MS: '2000',
+    WEBHOOK_RETRY_SECONDS: '0.2,0.5,1,1,2,2,5,5,5',
+    TIME_ZONE: zoneAtNoon(),
   });
   const taken = (): number => simulator.received.length;
   const say = (what: string): void =>
@@ -77,10 +100,17 @@ await Lab.run(minutes, async (lab) => {
   }
 
   await waitFor(() => cluster.isUp(0));
-  const limited = await createLimitedApp(cluster, total);
+  await call(cluster.apiUrl, '/webhook-endpoints', {
+    url: await endpoint.listen(),
+    events: ['message.updated'],
+  });
+  const apps = [
+    await createLimitedApp(cluster, total, 'day'),
+    await createLimitedApp(cluster, total, 'month'),
+  ];
   await Promise.all([
-    sendAll(cluster, total, taken),
-    overspend(cluster, limited, () => taken() / total),
+    sendAll(cluster, total, taken, ownTimes),
+    ...apps.map((app) => overspend(cluster, app, () => taken() / total)),
     killProcesses(),
     killDatabase(),
   ]);
@@ -91,19 +121,22 @@ await Lab.run(minutes, async (lab) => {
   await waitFor(async () => {
     await simulator.idle();
     const { counts } = await call<Pick<Batch, 'counts'>>(cluster.apiUrl, '/stats');
-    const held = await call<Pick<Batch, 'counts'>>(cluster.apiUrl, `/stats?appId=${limited.id}`);
+    let held = 0;
+    for (const { id } of apps)
+      held += (await call<Pick<Batch, 'counts'>>(cluster.apiUrl, `/stats?appId=${id}`)).counts.queued ?? 0;
     const { data } = await call<{ data: Batch[] }>(cluster.apiUrl, '/batches?limit=1000');
-    if (JSON.stringify(counts) !== last) [last, movedAt] = [JSON.stringify(counts), Date.now()];
+    const state = JSON.stringify([counts, endpoint.calls]);
+    if (state !== last) [last, movedAt] = [state, Date.now()];
     const busy =
-      WAITING.some(
-        (status) => (counts[status] ?? 0) > (status === 'queued' ? (held.counts.queued ?? 0) : 0),
-      ) || data.some(({ status }) => ['importing', 'running'].includes(status));
+      WAITING.some((status) => (counts[status] ?? 0) > (status === 'queued' ? held : 0)) ||
+      data.some(({ status }) => ['importing', 'running'].includes(status)) ||
+      (await query(databaseUrl, UNDELIVERED_EVENTS)).length > 0;
     return !busy || Date.now() - movedAt > SETTLE_MS;
   }, 500);
   await simulator.idle();
   say('settled');
 
-  await audit(report, { apiUrl: cluster.apiUrl, databaseUrl, simulator, seed, total, limited });
+  await audit(report, { apiUrl: cluster.apiUrl, databaseUrl, simulator, endpoint, seed, total, apps, early });
   report.section('The processes');
   report.target('Ended by themselves', cluster.crashes, '', { atMost: 0 });
   const failures = readFileSync(lab.logFile, 'utf8').match(/^.*"A request failed".*$/gm) ?? [];

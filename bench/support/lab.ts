@@ -1,8 +1,18 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import {
+  chmodSync,
+  closeSync,
+  createReadStream,
+  mkdtempSync,
+  openSync,
+  readFileSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { text as textOf } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { startEmbeddedDatabase, type EmbeddedDatabase } from '../../src/database/embedded/index.js';
@@ -106,6 +116,12 @@ export class Lab {
   script(path: string, env: Env = {}): Child {
     const args = ['--import', import.meta.resolve('tsx'), resolve('bench', path)];
     return this.spawn(process.execPath, args, { TSX_TSCONFIG_PATH: resolve('bench/tsconfig.json'), ...env });
+  }
+
+  /** Returns a probe of whether any process has logged `text` since. */
+  watchLog(text: string): () => Promise<boolean> {
+    const start = statSync(this.logFile).size;
+    return async () => (await textOf(createReadStream(this.logFile, { start }))).includes(text);
   }
 
   /** The server comes back by itself, on the same port, through crash recovery. */

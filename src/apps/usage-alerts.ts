@@ -1,10 +1,16 @@
 import { Injectable } from '@nestjs/common';
+import { NIL } from 'uuid';
 import { Sql } from '../database/sql.js';
+import { anyRow } from '../queue/pulse.js';
 import { Sweeps } from '../queue/sweeps.js';
-import { DELETE_OLD_ALERTS, GIVE_ALERTS } from './apps.sql.js';
+import { DELETE_OLD_ALERTS, GIVE_ALERTS, HAS_LIMIT } from './apps.sql.js';
 import { SpendingLimits, type Allowance } from './spending-limits.js';
 
 const PERCENTS = [80, 100];
+/** Usage is kept by the quarter of an hour in which it began. */
+const RECENT_USAGE = anyRow(
+  `usage_counts WHERE app_id = '${NIL}' AND sent_at > now() - interval '16 minutes'`,
+);
 
 /** Gives `usage.alert` once for each limit, period and threshold. */
 @Injectable()
@@ -14,7 +20,8 @@ export class UsageAlerts {
     limits: SpendingLimits,
     sweeps: Sweeps,
   ) {
-    sweeps.register('usage-alerts', 2000, async () =>
+    const isLimited = limits.installationIsLimited ? 'true' : anyRow(`apps WHERE ${HAS_LIMIT}`);
+    sweeps.watch('usage-alerts', 2000, `${isLimited} AND ${RECENT_USAGE}`, async () =>
       this.give(await limits.all(), ({ used, limit }, percent) => 100 * used >= percent * limit),
     );
     sweeps.register('old-usage-alerts', 3_600_000, async () => void (await sql.run(DELETE_OLD_ALERTS)));

@@ -2,16 +2,26 @@ import { Injectable } from '@nestjs/common';
 import { formatQueueKey } from '../messaging/queue-key.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { Sql } from '../database/sql.js';
+import { anyRow } from '../queue/pulse.js';
 import { Sweeps } from '../queue/sweeps.js';
 import { BatchLifecycle } from './batch-lifecycle.js';
 import { rateSince, readBatches, type BatchState } from './batch-views.js';
 import { CANCEL_WAITING, NEXT_DUE } from './batch.sql.js';
 
 const CANCEL_STEP = 1000;
-/** The pace behind `eta` forgets with this time constant. */
 const REST_MS = 60_000;
+/** The pace behind `eta` forgets with this time constant. */
 const SMOOTHING_MS = 10_000;
 const MIN_SAMPLE_MS = 500;
+
+const watchedIn = (status: string): string =>
+  `batch_watches WHERE (SELECT status FROM batches WHERE id = batch_id) = '${status}'`;
+const ANY_TO_FOLLOW = anyRow(
+  `${watchedIn('running')} AND (next_send_at > now() AND sampled_at > now() - interval '${REST_MS} ms') IS NOT TRUE`,
+  `batches WHERE status = 'scheduled' AND send_at <= now()`,
+  `batches WHERE status = 'paused' AND reason = 'limit_reached'`,
+);
+const ANY_TO_DRAIN = anyRow(watchedIn('canceled'));
 
 /** Moves batches along that nobody is looking at. */
 @Injectable()
@@ -22,8 +32,8 @@ export class BatchMonitor {
     private readonly lifecycle: BatchLifecycle,
     sweeps: Sweeps,
   ) {
-    sweeps.register('running-batches', 1000, () => this.followRunning());
-    sweeps.register('canceled-batches', 1000, () => this.drainCanceled());
+    sweeps.watch('running-batches', 1000, ANY_TO_FOLLOW, () => this.followRunning());
+    sweeps.watch('canceled-batches', 1000, ANY_TO_DRAIN, () => this.drainCanceled());
   }
 
   /** Cancels some of a canceled batch's waiting messages, which claims do not while a provider is down. */

@@ -9,7 +9,7 @@ import { libpqUrl } from '../database/database-url.js';
 import { loadDump } from '../database/dump/read-dump.js';
 import { dumpText } from '../database/dump/write-dump.js';
 import { migrate } from '../database/migrations.js';
-import { APPLICATION_NAME } from '../database/pool.js';
+import { hasOpenPools } from '../database/running-processes.js';
 import { parseTime } from '../sms/times.js';
 import { readLocation, runningUrl, withDatabase } from './database.js';
 
@@ -70,12 +70,7 @@ export async function doubt(options: { lostAt?: string }): Promise<void> {
 
 /** In a live installation, doubting would give up every waiting message for good. */
 async function assertNotInUse(client: pg.Client): Promise<void> {
-  const { rowCount } = await client.query(
-    `SELECT FROM pg_stat_activity
-     WHERE datname = current_database() AND application_name = $1 AND pid <> pg_backend_pid()`,
-    [APPLICATION_NAME],
-  );
-  if (!rowCount) return;
+  if (!(await hasOpenPools(client))) return;
   throw new StartupError(
     `Textgate is running on the database at ${client.host}:${client.port}, so nothing was changed. Check DATABASE_URL and DATA_DIR. If this is the restored database, stop every process first.`,
   );

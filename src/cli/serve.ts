@@ -11,10 +11,10 @@ const SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'] as const;
 const SAME_SIGNAL_MS = 1000;
 
 export async function serve(): Promise<void> {
-  // On a large machine V8 lets garbage reach four times the live heap, which an import soon makes.
-  setFlagsFromString('--heap-growing-percent=70');
   const configuration = await loadConfiguration();
   const { settings } = configuration;
+  // V8 would let garbage reach four times the live heap. An embedded database needs its share of a small host.
+  setFlagsFromString(`--heap-growing-percent=${settings.databaseUrl ? 70 : 25}`);
   const log = await Log.create(settings);
   const stopRequested = stopSignal(log);
   // The server's code loads while the database starts.

@@ -77,7 +77,9 @@ export class Settings {
     }
 
     this.databaseUrl = readDatabaseUrl(reader);
-    this.databasePoolSize = reader.integer('DATABASE_POOL_SIZE', { min: 2, max: 200 }) ?? 8;
+    // Each connection to the embedded database takes up to 10 MB of this host.
+    this.databasePoolSize =
+      reader.integer('DATABASE_POOL_SIZE', { min: 2, max: 200 }) ?? (this.databaseUrl ? 8 : 5);
     this.databasePoolSizeIsSet = reader.text('DATABASE_POOL_SIZE') !== undefined;
     this.dataDir = readDataDir(reader);
     this.autoMigrate = reader.boolean('AUTO_MIGRATE') ?? true;

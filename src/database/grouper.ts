@@ -7,7 +7,7 @@ interface Waiter<Item, Result> {
   reject: (error: unknown) => void;
 }
 
-/** For work that nobody is waiting on: a group smaller than `size` waits up to `ms` for more. */
+/** For work that no person is waiting on: a group smaller than `size` waits for more, until none has come for `ms`. */
 interface Linger {
   size: number;
   ms: number;
@@ -16,6 +16,7 @@ interface Linger {
 const MAX_GROUP = 500;
 /** A smaller group is not worth a second statement. */
 const MIN_SPLIT = 24;
+const MAX_LINGER_STEPS = 5;
 
 /**
  * Lets concurrent callers share one statement and one commit. An item goes at once when nothing is running,
@@ -45,7 +46,7 @@ export class Grouper<Item, Result = void> {
   private async drain(): Promise<void> {
     let size = 0;
     while (this.waiting.length > 0) {
-      if (this.linger && this.waiting.length < this.linger.size) await this.gather(this.linger.ms);
+      if (this.linger) await this.gather(this.linger);
       size = this.nextSize(size);
       await this.settle(this.waiting.splice(0, size));
     }
@@ -59,14 +60,18 @@ export class Grouper<Item, Result = void> {
   private nextSize(answered: number): number {
     const all = Math.min(this.waiting.length, MAX_GROUP);
     const half = Math.ceil((this.waiting.length + answered) / 2);
-    return this.linger ? all : Math.min(all, Math.max(half, MIN_SPLIT));
+    return Math.min(all, Math.max(half, this.linger?.size ?? MIN_SPLIT));
   }
 
-  private gather(ms: number): Promise<void> {
-    return new Promise((resolve) => {
-      const timer = setTimeout(resolve, ms);
-      this.endLinger = () => resolve(clearTimeout(timer));
-    });
+  private async gather({ size, ms }: Linger): Promise<void> {
+    for (let step = 0, seen = 0; step < MAX_LINGER_STEPS; step++) {
+      if (this.waiting.length >= size || this.waiting.length === seen) return;
+      seen = this.waiting.length;
+      await new Promise<void>((resolve) => {
+        const timer = setTimeout(resolve, ms);
+        this.endLinger = () => resolve(clearTimeout(timer));
+      });
+    }
   }
 
   private async settle(group: Waiter<Item, Result>[], retries = CONFLICT_RETRIES): Promise<void> {

@@ -15,6 +15,7 @@ import { withCheckedConnection } from './checked-connection.js';
 import { migrateDeploy } from './migrate-deploy.js';
 import { assertMayMigrate } from './migration-rights.js';
 import { checkPooler } from './pooler.js';
+import { assertNoOlderProcess } from './running-processes.js';
 
 interface LedgerRow {
   name: string;
@@ -49,6 +50,7 @@ export function migrate(url: string): Promise<string[]> {
 
     const [application, queue] = [await pendingInApplication(client), await pendingInQueue(client)];
     if (application.length > 0) {
+      await assertNoOlderProcess(client);
       await migrateDeploy(url).catch(async (error: unknown) => {
         // The ledger names a failed migration and its cause more plainly than the command does.
         assertUsable(await readLedger(client));

@@ -3,6 +3,9 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import type { Provider } from '../providers/provider-registry.js';
 import { Alarm } from '../concurrency/alarm.js';
+import { MessageStore } from '../messaging/message-store.js';
+import { DUE_SCHEDULED_ROWS, QUEUED_ROWS } from '../messaging/sql/waiting.sql.js';
+import { anyRow, Pulse } from '../queue/pulse.js';
 import { WakeUps } from '../queue/wake-ups.js';
 import { Log } from '../telemetry/log.js';
 import { Claims } from './claims.js';
@@ -29,22 +32,26 @@ export class Dispatcher {
     private readonly board: QueueBoard,
     private readonly claims: Claims,
     private readonly sender: Sender,
+    private readonly store: MessageStore,
     private readonly heartbeat: Heartbeat,
     private readonly wakeUps: WakeUps,
     private readonly settings: Settings,
     private readonly log: Log,
+    pulse: Pulse,
   ) {
     this.slots = settings.sendConcurrency;
     this.reserve = this.slots < 8 ? 0 : Math.max(1, Math.floor(this.slots / 32));
+    if (!settings.runsWorkers) return;
+    pulse.when(anyRow(QUEUED_ROWS, DUE_SCHEDULED_ROWS), () => {
+      board.endRest();
+      this.alarm.ring();
+    });
   }
 
   /** Call it once the server listens: callback URLs need the port. */
   async start(): Promise<void> {
     await this.heartbeat.start();
-    this.wakeUps.listen(() => {
-      this.board.invalidate();
-      this.alarm.ring();
-    });
+    this.wakeUps.listen(() => this.wake());
     this.loop = this.run();
   }
 
@@ -82,15 +89,30 @@ export class Dispatcher {
     const rows = await this.claims.claim(turn, Math.min(room, Math.ceil(this.slots / 2)));
     for (const row of rows) {
       // The one before it may have left while the claim was under way, and found nothing to release.
-      if (row.status === 'queued') void this.sender.releaseNext(row.to).then(() => this.alarm.ring());
+      if (row.status === 'queued') this.releaseNext(row.to);
       if (row.status !== 'sending') continue;
       this.inFlight++;
       void this.sender.send(turn, row).then(() => {
         this.inFlight--;
         turn.queue.fullUntil = 0;
         this.alarm.ring();
+        if (turn.queue.lane === 'single') this.releaseNext(row.to);
       });
     }
+  }
+
+  /** Nothing waits for it, since a message that was put off also comes due by itself. */
+  private releaseNext(phone: string): void {
+    if (this.stopping) return;
+    this.store.releaseNext(phone).then(
+      (released) => released && this.wake(),
+      (err: unknown) => this.log.recurring("Could not release a person's next message", { err }),
+    );
+  }
+
+  private wake(): void {
+    this.board.invalidate();
+    this.alarm.ring();
   }
 
   /** Calls that hang take slots only from their own provider, or a failover would wait for their time-out. */

@@ -16,6 +16,8 @@ export interface Turn {
   probe: boolean;
 }
 
+/** Also how long after a wake-up it goes on looking, in case the next one is lost. */
+const RESTING_SURVEY_MS = 5000;
 const IDLE_SURVEY_MS = 500;
 const BUSY_SURVEY_MS = 100;
 const WOKEN_SURVEY_MS = 20;
@@ -36,6 +38,7 @@ export class QueueBoard {
   private readonly lastProbes = new Map<string, number>();
   private readonly pacedUntil = new Map<string, number>();
   private surveyedAt = -Infinity;
+  private wokenAt = -Infinity;
   private surveyMs = 0;
   private surveyGapMs = IDLE_SURVEY_MS;
   private turns = 0;
@@ -51,6 +54,12 @@ export class QueueBoard {
   /** Something has changed, so the next survey comes early. */
   invalidate(): void {
     this.surveyGapMs = WOKEN_SURVEY_MS;
+    this.wokenAt = performance.now();
+  }
+
+  /** Messages are waiting, though perhaps in a paused batch. */
+  endRest(): void {
+    this.surveyGapMs = Math.min(this.surveyGapMs, IDLE_SURVEY_MS);
   }
 
   isHeld(provider: Provider): boolean {
@@ -81,7 +90,7 @@ export class QueueBoard {
   async surveyIfDue(): Promise<void> {
     const began = performance.now();
     if (began < this.nextSurveyAt()) return;
-    this.surveyGapMs = IDLE_SURVEY_MS;
+    this.surveyGapMs = began - this.wokenAt < RESTING_SURVEY_MS ? IDLE_SURVEY_MS : RESTING_SURVEY_MS;
     const [survey] = await this.sql.run(SURVEY);
     const now = (this.surveyedAt = performance.now());
     this.surveyMs = Math.min(now - began, IDLE_SURVEY_MS * SURVEY_SHARE);

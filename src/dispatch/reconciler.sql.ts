@@ -19,17 +19,24 @@ interface Overdue {
   limit: number;
 }
 
-const OVERDUE_QUERIES = `
-  SELECT id, provider_message_id AS "providerMessageId", to_number AS "to", from_number AS "from",
-    coalesce(attempted_at, created_at) AS "attemptedAt", cardinality(media_urls) > 0 AS "hasMedia"
-  FROM messages WHERE provider = $provider AND due_at <= now() - make_interval(secs => $overdueSeconds)`;
+const waitingFor = (provider: string, seconds: string): string =>
+  `messages WHERE provider = ${provider} AND due_at <= now() - make_interval(secs => ${seconds})`;
+
+/** Both take SQL expressions. */
+export const overdueRows = (provider: string, seconds: string, status: string): string =>
+  `${waitingFor(provider, seconds)} AND status = ${status} AND status IN ${UNSETTLED} ORDER BY provider, status, due_at`;
+export const unpricedRows = (provider: string, seconds: string): string =>
+  `${waitingFor(provider, seconds)} AND status IN ${BILLED} ORDER BY provider, due_at`;
+
+const QUERY = `id, provider_message_id AS "providerMessageId", to_number AS "to", from_number AS "from",
+  coalesce(attempted_at, created_at) AS "attemptedAt", cardinality(media_urls) > 0 AS "hasMedia"`;
 
 export const OVERDUE = statement<Overdue & { status: MessageStatus }, LookUpQuery>(
-  `${OVERDUE_QUERIES} AND status = $status AND status IN ${UNSETTLED} ORDER BY provider, status, due_at LIMIT $limit`,
+  `SELECT ${QUERY} FROM ${overdueRows('$provider', '$overdueSeconds', '$status')} LIMIT $limit`,
 );
 
 export const UNPRICED = statement<Overdue, LookUpQuery>(
-  `${OVERDUE_QUERIES} AND status IN ${BILLED} ORDER BY provider, due_at LIMIT $limit`,
+  `SELECT ${QUERY} FROM ${unpricedRows('$provider', '$overdueSeconds')} LIMIT $limit`,
 );
 
 const ASKED_ABOUT = `

@@ -4,13 +4,25 @@ import { Receipts } from '../messaging/receipts.js';
 import { Sql } from '../database/sql.js';
 import { ProviderRegistry, type Provider } from '../providers/provider-registry.js';
 import type { LookUpQuery, Receipt } from '../providers/sms-provider.js';
+import { anyRow } from '../queue/pulse.js';
 import { Sweeps } from '../queue/sweeps.js';
 import { Log } from '../telemetry/log.js';
-import { ASK_LATER, BOOK_LOOK_UP, OVERDUE, SET_PRICE, STOP_ASKING, UNPRICED } from './reconciler.sql.js';
+import {
+  ASK_LATER,
+  BOOK_LOOK_UP,
+  OVERDUE,
+  overdueRows,
+  SET_PRICE,
+  STOP_ASKING,
+  UNPRICED,
+  unpricedRows,
+} from './reconciler.sql.js';
 
 /** Something that we ask a provider about. */
 interface Topic {
   maxAgeHours: number;
+  /** The same messages as `overdue`, for the pulse. */
+  rows: string;
   overdue(step: { provider: string; limit: number }): Promise<LookUpQuery[]>;
   store(id: string, answer: Receipt): Promise<unknown>;
 }
@@ -34,7 +46,8 @@ export class Reconciler {
     registry: ProviderRegistry,
     sweeps: Sweeps,
   ) {
-    sweeps.register('reconciliation', 1000, async () => {
+    const sources = registry.all.flatMap((provider) => this.topics(provider).map(({ rows }) => rows));
+    sweeps.watch('reconciliation', 1000, anyRow(...sources), async () => {
       const more = await Promise.all(registry.all.map((provider) => this.step(provider)));
       return more.includes(true);
     });
@@ -64,12 +77,14 @@ export class Reconciler {
       const overdueSeconds = wait(status === 'unknown' ? UNKNOWN_WAIT_SECONDS : Infinity);
       return {
         maxAgeHours: MAX_AGE_HOURS,
+        rows: overdueRows(`'${name}'`, `${overdueSeconds}`, `'${status}'`),
         overdue: (step) => this.sql.run(OVERDUE, { ...step, status, overdueSeconds }),
         store: (id, receipt) => this.receipts.store(name, receipt, 'look_up', id),
       };
     });
     const prices: Topic = {
       maxAgeHours: Infinity,
+      rows: unpricedRows(`'${name}'`, `${wait(PRICE_WAIT_SECONDS)}`),
       overdue: (step) => this.sql.run(UNPRICED, { ...step, overdueSeconds: wait(PRICE_WAIT_SECONDS) }),
       store: async (id, { price }) => price && this.sql.run(SET_PRICE, { id, ...price }),
     };

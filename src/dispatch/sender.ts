@@ -43,18 +43,8 @@ export class Sender {
       const result = await this.call(turn, row);
       await this.keep(result.error ? toStorableJson(result) : result, turn.queue.lane === 'batch');
       if (result.status === 'queued') this.board.invalidate();
-      else if (turn.queue.lane === 'single') await this.releaseNext(row.to);
     } catch (err) {
       this.log.error('The outcome of a send could not be stored', { messageId: row.id, err });
-    }
-  }
-
-  /** Never rejects: a message that was put off also comes due by itself. */
-  async releaseNext(phone: string): Promise<void> {
-    try {
-      if (await this.store.releaseNext(phone)) this.board.invalidate();
-    } catch (err) {
-      this.log.recurring("Could not release a person's next message", { err });
     }
   }
 

@@ -1,8 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { parseQueueKey } from '../messaging/queue-key.js';
 import { Router } from '../messaging/router.js';
-import { FAIL_UNROUTABLE, GIVE_UP_LOST_SENDS } from '../messaging/sql/waiting.sql.js';
+import {
+  FAIL_UNROUTABLE,
+  GIVE_UP_LOST_SENDS,
+  QUEUED_ROWS,
+  SENDING_ROWS,
+} from '../messaging/sql/waiting.sql.js';
 import { Sql } from '../database/sql.js';
+import { anyRow } from '../queue/pulse.js';
 import { Sweeps } from '../queue/sweeps.js';
 import { Log } from '../telemetry/log.js';
 import { SURVEY } from './dispatch.sql.js';
@@ -21,8 +27,8 @@ export class StuckMessages {
     private readonly log: Log,
     sweeps: Sweeps,
   ) {
-    sweeps.register('lost-sends', 2000, () => this.giveUpLostSends());
-    sweeps.register('unroutable-messages', 5000, () => this.failUnroutable());
+    sweeps.watch('lost-sends', 2000, anyRow(SENDING_ROWS), () => this.giveUpLostSends());
+    sweeps.watch('unroutable-messages', 5000, anyRow(QUEUED_ROWS), () => this.failUnroutable());
   }
 
   private async giveUpLostSends(): Promise<void> {

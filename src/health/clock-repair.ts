@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { PrismaService } from '../prisma/prisma.service.js';
+import { anyRow } from '../queue/pulse.js';
 import { Sweeps } from '../queue/sweeps.js';
 import { Log } from '../telemetry/log.js';
 
@@ -7,6 +8,11 @@ const SWEEP = 'clock';
 /** A smaller step back delays nothing for long. */
 const MIN_STEP_SECONDS = 5;
 const TIMEOUT_MS = 10 * 60_000;
+
+/** Also true once it is some seconds old, since a step back shows only against a recent run. */
+const LAST_RUN_IS_NOT_RECENT = anyRow(
+  `sweep_runs WHERE name = '${SWEEP}' AND ran_at NOT BETWEEN now() - interval '10 seconds' AND now()`,
+);
 
 const earlier = (column: string): string =>
   `CASE WHEN ${column} > now() THEN ${column} - make_interval(secs => $1) ELSE ${column} END`;
@@ -41,7 +47,7 @@ export class ClockRepair {
     private readonly log: Log,
     sweeps: Sweeps,
   ) {
-    sweeps.register(SWEEP, 2000, () => this.step());
+    sweeps.watch(SWEEP, 2000, LAST_RUN_IS_NOT_RECENT, () => this.step());
   }
 
   private async step(): Promise<void> {

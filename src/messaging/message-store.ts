@@ -2,15 +2,29 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { Grouper } from '../database/grouper.js';
 import { Sql, type SqlRunner } from '../database/sql.js';
+import { anyRow } from '../queue/pulse.js';
 import { Sweeps } from '../queue/sweeps.js';
 import { WakeUps } from '../queue/wake-ups.js';
 import type { NewMessage } from './new-message.js';
 import { indexedWords } from './search/words.js';
 import { INSERT_BATCH_MESSAGES, INSERT_MESSAGES, type Thread } from './sql/insert.sql.js';
 import { RELEASE_NEXT } from './sql/order.sql.js';
-import { RECORD_ACCEPTANCES, RECORD_OUTCOMES, type AttemptResult } from './sql/outcomes.sql.js';
+import {
+  RECORD_ACCEPTANCES,
+  RECORD_BATCH_ACCEPTANCES,
+  RECORD_OUTCOMES,
+  type AttemptResult,
+} from './sql/outcomes.sql.js';
 import { DROP_EMPTY_STATS, FOLD_TALLIES } from './sql/tallies.sql.js';
-import { CANCEL, EDIT, EDIT_LOCKED, EXPIRE, PROMOTE } from './sql/waiting.sql.js';
+import {
+  CANCEL,
+  DUE_SCHEDULED_ROWS,
+  EDIT,
+  EDIT_LOCKED,
+  EXPIRE,
+  EXPIRED_ROWS,
+  PROMOTE,
+} from './sql/waiting.sql.js';
 
 export interface Stored {
   /** False when the message was there already. */
@@ -18,18 +32,24 @@ export interface Stored {
   conversationId: string | null;
 }
 
+interface Acceptance {
+  result: AttemptResult;
+  inBatch: boolean;
+}
+
 const SWEEP_STEP = 1000;
 const LINGER_MS = 4;
 /** Of the send slots: about one claim. */
 const LINGER_SHARE = 0.46;
+const RELEASES_LINGER = { size: 200, ms: 8 };
 
 /** Writes messages. With `Receipts` and the claim, it is the only way in which a status changes. */
 @Injectable()
 export class MessageStore {
   private readonly insertions = new Grouper((messages: NewMessage[]) => this.insert(this.sql, messages));
   private readonly results = new Grouper((results: AttemptResult[]) => this.record(results));
-  private readonly releases = new Grouper((phones: string[]) => this.release(phones));
-  private readonly acceptances: Grouper<AttemptResult, boolean>;
+  private readonly releases = new Grouper((phones: string[]) => this.release(phones), RELEASES_LINGER);
+  private readonly acceptances: Grouper<Acceptance, boolean>;
 
   constructor(
     private readonly sql: Sql,
@@ -39,14 +59,16 @@ export class MessageStore {
   ) {
     // Answers trickle in, and a statement for one row costs as much as ten more rows do.
     const linger = { size: Math.ceil(settings.sendConcurrency * LINGER_SHARE), ms: LINGER_MS };
-    this.acceptances = new Grouper((results) => this.recordAcceptances(results), linger);
+    this.acceptances = new Grouper((acceptances) => this.recordAcceptances(acceptances), linger);
 
     const isFull = ([row]: { count: number }[]): boolean => row?.count === SWEEP_STEP;
-    sweeps.register('waiting-messages', 1000, async () => {
+    sweeps.watch('waiting-messages', 1000, anyRow(EXPIRED_ROWS, DUE_SCHEDULED_ROWS), async () => {
       const moreExpired = isFull(await sql.run(EXPIRE, { limit: SWEEP_STEP }));
       return moreExpired || isFull(await sql.run(PROMOTE, { limit: SWEEP_STEP }));
     });
-    sweeps.register('tallies', 1000, async () => isFull(await sql.run(FOLD_TALLIES, { limit: SWEEP_STEP })));
+    sweeps.watch('tallies', 1000, anyRow('tally_deltas ORDER BY seq'), async () =>
+      isFull(await sql.run(FOLD_TALLIES, { limit: SWEEP_STEP })),
+    );
     sweeps.register('empty-tallies', 60_000, async () => void (await sql.run(DROP_EMPTY_STATS)));
   }
 
@@ -74,7 +96,7 @@ export class MessageStore {
   }
 
   async recordAttempt(result: AttemptResult, inBatch: boolean): Promise<void> {
-    const stored = inBatch && result.status === 'submitted' && (await this.acceptances.add(result));
+    const stored = result.status === 'submitted' && (await this.acceptances.add({ result, inBatch }));
     if (!stored) await this.results.add(result);
   }
 
@@ -113,9 +135,11 @@ export class MessageStore {
     return phones.map(() => released.length > 0);
   }
 
-  private async recordAcceptances(results: AttemptResult[]): Promise<boolean[]> {
+  private async recordAcceptances(acceptances: Acceptance[]): Promise<boolean[]> {
+    const results = acceptances.map(({ result }) => result);
     const sorted = results.toSorted(byId);
-    const [row] = await this.sql.run(RECORD_ACCEPTANCES, {
+    const query = acceptances.every(({ inBatch }) => inBatch) ? RECORD_BATCH_ACCEPTANCES : RECORD_ACCEPTANCES;
+    const [row] = await this.sql.run(query, {
       ids: sorted.map(({ id }) => id),
       attempts: sorted.map(({ attempts }) => attempts),
       providerMessageIds: sorted.map(({ providerMessageId }) => providerMessageId),

@@ -1,28 +1,22 @@
 import { Injectable } from '@nestjs/common';
-import { viewOfOwner, type Creator } from '../apps/origin.js';
+import { viewOfOwner } from '../apps/origin.js';
 import type { Message, Prisma, Receipt } from '../generated/prisma/client.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { Sql, type SqlRunner } from '../database/sql.js';
-import { statement } from '../database/statement.js';
 import { contactNames } from './contact-names.js';
 import { threadKey, threadOf } from './message-store.js';
 import type { MessageDetailDto, MessageDto, MessageErrorDto, TimelineEntryDto } from './message.dto.js';
 import type { NewMessage } from './new-message.js';
-import type { Thread } from './sql/insert.sql.js';
 import { RETRY_LINKS } from './sql/retries.sql.js';
+import {
+  CREATORS_OF_BATCHES,
+  FIND_CONVERSATIONS,
+  SHOWN_MESSAGES,
+  type ShownMessage,
+} from './sql/views.sql.js';
 
 /** Prisma's `omit` for reading rows to show. */
 export const UNSHOWN = { timeline: true, sealedText: true, zones: true } as const;
-export type ShownMessage = Omit<Message, keyof typeof UNSHOWN>;
-
-const FIND_CONVERSATIONS = statement<{ numbers: string[]; contacts: string[] }, Thread>(`
-  SELECT c.* FROM unnest($numbers::text[], $contacts::text[]) AS pair(number, contact), LATERAL (
-    SELECT id, number, contact, app_id AS "appId" FROM conversations
-    WHERE contact = pair.contact AND number = pair.number OFFSET 0) c`);
-
-const CREATORS_OF_BATCHES = statement<{ ids: string[] }, { id: string; createdBy: Creator | null }>(
-  `SELECT id, created_by AS "createdBy" FROM batches WHERE id = ANY ($ids::uuid[])`,
-);
 
 /** Messages as the API shows them. */
 @Injectable()
@@ -45,21 +39,22 @@ export class MessageViews {
     const creators = new Map(batches.map(({ id, createdBy }) => [id, createdBy]));
     const nameOf = await contactNames(sql, pairs);
     return rows.map((row) => {
-      const createdBy = row.createdBy ?? creators.get(row.batchId ?? '') ?? null;
       const thread = threadOf(row);
-      return {
-        ...viewOfRow({ ...row, createdBy }, threads.get(threadKey(thread)) ?? null),
-        contactName: nameOf(thread),
-      };
+      const view = viewOfRow(row, threads.get(threadKey(thread)) ?? null);
+      view.createdBy ??= viewOfOwner({ createdBy: creators.get(row.batchId ?? '') }).createdBy;
+      view.contactName = nameOf(thread);
+      return view;
     });
   }
 
   /** In no order, and without those that are gone. */
-  async byIds(ids: string[], sql?: SqlRunner): Promise<MessageDto[]> {
-    return this.ofRows(
-      await this.prisma.message.findMany({ where: { id: { in: ids } }, omit: UNSHOWN }),
-      sql,
-    );
+  async byIds(ids: string[]): Promise<MessageDto[]> {
+    return this.ofRows(await this.prisma.message.findMany({ where: { id: { in: ids } }, omit: UNSHOWN }));
+  }
+
+  /** The same for events, which read each message several times, and whose log has chosen what a reader may see. */
+  async ofAnyApp(ids: string[], sql: SqlRunner): Promise<MessageDto[]> {
+    return this.ofRows(await sql.run(SHOWN_MESSAGES, { ids }), sql);
   }
 
   async detail(id: string): Promise<MessageDetailDto | undefined> {
@@ -103,7 +98,8 @@ export function viewOfNew(message: NewMessage, conversationId: string | null): M
 }
 
 export function viewOfRow(row: ShownMessage, conversationId: string | null): MessageDto {
-  const { priceAmount, priceCurrency } = row;
+  const { priceAmount, priceCurrency: currency } = row;
+  const amount = typeof priceAmount === 'string' ? priceAmount : priceAmount?.toFixed();
   return {
     id: row.id,
     direction: row.direction,
@@ -118,7 +114,7 @@ export function viewOfRow(row: ShownMessage, conversationId: string | null): Mes
     provider: row.provider ?? row.pinnedProvider,
     providerMessageId: row.providerMessageId,
     error: errorOf(row.error) ?? null,
-    price: priceAmount && priceCurrency ? { amount: priceAmount.toFixed(), currency: priceCurrency } : null,
+    price: amount && currency ? { amount, currency } : null,
     batchId: row.batchId,
     conversationId,
     metadata: row.metadata as Record<string, unknown> | null,

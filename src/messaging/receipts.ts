@@ -8,6 +8,7 @@ import { ProviderHolds } from '../providers/provider-holds.js';
 import { ProviderRegistry } from '../providers/provider-registry.js';
 import { isCountrySender } from '../providers/senders.js';
 import type { Receipt } from '../providers/sms-provider.js';
+import { anyRow } from '../queue/pulse.js';
 import { Sweeps } from '../queue/sweeps.js';
 import { normalizeAddress } from '../sms/phone.js';
 import { toStorableJson } from '../sms/text.js';
@@ -21,12 +22,15 @@ import {
   EXPIRE_STRAYS,
   FIND_BY_PROVIDER_ID,
   KEEP_STRAYS,
+  RECENT_STRAYS,
   type Match,
   type Report,
 } from './sql/receipts.sql.js';
 
 type Addressed = Report & { id: string };
 
+/** Receipts trickle in, and a statement for one costs as much as ten more do. */
+const LINGER = { size: 32, ms: 4 };
 const SWEEP_STEP = 500;
 const MAX_ADDRESS_LENGTH = 200;
 /** One carrier may refuse a sender that the others take, so it needs a run to blame the set-up. */
@@ -35,7 +39,7 @@ const MAX_SENDER_REFUSALS = 5;
 /** Stores what providers say of our messages, and moves the messages forward. Repeats change nothing. */
 @Injectable()
 export class Receipts {
-  private readonly reports = new Grouper((reports: Report[]) => this.storeAll(reports));
+  private readonly reports = new Grouper((reports: Report[]) => this.storeAll(reports), LINGER);
   /** For each provider, the receipts that refused its default sender since one was delivered from it. */
   private readonly senderRefusals = new Map<string, number>();
 
@@ -46,7 +50,7 @@ export class Receipts {
     private readonly metrics: Metrics,
     sweeps: Sweeps,
   ) {
-    sweeps.register('stray-receipts', 2000, () => this.placeStrays());
+    sweeps.watch('stray-receipts', 2000, anyRow(RECENT_STRAYS), () => this.placeStrays());
   }
 
   /** `id` is the message that it is about, unless it names one itself. Resolves after the commit. */

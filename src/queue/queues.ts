@@ -55,6 +55,8 @@ export class Queues implements OnModuleDestroy, OnApplicationShutdown {
       runRetryDelay: 1000,
       lockDuration: 15_000,
       stalledInterval: 5000,
+      // A new job is announced, so an empty queue need not be asked often.
+      drainDelay: 30,
     });
     worker.on('error', (err) => this.log.recurring('A job worker failed', { err }));
     this.workers.push(worker);

@@ -2,6 +2,7 @@ import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@
 import { Settings } from '../config/settings.js';
 import { Sql } from '../database/sql.js';
 import { Log } from '../telemetry/log.js';
+import { Pulse, PULSE_MS } from './pulse.js';
 import { Queues, type JobQueue } from './queues.js';
 import { LAST_RUNS, NOTE_RUN, REGISTER_SWEEPS } from './sweeps.sql.js';
 
@@ -19,7 +20,8 @@ interface Sweep {
 
 const QUEUE = 'sweeps';
 const NOTE_GAP_MS = 5000;
-const CHECK_TICKS_MS = 5000;
+const CHECK_TICKS_MS = 10_000;
+const WATCHED_EVERY_MS = 60_000;
 /** How far the clocks of two processes may differ before one plans the other's ticks anew. */
 const CLOCK_SLACK_MS = 5000;
 
@@ -30,8 +32,8 @@ async function planTick(queue: JobQueue, every: number): Promise<void> {
 }
 
 /**
- * Recurring work, on BullMQ job schedulers: each tick goes to one worker, however many there are. A long run
- * can still overlap the next tick in another process, so a step must be safe to run twice at once.
+ * Recurring work, on BullMQ job schedulers: each tick goes to one worker, however many there are. What cannot wait
+ * for a tick is also started by every worker's pulse, so a step must be safe to run twice at once.
  */
 @Injectable()
 export class Sweeps implements OnApplicationBootstrap, OnModuleDestroy {
@@ -41,20 +43,37 @@ export class Sweeps implements OnApplicationBootstrap, OnModuleDestroy {
 
   constructor(
     private readonly queues: Queues,
+    private readonly pulse: Pulse,
     private readonly sql: Sql,
     private readonly settings: Settings,
     private readonly log: Log,
   ) {}
 
-  /** Call it from a constructor or `onModuleInit`. */
+  /** Call it, or `watch`, from a constructor. */
   register(name: string, everyMs: number, step: SweepStep): void {
-    this.sweeps.push({ name, everyMs, step, running: false, notedAt: -Infinity });
+    this.add(name, everyMs, step);
+  }
+
+  /** A sweep that runs every `gapMs` while the SQL `condition` holds, and once a minute in any case. */
+  watch(name: string, gapMs: number, condition: string, step: SweepStep): void {
+    const sweep = this.add(name, WATCHED_EVERY_MS, step);
+    if (!this.settings.runsWorkers) return;
+    let startedAt = -Infinity;
+    this.pulse.when(condition, () => {
+      if (performance.now() - startedAt < gapMs - PULSE_MS / 2) return;
+      startedAt = performance.now();
+      void this.run(sweep);
+    });
   }
 
   async onApplicationBootstrap(): Promise<void> {
     if (!this.settings.runsWorkers) return;
     const queue = this.queues.open(QUEUE);
     await this.sql.run(REGISTER_SWEEPS, { names: this.names });
+    // An earlier release's ticks would go on waking the workers.
+    for (const { key, every = 0 } of await queue.getJobSchedulers()) {
+      if (!this.periods.has(every)) await queue.removeJobScheduler(key);
+    }
     for (const every of this.periods) await planTick(queue, every);
     await this.replanTicks(queue);
     // A timer, as it is the one thing here that no clock can put off.
@@ -79,6 +98,12 @@ export class Sweeps implements OnApplicationBootstrap, OnModuleDestroy {
       const ago = Math.abs(runs.find((run) => run.name === name)?.secondsAgo ?? 0);
       return { name, seconds: Math.max(0, Math.round(ago - everyMs / 1000)) };
     });
+  }
+
+  private add(name: string, everyMs: number, step: SweepStep): Sweep {
+    const sweep = { name, everyMs, step, running: false, notedAt: -Infinity };
+    this.sweeps.push(sweep);
+    return sweep;
   }
 
   private get names(): string[] {

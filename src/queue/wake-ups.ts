@@ -5,6 +5,8 @@ import { Queues, type JobQueue } from './queues.js';
 
 const QUEUE = 'dispatch';
 const MIN_GAP_MS = 100;
+/** A process that also sends has been woken at once, and the job only calls for help. */
+const HELPERS_GAP_MS = 1000;
 
 /**
  * Tells a worker, in whichever process, that messages are waiting. The job names no message, so a lost or
@@ -44,7 +46,7 @@ export class WakeUps {
       await this.queue
         .add('wake', {}, { jobId: 'wake' })
         .catch((err: unknown) => this.log.recurring('Could not enqueue a wake-up', { err }));
-      await sleep(MIN_GAP_MS, undefined, { ref: false });
+      await sleep(this.local ? HELPERS_GAP_MS : MIN_GAP_MS, undefined, { ref: false });
     }
     this.enqueuing = false;
   }

@@ -7,6 +7,7 @@ import { newId } from '../database/ids.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { Sql } from '../database/sql.js';
 import { statement } from '../database/statement.js';
+import { anyRow } from '../queue/pulse.js';
 import { Sweeps } from '../queue/sweeps.js';
 import { Log } from '../telemetry/log.js';
 import { runsAfter } from './cron.js';
@@ -18,6 +19,8 @@ const CLAIM_SECONDS = 30;
 const CLAIM_END = `now() + interval '${CLAIM_SECONDS} seconds'`;
 const RUNS_AT_ONCE = 4;
 const TOO_LATE = 'No worker was running when it was due.';
+
+const ANY_DUE = anyRow('schedules WHERE next_run_at <= now() ORDER BY next_run_at');
 
 /** A claim that ran out keeps its `run_id`, so whoever takes over finds the batch if it was made. */
 const CLAIM_DUE = statement<{ runId: string }, { id: string; runId: string }>(`
@@ -45,7 +48,7 @@ export class ScheduleRunner {
     private readonly log: Log,
     sweeps: Sweeps,
   ) {
-    sweeps.register('schedules', 1000, async () => {
+    sweeps.watch('schedules', 1000, ANY_DUE, async () => {
       if (!(await this.runNext())) return false;
       return (await Promise.all(Array.from({ length: RUNS_AT_ONCE }, () => this.runNext()))).includes(true);
     });

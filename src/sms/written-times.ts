@@ -12,7 +12,7 @@ export interface WrittenTime {
   order?: DateOrder;
   /** From 0 for Sunday. Some short names fit several. */
   weekdays?: ReadonlySet<number>;
-  /** `HH:MM:SS` */
+  /** `HH:MM:SS`, with a fraction if an ISO time has one. */
   clock?: string;
   offset?: string;
 }
@@ -25,7 +25,7 @@ const FILLERS = new Set(
 const UNREADABLE = refuse('cannot be read; write it like 2035-03-25 09:30');
 
 const ISO =
-  /^(\d{4})-(\d\d)-(\d\d)(?:t(\d\d:\d\d)(:\d\d)?| (\d\d:\d\d)(:\d\d))(?:[.,]\d+)? ?(z|[+-]\d\d(?::?\d\d)?)?$/;
+  /^(\d{4})-(\d\d)-(\d\d)(?:t(\d\d:\d\d)(:\d\d)?| (\d\d:\d\d)(:\d\d))(?:[.,](\d+))? ?(z|[+-]\d\d(?::?\d\d)?)?$/;
 const NUMERIC_DATE = /(?<![\d:])(\d{4}|\d\d?) ?([./-]) ?(\d\d?) ?\2 ?(\d{4}|\d\d?)(?![\d:])\.?t?/;
 const CLOCK =
   /(?<![\d.:])(\d\d?)(?:[:.](\d\d)(?::(\d\d))?(?: ?h\b)?|h(\d\d)?|(?= ?(?:[ap]\.? ?m\b|uhr\b|uur\b)))(?![\d:])(?: ?([ap])\.? ?m\b\.?)?(?: ?(z\b|utc\b|\+\d\d:?\d\d))?/;
@@ -62,11 +62,13 @@ export function readWrittenTime(cell: string): Parsed<WrittenTime> {
   let rest = /^[ -~]*$/.test(cell) ? cell.toLowerCase().replace(/ +/g, ' ').trim() : fold(cell);
   const iso = ISO.exec(rest);
   if (iso) {
-    const [, year = '', month = '', day = '', , , , , offset] = iso;
+    const [, year = '', month = '', day = '', , , , , fraction = '', offset] = iso;
+    const seconds = iso[5] ?? iso[7];
+    const millis = seconds && Number(fraction) > 0 ? `.${fraction.slice(0, 3)}` : '';
     return accept({
       date: [year, month, day],
       order: 'ymd',
-      clock: `${iso[4] ?? iso[6]}${iso[5] ?? iso[7] ?? ':00'}`,
+      clock: `${iso[4] ?? iso[6]}${seconds ?? ':00'}${millis}`,
       offset,
     });
   }

@@ -1,16 +1,14 @@
-import { hash } from 'node:crypto';
 import { createParamDecorator, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Addresses } from '../config/addresses.js';
 import type { ProblemCode } from '../http/problem-codes.js';
 import { notFound, Problem } from '../http/problem.js';
 import { isId } from '../database/ids.js';
-import { Sql } from '../database/sql.js';
-import { statement } from '../database/statement.js';
 import { ProviderRegistry, type Provider } from '../providers/provider-registry.js';
 import type { WebhookRequest } from '../providers/sms-provider.js';
 import { Log } from '../telemetry/log.js';
 import { Metrics } from '../telemetry/metrics.js';
+import { Nonces } from './nonces.js';
 
 export interface GenuineWebhook {
   provider: Provider;
@@ -23,14 +21,6 @@ type WebhookRoute = FastifyRequest<{ Params: { provider: string; messageId?: str
   webhook?: GenuineWebhook;
 };
 
-const BIND_NONCE = statement<
-  { provider: string; nonce: string; bodyDigest: string },
-  { bodyDigest: string }
->(`
-  INSERT INTO webhook_nonces AS n (provider, nonce, body_digest) VALUES ($provider, $nonce, $bodyDigest)
-  ON CONFLICT (provider, nonce) DO UPDATE SET body_digest = n.body_digest
-  RETURNING body_digest AS "bodyDigest"`);
-
 export const Webhook = createParamDecorator(
   (_: unknown, context: ExecutionContext) => context.switchToHttp().getRequest<WebhookRoute>().webhook,
 );
@@ -40,7 +30,7 @@ export class SignatureGuard implements CanActivate {
   constructor(
     private readonly registry: ProviderRegistry,
     private readonly addresses: Addresses,
-    private readonly sql: Sql,
+    private readonly nonces: Nonces,
     private readonly metrics: Metrics,
     private readonly log: Log,
   ) {}
@@ -69,13 +59,7 @@ export class SignatureGuard implements CanActivate {
       if (messageId !== undefined) {
         throw this.refuse(provider, 'invalid_signature', 'This signature needs a message id in the URL.');
       }
-      const digest = hash('sha256', request.body);
-      const [first] = await this.sql.run(BIND_NONCE, {
-        provider: provider.name,
-        nonce: verdict.unboundNonce,
-        bodyDigest: digest,
-      });
-      if (first?.bodyDigest !== digest) {
+      if (!(await this.nonces.bind(provider.name, verdict.unboundNonce, request.body))) {
         throw this.refuse(provider, 'replayed_signature', 'This signature came with another body before.');
       }
     }

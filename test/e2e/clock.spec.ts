@@ -33,26 +33,28 @@ it('shows that the sweeps have stalled, and runs them, after a process ran two h
 
   await app.start({ ROLE: 'api' });
   await app.sql(`UPDATE sweep_runs SET ran_at = now() - interval '10 minutes'`);
-  expect(await overdue('waiting-messages')).toBeGreaterThanOrEqual(599);
+  expect(await overdue('waiting-messages')).toBeGreaterThanOrEqual(539);
   expect(await overdue('sessions')).toBe(0);
 
   await app.start({ ROLE: 'worker', PORT: undefined });
   await expectSweepsToRun();
   await until(async () => (await overdue('waiting-messages')) < 60);
+  await until(async () => (await overdue('rate-counters')) < 60);
 }, 180_000);
 
-it('runs them again when the clock is corrected without a restart', async () => {
+it('plans them again when the clock is corrected without a restart', async () => {
   await until(async () => {
     const moved = await app.sql(`
       WITH ticks AS (
         UPDATE bullmq.job SET process_at_ms = process_at_ms + 7200000,
           id = 'repeat:' || scheduler_id || ':' || process_at_ms + 7200000
-        WHERE scheduler_id = 'every-1000-ms' AND state = 'delayed' RETURNING scheduler_id, process_at_ms)
+        WHERE scheduler_id = 'every-60000-ms' AND state = 'delayed' RETURNING scheduler_id, process_at_ms)
       UPDATE bullmq.scheduler s SET next_run_ms = process_at_ms FROM ticks t
       WHERE s.scheduler_id = t.scheduler_id RETURNING 1`);
     return moved.length > 0;
   });
-  await expectSweepsToRun();
+  const soon = `SELECT FROM bullmq.scheduler WHERE scheduler_id = 'every-60000-ms' AND next_run_ms < $1`;
+  await until(async () => (await app.sql(soon, [Date.now() + 120_000])).length > 0);
 });
 
 it("brings waits forward when the database's clock is set back, but sends nothing before its sendAt", async () => {

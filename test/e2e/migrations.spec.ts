@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { promisify } from 'node:util';
 import pg from 'pg';
@@ -46,6 +47,24 @@ it('migrates once when several start at once', async () => {
 
   expect((await Promise.all([migrate(url), migrate(url), migrate(url)])).flat()).toEqual(pending);
   expect(await pendingMigrations(url)).toEqual([]);
+});
+
+it('refuses to migrate beside a process of an older release, and does once that has stopped', async () => {
+  const url = await database({ migrated: false });
+  await query(url, readFileSync('test/fixtures/releases/0.1.0.sql', 'utf8'));
+  const pending = await pendingMigrations(url);
+  const old = new pg.Client({ connectionString: url, application_name: 'textgate' });
+  await old.connect();
+  await expectRefusal(url, /^An older Textgate is running .* Stop all of its processes/);
+
+  // A worker whose connections have another name shows by its heartbeat.
+  await old.query(`SET application_name = 'other'; INSERT INTO workers VALUES (gen_random_uuid(), now())`);
+  const beat = setInterval(() => void old.query('UPDATE workers SET seen_at = now()'), 500);
+  await expectRefusal(url, /^An older Textgate is running/).finally(() => clearInterval(beat));
+  expect(await pendingMigrations(url)).toEqual(pending);
+
+  await old.end();
+  expect(await migrate(url)).toEqual(pending);
 });
 
 it('leaves only the queue to migrate after a plain prisma migrate deploy', async () => {

@@ -3,20 +3,25 @@ import type { Client } from './client.js';
 export const FIXTURE_FOLDER = 'test/fixtures/releases';
 
 /** These change with the clock or with the reading itself. */
-const VOLATILE = new Set(['lastUsedAt', 'oldestSeconds', 'workers']);
+const VOLATILE = new Set(['lastUsedAt', 'oldestSeconds', 'usage', 'workers']);
 
 const LISTS = [
   '/api-keys',
+  '/apps',
   '/audit-events',
   '/auto-replies',
   '/batches',
+  '/contacts',
   '/conversations',
   '/events',
+  '/lists',
   '/messages',
+  '/operators',
   '/opt-outs',
   '/prefix-blocks',
   '/sandbox/messages',
   '/schedules',
+  '/templates',
   '/users',
   '/webhook-endpoints',
 ];

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { NIL } from 'uuid';
 import { Sql, type SqlRunner } from '../../database/sql.js';
+import { anyRow } from '../../queue/pulse.js';
 import { Sweeps } from '../../queue/sweeps.js';
 import { Log } from '../../telemetry/log.js';
 import { BatchLifecycle } from '../batch-lifecycle.js';
@@ -18,7 +19,7 @@ export class ImportCleaner {
     log: Log,
     sweeps: Sweeps,
   ) {
-    sweeps.register('abandoned-imports', 2000, async () => {
+    sweeps.watch('abandoned-imports', 2000, anyRow(`batches WHERE status = 'importing'`), async () => {
       for (const { id } of await sql.run(ABANDONED_IMPORTS)) {
         log.warn('Removing the rows of an import that did not finish', { batchId: id });
         await this.clear(id);

@@ -23,6 +23,7 @@ max_wal_size = 2GB
 min_wal_size = 80MB
 
 shared_buffers = ${sharedBuffers}MB
+wal_buffers = 4MB
 effective_cache_size = ${Math.round(memory / 2)}MB
 work_mem = 8MB
 maintenance_work_mem = 128MB

@@ -2,16 +2,18 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import { Alarm } from '../../concurrency/alarm.js';
+import { anyRow, Pulse } from '../../queue/pulse.js';
 import { Log } from '../../telemetry/log.js';
 import { EventSql } from '../event-sql.js';
 import { Sequencer } from '../log/sequencer.js';
 import { WebhookSender } from './webhook-sender.js';
 import { DeliveryQueue } from './delivery-queue.js';
-import { SURVEY } from './delivery.sql.js';
+import { DUE_ENDPOINTS, SURVEY } from './delivery.sql.js';
 import { EndpointLane } from './endpoint-lane.js';
 
 const MIN_SURVEY_GAP_MS = 100;
-const MAX_SURVEY_GAP_MS = 1000;
+/** The pulse ends a wait as soon as anything is due. */
+const MAX_SURVEY_GAP_MS = 60_000;
 const STOP_GRACE_MS = 1000;
 const STORE_GRACE_MS = 5000;
 
@@ -30,7 +32,10 @@ export class Deliverer implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly sender: WebhookSender,
     private readonly settings: Settings,
     private readonly log: Log,
-  ) {}
+    pulse: Pulse,
+  ) {
+    if (settings.runsWorkers) pulse.when(anyRow(DUE_ENDPOINTS), () => this.wake());
+  }
 
   onApplicationBootstrap(): void {
     if (this.settings.runsWorkers) void this.run();

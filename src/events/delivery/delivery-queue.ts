@@ -7,15 +7,19 @@ import { EventLog } from '../log/event-log.js';
 import { EventViews } from '../log/event-views.js';
 import { Sequencer } from '../log/sequencer.js';
 import type { DeliveryResult } from './delivery-result.js';
-import { CLAIM, ENQUEUE, NOTE_HEALTH, READ_CURSOR, RECORD, type Claim } from './delivery.sql.js';
+import { CLAIM_DUE, CLAIM_NEW, NOTE_HEALTH, RECORD, type Claim, type ReadyEndpoint } from './delivery.sql.js';
+import { Signer } from './signer.js';
 
 export interface ClaimedDelivery extends Claim {
+  url: string;
+  keys: Buffer[];
   /** Undefined once the event has been deleted. */
   event: EventDto | undefined;
 }
 
-const ENQUEUE_STEP = 200;
+/** For waiting in a lane's reserve, and for storing the result. */
 const LEASE_MARGIN_SECONDS = 5;
+const NOTHING = { claims: [], events: [] };
 
 /**
  * What each endpoint has still to get. An endpoint is a cursor in the event log, and rows are made only as it
@@ -28,46 +32,36 @@ export class DeliveryQueue {
     private readonly sequencer: Sequencer,
     private readonly events: EventLog,
     private readonly views: EventViews,
+    private readonly signer: Signer,
     private readonly settings: Settings,
     private readonly log: Log,
   ) {}
 
-  /** Takes up to `count` due deliveries, oldest event first. */
+  /** Takes up to `count` deliveries: retries that are due, then new events. Fewer means that there are no more. */
   async claim(endpointId: string, count: number): Promise<ClaimedDelivery[]> {
-    const leaseSeconds = this.settings.events.webhookTimeoutMs / 1000 + LEASE_MARGIN_SECONDS;
-    const claims = await this.sql.run(CLAIM, { endpointId, rows: count, leaseSeconds });
-    const events = await this.views.of(
-      await this.events.byIds(
-        claims.map(({ eventId }) => eventId),
-        undefined,
-      ),
-    );
-    const byId = new Map(events.map((event) => [event.id, event]));
-    return claims
-      .sort((a, b) => (a.eventId < b.eventId ? -1 : 1))
-      .map((claim) => ({ ...claim, event: byId.get(claim.eventId) }));
-  }
-
-  /** Makes deliveries of the endpoint's next events, and says whether there were any. */
-  async enqueueNext(endpointId: string): Promise<boolean> {
-    const through = this.sequencer.head;
-    const [endpoint] = await this.sql.run(READ_CURSOR, { endpointId });
-    if (!endpoint || endpoint.cursor >= through) return false;
-    const { cursor: after, events: types } = endpoint;
-    const { events, cursor, expired } = await this.events.step({
-      after,
-      through,
-      types,
-      appId: endpoint.appId ?? undefined,
-      limit: ENQUEUE_STEP,
+    const [endpoint] = await this.sql.run(CLAIM_DUE, {
+      endpointId,
+      rows: count,
+      leaseSeconds: this.leaseSeconds,
     });
-    if (expired) {
-      this.log.warn('Events were deleted for their age before an endpoint took them', { endpointId });
-    }
-    const ids = events.map(({ id }) => id);
-    const eventTypes = events.map(({ type }) => type);
-    await this.sql.run(ENQUEUE, { endpointId, from: after, to: cursor, eventIds: ids, types: eventTypes });
-    return events.length > 0;
+    if (!endpoint) return [];
+    const { url, claims: due } = endpoint;
+    const earlier = await this.events.byIds(
+      due.map(({ eventId }) => eventId),
+      undefined,
+    );
+    const { claims, events } = await this.claimNew(endpointId, endpoint, count - due.length);
+    const shown = await this.views.of([...earlier, ...events]);
+    const byId = new Map(shown.map((event) => [event.id, event]));
+    const keys = this.signer.keysOf(endpoint.sealedSecrets);
+    return [...due, ...claims].map(({ eventId, tries, turn }) => ({
+      eventId,
+      tries,
+      turn,
+      url,
+      keys,
+      event: byId.get(eventId),
+    }));
   }
 
   async record(endpointId: string, results: DeliveryResult[]): Promise<void> {
@@ -76,8 +70,50 @@ export class DeliveryQueue {
       const attempted = results.filter((result) => result.attempt && result.url === url);
       if (attempted.length > 0) await this.noteHealth(endpointId, url, attempted);
     }
-    const rows = results.map((result) => ({ ...result, url: undefined }));
+    const rows = results.map(({ eventId, turn, status, waitSeconds, attempt }) => ({
+      eventId,
+      turn,
+      status,
+      waitSeconds,
+      attempt,
+    }));
     await this.sql.run(RECORD, { endpointId, results: JSON.stringify(rows) });
+  }
+
+  private get leaseSeconds(): number {
+    return this.settings.events.webhookTimeoutMs / 1000 + LEASE_MARGIN_SECONDS;
+  }
+
+  private async claimNew(
+    endpointId: string,
+    { cursor: after, events: types, appId }: ReadyEndpoint,
+    limit: number,
+  ): Promise<{ claims: Claim[]; events: EventDto[] }> {
+    const through = this.sequencer.head;
+    if (limit === 0 || after >= through) return NOTHING;
+    const { events, cursor, expired } = await this.events.step({
+      after,
+      through,
+      types,
+      appId: appId ?? undefined,
+      limit,
+    });
+    if (expired) {
+      this.log.warn('Events were deleted for their age before an endpoint took them', { endpointId });
+    }
+    const [taken] = await this.sql.run(CLAIM_NEW, {
+      endpointId,
+      from: after,
+      to: cursor,
+      eventIds: events.map(({ id }) => id),
+      types: events.map(({ type }) => type),
+      leaseSeconds: this.leaseSeconds,
+    });
+    if (!taken) return NOTHING;
+    return {
+      events,
+      claims: events.map(({ id }) => ({ eventId: id, tries: 0, turn: taken.turns?.[id] ?? 1 })),
+    };
   }
 
   private async noteHealth(endpointId: string, url: string, results: DeliveryResult[]): Promise<void> {

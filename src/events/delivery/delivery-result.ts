@@ -15,24 +15,22 @@ export interface DeliveryResult {
   attempt?: WebhookAttemptDto;
 }
 
+type Aimed = Claim & { url: string };
+
 const OVERLOADED = [429, 502, 503, 504];
 const JITTER = 0.2;
 
 export function resultOf(
-  { eventId, turn, url, tries }: Claim,
+  { eventId, turn, url, tries }: Aimed,
   { statusCode, error, retryAfterMs = 0 }: WebhookAnswer,
   startedAt: Date,
   retrySeconds: readonly number[],
 ): DeliveryResult {
   const durationMs = Date.now() - startedAt.getTime();
-  const made = {
-    eventId,
-    turn,
-    url,
-    attempt: { at: startedAt.toISOString(), statusCode, error, durationMs },
-  };
-  if (error === null) return { ...made, status: 'succeeded' };
+  const attempt = { at: startedAt.toISOString(), statusCode, error, durationMs };
+  if (error === null) return { eventId, turn, url, attempt, status: 'succeeded' };
 
+  const made = { eventId, turn, url, attempt };
   const asked = retryAfterMs / 1000;
   const pauseSeconds = OVERLOADED.includes(statusCode ?? 0) ? Math.max(asked, 1) : 0;
   const wait = retrySeconds[tries];
@@ -42,6 +40,6 @@ export function resultOf(
 }
 
 /** For a claim that was not attempted: `pending` makes it due at once. */
-export function unattempted({ eventId, turn, url }: Claim, status: 'pending' | 'failed'): DeliveryResult {
+export function unattempted({ eventId, turn, url }: Aimed, status: 'pending' | 'failed'): DeliveryResult {
   return { eventId, turn, url, status, waitSeconds: status === 'pending' ? 0 : undefined };
 }

@@ -5,65 +5,91 @@ export interface Claim {
   eventId: string;
   tries: number;
   turn: number;
+}
+
+export interface ReadyEndpoint {
   url: string;
   sealedSecrets: string[];
+  cursor: string;
+  events: EventType[];
+  appId: string | null;
+  /** Retries and replays that were due, and are now the caller's. */
+  claims: Claim[];
 }
 
 const KEPT_ATTEMPTS = 20;
 /** After this many failures in a row, each further one makes the endpoint rest for a second. */
-const FAILURES_BEFORE_SLOWING = 20;
+export const FAILURES_BEFORE_SLOWING = 20;
 
 const READY = `disabled_reason IS NULL AND coalesce(paused_until <= now(), true)`;
 
-/** Assignments that make the delivery `d` due, with its whole retry schedule ahead. */
-export const START_AFRESH = `status = 'pending', tries = 0, turn = d.turn + 1, next_attempt_at = now()`;
+const startAfresh = (at: string): string =>
+  `status = 'pending', tries = 0, turn = d.turn + 1, next_attempt_at = ${at}`;
 
-/** The enabled endpoints, and how long until each has something to send; null for not in sight. */
-export const SURVEY = statement<{ head: string }, { id: string; waitMs: number | null }>(`
-  SELECT id, CASE WHEN due IS NOT NULL THEN date_part('epoch', greatest(due, paused_until) - now()) * 1000 END AS "waitMs"
-  FROM webhook_endpoints e, LATERAL (
-    SELECT CASE WHEN cursor < $head THEN now() ELSE (
+/** Assignments that make the delivery `d` due, with its whole retry schedule ahead. */
+export const START_AFRESH = startAfresh('now()');
+
+/** The enabled endpoints, each with when it has something to send; null for not in sight. */
+const workOf = (head: string): string => `
+  webhook_endpoints e, LATERAL (
+    SELECT CASE WHEN cursor < ${head} THEN now() ELSE (
       SELECT next_attempt_at FROM webhook_deliveries
       WHERE endpoint_id = e.id AND next_attempt_at IS NOT NULL ORDER BY next_attempt_at LIMIT 1) END AS due
     OFFSET 0) work
-  WHERE disabled_reason IS NULL`);
+  WHERE disabled_reason IS NULL`;
 
-export const READ_CURSOR = statement<
-  { endpointId: string },
-  { cursor: string; events: EventType[]; appId: string | null }
->(`SELECT cursor, events, app_id AS "appId" FROM webhook_endpoints WHERE id = $endpointId AND ${READY}`);
+export const SURVEY = statement<{ head: string }, { id: string; waitMs: number | null }>(`
+  SELECT id, CASE WHEN due IS NOT NULL THEN date_part('epoch', greatest(due, paused_until) - now()) * 1000 END AS "waitMs"
+  FROM ${workOf('$head')}`);
 
-/** Does nothing if the cursor has moved since it was read, so that two processes do not both enqueue an event. */
-export const ENQUEUE = statement<{
-  endpointId: string;
-  from: string;
-  to: string;
-  eventIds: string[];
-  types: string[];
-}>(`
-  WITH moved AS (UPDATE webhook_endpoints SET cursor = $to WHERE id = $endpointId AND cursor = $from RETURNING id)
-  INSERT INTO webhook_deliveries AS d (endpoint_id, event_id, event_type, next_attempt_at)
-  SELECT moved.id, event.id, event.type, now() FROM moved, unnest($eventIds::uuid[], $types::text[]) AS event(id, type)
-  ON CONFLICT (endpoint_id, event_id) DO UPDATE SET ${START_AFRESH}`);
+export const DUE_ENDPOINTS = `${workOf('(SELECT last_id FROM event_head WHERE id = 1)')} AND due <= now() AND ${READY}`;
 
-/** A claim only puts the next attempt off, so what a dead process had claimed comes due again by itself. */
-export const CLAIM = statement<{ endpointId: string; rows: number; leaseSeconds: number }, Claim>(`
+const LEASE_END = 'now() + make_interval(secs => $leaseSeconds)';
+
+/**
+ * Returns nothing for an endpoint that rests or is disabled. A claim only puts the next attempt off, so what a
+ * dead process had claimed comes due again by itself.
+ */
+export const CLAIM_DUE = statement<
+  { endpointId: string; rows: number; leaseSeconds: number },
+  ReadyEndpoint
+>(`
   WITH endpoint AS (
-    SELECT url, array_remove(
-      ARRAY[sealed_secret, CASE WHEN old_secret_expires_at > now() THEN sealed_old_secret END], NULL) AS secrets
+    SELECT url, cursor, events, app_id AS "appId", array_remove(
+      ARRAY[sealed_secret, CASE WHEN old_secret_expires_at > now() THEN sealed_old_secret END], NULL) AS "sealedSecrets"
     FROM webhook_endpoints WHERE id = $endpointId AND ${READY}),
   due AS (
     SELECT event_id FROM webhook_deliveries
     WHERE endpoint_id = $endpointId AND next_attempt_at <= now() AND EXISTS (SELECT FROM endpoint)
-    ORDER BY next_attempt_at, event_id LIMIT $rows FOR UPDATE SKIP LOCKED)
-  UPDATE webhook_deliveries SET turn = turn + 1, next_attempt_at = now() + make_interval(secs => $leaseSeconds)
-  FROM endpoint WHERE endpoint_id = $endpointId AND event_id = ANY (ARRAY(SELECT event_id FROM due))
-  RETURNING event_id AS "eventId", tries, turn, url, secrets AS "sealedSecrets"`);
+    ORDER BY next_attempt_at, event_id LIMIT $rows FOR UPDATE SKIP LOCKED),
+  claimed AS (
+    UPDATE webhook_deliveries SET turn = turn + 1, next_attempt_at = ${LEASE_END}
+    WHERE endpoint_id = $endpointId AND event_id = ANY (ARRAY(SELECT event_id FROM due))
+    RETURNING event_id AS "eventId", tries, turn)
+  SELECT *, (SELECT coalesce(json_agg(claimed ORDER BY "eventId"), '[]') FROM claimed) AS claims FROM endpoint`);
+
+/**
+ * Moves the cursor, and writes the deliveries of the events that it passed as claimed already. It does nothing if
+ * the cursor has moved since it was read, so that two processes do not both take an event. `turns` has those
+ * that a replay met again; for the rest it is the first.
+ */
+export const CLAIM_NEW = statement<
+  { endpointId: string; from: string; to: string; eventIds: string[]; types: string[]; leaseSeconds: number },
+  { turns: Record<string, number> | null }
+>(`
+  WITH moved AS (UPDATE webhook_endpoints SET cursor = $to WHERE id = $endpointId AND cursor = $from RETURNING id),
+  claimed AS (
+    INSERT INTO webhook_deliveries AS d (endpoint_id, event_id, event_type, turn, next_attempt_at)
+    SELECT moved.id, event.id, event.type, 1, ${LEASE_END}
+    FROM moved, unnest($eventIds::uuid[], $types::text[]) AS event(id, type)
+    ON CONFLICT (endpoint_id, event_id) DO UPDATE SET ${startAfresh('excluded.next_attempt_at')}
+    RETURNING event_id, turn)
+  SELECT (SELECT json_object_agg(event_id, turn) FROM claimed WHERE turn > 1) AS turns FROM moved`);
 
 /** `results` is a JSON list of `DeliveryResult`. One without an attempt only gives its claim back. */
 export const RECORD = statement<{ endpointId: string; results: string }>(`
-  WITH r AS (
-    SELECT * FROM jsonb_to_recordset($results::jsonb)
+  WITH r AS MATERIALIZED (
+    SELECT *, $endpointId::uuid AS "endpointId" FROM json_to_recordset($results::json)
       AS result("eventId" uuid, turn int, status delivery_status, "waitSeconds" float8, attempt jsonb))
   UPDATE webhook_deliveries d SET
     attempts = CASE WHEN r.attempt IS NULL THEN attempts
@@ -74,8 +100,8 @@ export const RECORD = statement<{ endpointId: string; results: string }>(`
     next_attempt_at = CASE WHEN d.turn = r.turn THEN now() + make_interval(secs => r."waitSeconds")
       ELSE next_attempt_at END
   FROM r
-  -- The list keeps it a look-up by key, even if the table was empty when this was planned.
-  WHERE endpoint_id = $endpointId AND event_id = r."eventId" AND event_id = ANY (ARRAY(SELECT "eventId" FROM r))`);
+  -- Unlike "=", this can only be planned as a look-up by key, even if the table was empty at the time.
+  WHERE endpoint_id = ANY (ARRAY[r."endpointId"]) AND event_id = ANY (ARRAY[r."eventId"])`);
 
 /** Answers from a URL that the endpoint no longer has say nothing about it. */
 export const NOTE_HEALTH = statement<

@@ -2,14 +2,29 @@ import { Grouper } from '../../database/grouper.js';
 import type { Log } from '../../telemetry/log.js';
 import type { WebhookSender } from './webhook-sender.js';
 import type { ClaimedDelivery, DeliveryQueue } from './delivery-queue.js';
-import type { DeliveryResult } from './delivery-result.js';
+import { unattempted, type DeliveryResult } from './delivery-result.js';
+import { FAILURES_BEFORE_SLOWING } from './delivery.sql.js';
+import { Reserve } from './reserve.js';
 
-/** One endpoint's calls in this process. Each endpoint has its own slots, so a slow one holds up no other. */
+/** A crash repeats the calls whose results were still waiting for company. */
+const RESULTS_LINGER = { size: 250, ms: 10 };
+const MAX_UNSTORED = 2000;
+
+/**
+ * One endpoint's calls in this process. Each endpoint has its own slots, so a slow one holds up no other.
+ * Claiming and storing go on beside the calls, so that a slot never waits for the database while all is well.
+ */
 export class EndpointLane {
-  private readonly inFlight = new Set<Promise<void>>();
+  private readonly reserve = new Reserve((stale) => this.giveBack(stale));
   private readonly results: Grouper<DeliveryResult>;
-  private filling: Promise<void> | undefined;
-  private wanted = false;
+  /** Calls and writes that have yet to end. */
+  private readonly work = new Set<Promise<void>>();
+  private takenSlots = 0;
+  private failuresInARow = 0;
+  /** Answers that may make the endpoint rest or end, and are not stored yet. */
+  private warnings = 0;
+  private claiming: Promise<void> | undefined;
+  private mayHaveMore = false;
   private stopping = false;
 
   constructor(
@@ -19,50 +34,94 @@ export class EndpointLane {
     private readonly sender: WebhookSender,
     private readonly log: Log,
   ) {
-    this.results = new Grouper((results) => queue.record(endpointId, results));
+    this.results = new Grouper((results) => queue.record(endpointId, results), RESULTS_LINGER);
   }
 
   get idle(): boolean {
-    return !this.filling && this.inFlight.size === 0;
+    return !this.claiming && this.work.size === 0 && this.reserve.isSpent;
   }
 
   /** Starts whatever is due, as far as there are free slots. */
   wake(): void {
-    this.wanted = true;
-    this.filling ??= this.fill()
-      .catch((err: unknown) => this.log.recurring('Could not claim webhook deliveries', { err }))
-      .finally(() => (this.filling = undefined));
+    this.mayHaveMore = true;
+    this.advance();
   }
 
   /** Claims no more, and resolves when the calls in flight have ended and been stored. */
   async stop(): Promise<void> {
     this.stopping = true;
-    await this.filling;
-    await Promise.all(this.inFlight);
+    await this.claiming;
+    this.advance();
+    while (this.work.size > 0) await Promise.all(this.work);
   }
 
-  private async fill(): Promise<void> {
-    // Results that were stored together free their slots in the same turn, and then share one claim.
-    await new Promise(setImmediate);
-    while (this.wanted && !this.stopping && this.inFlight.size < this.slots) {
-      this.wanted = false;
-      const room = this.slots - this.inFlight.size;
-      const deliveries = await this.queue.claim(this.endpointId, room);
-      for (const delivery of deliveries) this.start(delivery);
-      if (deliveries.length < room && (await this.queue.enqueueNext(this.endpointId))) this.wanted = true;
-    }
-  }
-
-  private start(delivery: ClaimedDelivery): void {
-    const call = this.sender
-      .attempt(delivery)
-      .then((result) => this.results.add(result))
-      // Its claim runs out, and it is sent again.
-      .catch((err: unknown) => this.log.recurring('Could not store a webhook attempt', { err }))
+  private advance(): void {
+    if (this.stopping || this.warnings > 0) return this.giveBack(this.reserve.clear());
+    for (let next; this.takenSlots < this.slots && (next = this.reserve.take());)
+      this.track(this.deliver(next));
+    if (this.claiming || !this.mayHaveMore || this.work.size > this.slots + MAX_UNSTORED || this.room === 0)
+      return;
+    this.claiming = this.claim()
+      .catch((err: unknown) => this.log.recurring('Could not claim webhook deliveries', { err }))
       .finally(() => {
-        this.inFlight.delete(call);
-        this.wake();
+        this.claiming = undefined;
+        this.advance();
       });
-    this.inFlight.add(call);
+  }
+
+  private get room(): number {
+    return this.slots - this.takenSlots + this.reserve.shortfall;
+  }
+
+  private async claim(): Promise<void> {
+    // Calls that ended together free their slots in the same turn, and then share one claim.
+    await new Promise(setImmediate);
+    const { room } = this;
+    if (room === 0) return;
+    this.mayHaveMore = false;
+    const deliveries = await this.queue.claim(this.endpointId, room);
+    this.mayHaveMore ||= deliveries.length === room;
+    this.reserve.add(deliveries);
+  }
+
+  /** A failure keeps its slot until it is stored, so that the endpoint's rest holds for the next call. */
+  private async deliver(delivery: ClaimedDelivery): Promise<void> {
+    this.takenSlots++;
+    const result = await this.sender.attempt(delivery);
+    const stored = this.store(result);
+    if (result.status === 'succeeded') {
+      this.failuresInARow = 0;
+      this.reserve.noteSuccess();
+    } else {
+      const warns = Number(this.isWarning(result));
+      this.warnings += warns;
+      await stored;
+      this.warnings -= warns;
+    }
+    this.takenSlots--;
+    this.advance();
+    await stored;
+  }
+
+  private isWarning({ attempt, pauseSeconds = 0 }: DeliveryResult): boolean {
+    return (
+      ++this.failuresInARow >= FAILURES_BEFORE_SLOWING || pauseSeconds > 0 || attempt?.statusCode === 410
+    );
+  }
+
+  private giveBack(deliveries: ClaimedDelivery[]): void {
+    for (const delivery of deliveries) this.track(this.store(unattempted(delivery, 'pending')));
+  }
+
+  /** Never rejects: the claim runs out, and the event is sent again. */
+  private store(result: DeliveryResult): Promise<void> {
+    return this.results
+      .add(result)
+      .catch((err: unknown) => this.log.recurring('Could not store a webhook attempt', { err }));
+  }
+
+  private track(work: Promise<void>): void {
+    this.work.add(work);
+    void work.then(() => this.work.delete(work));
   }
 }

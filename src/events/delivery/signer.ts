@@ -14,14 +14,18 @@ export class Signer {
     return { secret: `whsec_${key}`, sealedSecret: this.secrets.seal(PURPOSE, key) };
   }
 
-  /** Undefined when no secret can be read, which is so after APP_SECRET has changed. */
-  headers(id: string, body: string, sealedSecrets: string[]): Record<string, string> | undefined {
-    const timestamp = String(Math.floor(Date.now() / 1000));
-    const signatures = sealedSecrets
+  /** None when no secret can be read, which is so after APP_SECRET has changed. */
+  keysOf(sealedSecrets: string[]): Buffer[] {
+    return sealedSecrets
       .flatMap((sealed) => this.secrets.open(PURPOSE, sealed) ?? [])
-      .map((key) => createHmac('sha256', Buffer.from(key, 'base64')).update(`${id}.${timestamp}.${body}`))
-      .map((hmac) => `v1,${hmac.digest('base64')}`);
-    if (signatures.length === 0) return undefined;
+      .map((key) => Buffer.from(key, 'base64'));
+  }
+
+  headers(id: string, body: string, keys: Buffer[]): Record<string, string> {
+    const timestamp = String(Math.floor(Date.now() / 1000));
+    const signatures = keys.map(
+      (key) => `v1,${createHmac('sha256', key).update(`${id}.${timestamp}.${body}`).digest('base64')}`,
+    );
     return { 'webhook-id': id, 'webhook-timestamp': timestamp, 'webhook-signature': signatures.join(' ') };
   }
 }

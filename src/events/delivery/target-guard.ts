@@ -11,7 +11,11 @@ const GLOBAL_IPV6 = ipaddr.parseCIDR('2000::/3');
 const NAT64 = ipaddr.parseCIDR('64:ff9b::/96');
 const EARLY_CHECK_MS = 2000;
 
+export const PRIVATE_TARGET = 'EPRIVATETARGET';
+
 export class PrivateTargetError extends Error {
+  readonly code = PRIVATE_TARGET;
+
   constructor() {
     super(`The URL ${PRIVATE}.`);
   }

@@ -1,8 +1,8 @@
 import { Agent } from 'undici';
 import { VERSION } from '../../config/package-info.js';
-import { errorCode } from '../../config/system-error.js';
+import { exchange } from '../../providers/transport/exchange.js';
 import { retryAfterMs } from '../../providers/transport/retry-after.js';
-import { PrivateTargetError, type TargetGuard } from './target-guard.js';
+import { PRIVATE_TARGET, PrivateTargetError, type TargetGuard } from './target-guard.js';
 
 export interface WebhookAnswer {
   statusCode: number | null;
@@ -12,8 +12,7 @@ export interface WebhookAnswer {
 }
 
 const HEADERS = { 'content-type': 'application/json', 'user-agent': `Textgate/${VERSION}` };
-/** The body is read only so that the connection can be used again. */
-const MAX_BODY_BYTES = 64 * 1024;
+const TIME_OUTS = ['ETIMEDOUT', 'UND_ERR_CONNECT_TIMEOUT'];
 
 const CAUSES = new Map([
   ['ECONNREFUSED', 'The connection was refused'],
@@ -31,43 +30,41 @@ export class WebhookClient {
     private readonly guard: TargetGuard,
     private readonly timeoutMs: number,
   ) {
-    this.agent = new Agent({ connect: { lookup: guard.lookup, timeout: timeoutMs } });
+    // Each exchange has one timer for the whole call.
+    this.agent = new Agent({
+      connect: { lookup: guard.lookup, timeout: timeoutMs },
+      headersTimeout: 0,
+      bodyTimeout: 0,
+    });
   }
 
   async post(target: string, headers: Record<string, string>, body: string): Promise<WebhookAnswer> {
-    const deadline = new AbortController();
-    const timer = setTimeout(() => deadline.abort(), this.timeoutMs);
-    try {
-      const url = new URL(target);
-      if (this.guard.refusesLiteral(url)) throw new PrivateTargetError();
-      const response = await this.agent.request({
-        origin: url.origin,
-        path: url.pathname + url.search,
-        method: 'POST',
-        headers: { ...HEADERS, ...headers },
-        body,
-        signal: deadline.signal,
-      });
-      await response.body.dump({ limit: MAX_BODY_BYTES }).catch(() => {});
-      return {
-        statusCode: response.statusCode,
-        error: errorOfStatus(response.statusCode),
-        retryAfterMs: retryAfterMs(response.headers['retry-after']?.toString()),
-      };
-    } catch (error) {
-      const late = deadline.signal.aborted;
-      return {
-        statusCode: null,
-        error: late ? `No answer came within ${this.timeoutMs} ms.` : explain(error),
-      };
-    } finally {
-      clearTimeout(timer);
-    }
+    const url = new URL(target);
+    if (this.guard.refusesLiteral(url)) return this.failure(PRIVATE_TARGET);
+    const { origin, pathname, search } = url;
+    const request = {
+      origin,
+      path: pathname + search,
+      method: 'POST',
+      headers: { ...HEADERS, ...headers },
+      body,
+    };
+    const result = await exchange(this.agent, request, this.timeoutMs);
+    if (result.kind !== 'answered') return this.failure(result.reason);
+    const { status, retryAfter } = result;
+    return { statusCode: status, error: errorOfStatus(status), retryAfterMs: retryAfterMs(retryAfter) };
   }
 
   /** Ends the calls in flight. */
   close(): Promise<void> {
     return this.agent.destroy();
+  }
+
+  private failure(code: string): WebhookAnswer {
+    if (code === PRIVATE_TARGET) return { statusCode: null, error: new PrivateTargetError().message };
+    if (TIME_OUTS.includes(code))
+      return { statusCode: null, error: `No answer came within ${this.timeoutMs} ms.` };
+    return { statusCode: null, error: `${CAUSES.get(code) ?? 'The request failed'} (${code}).` };
   }
 }
 
@@ -75,10 +72,4 @@ function errorOfStatus(status: number): string | null {
   if (status >= 200 && status < 300) return null;
   const redirect = status >= 300 && status < 400;
   return `The endpoint answered ${status}${redirect ? '; redirects are not followed' : ''}.`;
-}
-
-function explain(error: unknown): string {
-  if (error instanceof PrivateTargetError) return error.message;
-  const code = errorCode(error) ?? (error as Error).name;
-  return `${CAUSES.get(code) ?? 'The request failed'} (${code}).`;
 }

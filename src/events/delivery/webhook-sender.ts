@@ -36,12 +36,14 @@ export class WebhookSender {
   }
 
   async attempt(delivery: ClaimedDelivery): Promise<DeliveryResult> {
-    const { event, url, sealedSecrets } = delivery;
+    const { event, url, keys } = delivery;
     if (!event) return unattempted(delivery, 'failed');
     const startedAt = new Date();
     const body = JSON.stringify(event);
-    const headers = this.signer.headers(event.id, body, sealedSecrets);
-    const answer = headers ? await this.client.post(url, headers, body) : UNSIGNABLE;
+    const answer =
+      keys.length > 0
+        ? await this.client.post(url, this.signer.headers(event.id, body, keys), body)
+        : UNSIGNABLE;
     // Being cut off by our own shutdown is not the endpoint's failure.
     if (this.closed && answer.statusCode === null) return unattempted(delivery, 'pending');
     this.attempts.inc({ outcome: answer.error === null ? 'succeeded' : 'failed' });

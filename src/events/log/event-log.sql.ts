@@ -52,6 +52,10 @@ export const SEQUENCE = statement<{ rows: number }, { head: string; found: numbe
     (SELECT count(*)::int FROM waiting) AS found, (SELECT count(*)::int FROM taken) AS moved
   FROM event_head WHERE id = 1`);
 
+/** The newest id, or null while the outbox holds more. */
+export const SETTLED_HEAD = `(
+  SELECT last_id FROM event_head WHERE id = 1 AND (SELECT seq FROM event_outbox ORDER BY seq LIMIT 1) IS NULL)`;
+
 type Order = 'ASC' | 'DESC';
 
 interface Outlines {

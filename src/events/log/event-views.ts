@@ -1,5 +1,4 @@
 import { Injectable } from '@nestjs/common';
-import { asApp } from '../../database/app-scope.js';
 import { errorOf, MessageViews } from '../../messaging/message-views.js';
 import type { MessageDto } from '../../messaging/message.dto.js';
 import { EventSql } from '../event-sql.js';
@@ -18,12 +17,11 @@ export class EventViews {
   async of(events: EventDto[]): Promise<EventDto[]> {
     const ids = new Set(events.filter(isOfMessage).map(({ data }) => data.id as string));
     if (ids.size === 0) return events;
-    // The log has chosen what the reader may see, and a socket's read may have begun in any request.
-    const found = await asApp(undefined, () => this.messages.byIds([...ids], this.sql));
+    const found = await this.messages.ofAnyApp([...ids], this.sql);
     const messages = new Map(found.map((message) => [message.id, message]));
     return events.map((event) => {
       const message = isOfMessage(event) ? messages.get(event.data.id as string) : undefined;
-      return message ? { ...event, data: { ...asItWas(message, event) } } : event;
+      return message ? { ...event, data: asItWas(message, event) } : event;
     });
   }
 }
@@ -32,9 +30,9 @@ function isOfMessage({ type }: EventDto): boolean {
   return type === 'message.updated' || type === 'message.received';
 }
 
-function asItWas(message: MessageDto, { data, createdAt }: EventDto): MessageDto {
+function asItWas(message: MessageDto, { data, createdAt }: EventDto): EventDto['data'] {
   const { status, error, provider = null } = data as MessageChange;
   return status
     ? { ...message, status, error: errorOf(error) ?? null, provider, updatedAt: createdAt }
-    : message;
+    : { ...message };
 }

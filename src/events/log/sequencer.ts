@@ -1,20 +1,26 @@
+import type { Server } from 'node:http';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
 import { NIL } from 'uuid';
 import { Grouper } from '../../database/grouper.js';
 import { Alarm } from '../../concurrency/alarm.js';
+import { Pulse } from '../../queue/pulse.js';
 import { Log } from '../../telemetry/log.js';
 import { EventSql } from '../event-sql.js';
-import { SEQUENCE } from './event-log.sql.js';
+import { SEQUENCE, SETTLED_HEAD } from './event-log.sql.js';
 
 const ROWS_PER_STEP = 500;
 /** A reader waits for a backlog only this long; it then starts from a head that is a little behind. */
 const MAX_STEPS = 20;
-const WATCHED_POLL_MS = 100;
-const UNWATCHED_POLL_MS = 1000;
+const POLL_MS = 100;
+/** How long it goes on polling after the last sign of change. */
+const ALERT_MS = 5000;
+const RESTING_MS = 60_000;
 
 /**
  * Puts the outbox's events in order, and knows the newest id. It runs in every process. It polls, because a
- * NOTIFY in the writers' transactions would make all of them commit one at a time.
+ * NOTIFY in the writers' transactions would make all of them commit one at a time. While nobody watches or
+ * nothing happens, it leaves the polling to the pulse.
  */
 @Injectable()
 export class Sequencer implements OnApplicationBootstrap, OnModuleDestroy {
@@ -23,14 +29,22 @@ export class Sequencer implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly watchers = new Set<() => void>();
   private readonly passes = new Grouper<void>(() => this.pass());
   private readonly alarm = new Alarm();
+  private alertUntil = 0;
   private stopping = false;
 
   constructor(
     private readonly sql: EventSql,
+    private readonly http: HttpAdapterHost,
     private readonly log: Log,
-  ) {}
+    pulse: Pulse,
+  ) {
+    pulse.read(SETTLED_HEAD, (head) => head !== this.head && this.alarm.ring());
+  }
 
   onApplicationBootstrap(): void {
+    (this.http.httpAdapter.getHttpServer() as Server).on('request', ({ method }) => {
+      if (method !== 'GET' && method !== 'HEAD') this.expectEvents();
+    });
     void this.run();
   }
 
@@ -47,15 +61,25 @@ export class Sequencer implements OnApplicationBootstrap, OnModuleDestroy {
 
   /** Calls `watcher` whenever the head moves, until the returned function is called. */
   watch(watcher: () => void): () => void {
-    if (this.watchers.size === 0) this.alarm.ring();
     this.watchers.add(watcher);
+    this.alarm.ring();
     return () => void this.watchers.delete(watcher);
+  }
+
+  private get isAlert(): boolean {
+    return this.watchers.size > 0 && performance.now() < this.alertUntil;
+  }
+
+  private expectEvents(): void {
+    const wasAlert = this.isAlert;
+    this.alertUntil = performance.now() + ALERT_MS;
+    if (!wasAlert && this.isAlert) this.alarm.ring();
   }
 
   private async run(): Promise<void> {
     while (!this.stopping) {
       await this.catchUp().catch((err: unknown) => this.log.recurring('Could not order new events', { err }));
-      await this.alarm.sleep(this.watchers.size > 0 ? WATCHED_POLL_MS : UNWATCHED_POLL_MS);
+      await this.alarm.sleep(this.isAlert ? POLL_MS : RESTING_MS);
     }
   }
 
@@ -65,6 +89,7 @@ export class Sequencer implements OnApplicationBootstrap, OnModuleDestroy {
       if (!result) throw new Error('The table event_head has lost its row.');
       if (result.head !== this.head) {
         this.head = result.head;
+        this.expectEvents();
         this.watchers.forEach((watcher) => watcher());
       }
       // Having moved any row, it held the lock after whoever moved the others, so its head is the newest.

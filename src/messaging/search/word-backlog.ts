@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { NIL } from 'uuid';
 import { Sql } from '../../database/sql.js';
+import { anyRow } from '../../queue/pulse.js';
 import { Sweeps } from '../../queue/sweeps.js';
 import { indexedWords } from './words.js';
 import { END_BACKLOG, READ_BACKLOG, STORE_BACKLOG, TEXTS_THROUGH } from './words.sql.js';
@@ -10,13 +11,11 @@ const SWEEP_STEP = 1000;
 /** Makes the messages of 0.1.0 searchable, newest first, while sending goes on. */
 @Injectable()
 export class WordBacklog {
-  private isDone = false;
-
   constructor(
     private readonly sql: Sql,
     sweeps: Sweeps,
   ) {
-    sweeps.register('word-backlog', 1000, async () => !this.isDone && this.step());
+    sweeps.watch('word-backlog', 1000, anyRow('word_backlog'), () => this.step());
   }
 
   private async step(): Promise<boolean> {
@@ -24,7 +23,6 @@ export class WordBacklog {
     const found = backlog ? await this.sql.run(TEXTS_THROUGH, { ...backlog, limit: SWEEP_STEP + 1 }) : [];
     if (!backlog || found.length === 0) {
       if (backlog) await this.sql.run(END_BACKLOG);
-      this.isDone = true;
       return false;
     }
     // Rising, as every statement locks messages.

@@ -1,4 +1,4 @@
-import { statement } from '../../database/statement.js';
+import { statement, type Statement } from '../../database/statement.js';
 import type { MessageError } from '../../providers/message-error.js';
 import { AFTER, BEFORE, changeCtes, EFFECTS, PROVIDER_OPT_OUTS, THREADS, timelineEntry } from './effects.js';
 
@@ -73,10 +73,11 @@ interface Acceptances {
 }
 
 /**
- * The usual case alone, which is cheaper: a batch's message is `submitted`, and is still as its claim
- * left it. Takes them sorted by id, and returns those that were.
+ * The usual case alone, which is cheaper: a message is `submitted`, and is still as its claim left it. Takes
+ * them sorted by id, and returns those that were.
  */
-export const RECORD_ACCEPTANCES = statement<Acceptances, { ids: string[] }>(`
+const recordAcceptances = (...effects: string[]): Statement<Acceptances, { ids: string[] }> =>
+  statement(`
   WITH changed AS (
     UPDATE messages m SET status = 'submitted', provider_message_id = coalesce(i.provider_id, m.provider_message_id),
       price_amount = i.amount, price_currency = i.currency, worker_id = NULL, due_at = now(), sealed_text = NULL,
@@ -88,6 +89,12 @@ export const RECORD_ACCEPTANCES = statement<Acceptances, { ids: string[] }>(`
       AND m.error IS NULL AND m.price_amount IS NULL AND m.price_currency IS NULL) IS TRUE
     RETURNING ${AFTER}, 'sending'::message_status AS old_status, m.provider AS old_provider, NULL::jsonb AS old_error,
       NULL::text AS old_provider_message_id,
-      m.segments AS old_segments, NULL::numeric AS old_price_amount, NULL::text AS old_price_currency),
-  ${EFFECTS}
+      m.segments AS old_segments, NULL::numeric AS old_price_amount, NULL::text AS old_price_currency,
+      true AS opens_thread),
+  ${effects.join()}
   SELECT coalesce(json_agg(id), '[]') AS ids FROM changed`);
+
+export const RECORD_ACCEPTANCES = recordAcceptances(EFFECTS, THREADS);
+
+/** A batch's messages open no threads. */
+export const RECORD_BATCH_ACCEPTANCES = recordAcceptances(EFFECTS);

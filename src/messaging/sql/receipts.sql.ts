@@ -119,11 +119,14 @@ export const KEEP_STRAYS = statement<{ reports: string }>(`
   FROM jsonb_array_elements($reports::jsonb) report ORDER BY 1
   ON CONFLICT DO NOTHING`);
 
-/** Strays whose message has since learnt the provider's id. That takes one call's time, or an outage's. */
+/** A message learns its provider's id within one call's time, or an outage's. */
+export const RECENT_STRAYS = `stray_receipts WHERE received_at > now() - interval '15 minutes'`;
+
+/** Strays whose message has since learnt that id. */
 export const CLAIMED_STRAYS = statement<{ limit: number }, { id: string; report: Report }>(`
   SELECT found.id, s.report
-  FROM stray_receipts s, LATERAL (${BY_PROVIDER_ID('s.provider', 's.provider_message_id')}) found
-  WHERE s.received_at > now() - interval '15 minutes' LIMIT $limit`);
+  FROM (SELECT * FROM ${RECENT_STRAYS}) s, LATERAL (${BY_PROVIDER_ID('s.provider', 's.provider_message_id')}) found
+  LIMIT $limit`);
 
 export const DELETE_STRAYS = statement<{ digests: string[] }>(
   `DELETE FROM stray_receipts WHERE digest = ANY ($digests::uuid[])`,

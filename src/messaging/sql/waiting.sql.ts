@@ -5,6 +5,11 @@ import { messageError, type ErrorCode } from '../../providers/message-error.js';
 import { setWordsSql } from '../search/words.sql.js';
 import { BEFORE, changeCtes, timelineEntry, WAITING } from './effects.js';
 
+export const EXPIRED_ROWS = `messages WHERE status IN ${WAITING} AND expires_at <= now() ORDER BY expires_at`;
+export const DUE_SCHEDULED_ROWS = `messages WHERE status = 'scheduled' AND due_at <= now() ORDER BY due_at`;
+export const QUEUED_ROWS = `messages WHERE status = ANY (ARRAY['queued'::message_status]) ORDER BY status DESC, id DESC`;
+export const SENDING_ROWS = `messages WHERE status = ANY (ARRAY['sending'::message_status]) ORDER BY status DESC, id DESC`;
+
 /** A statement that ends the messages that `rows` locks with the columns `BEFORE`, and counts them. */
 export function endMessages<Values extends NamedValues>(
   status: MessageStatus,
@@ -30,8 +35,7 @@ export const CANCEL = endMessages<{ id: string }>(
 export const EXPIRE = endMessages<{ limit: number }>(
   'expired',
   'expired',
-  `SELECT ${BEFORE} FROM messages WHERE status IN ${WAITING} AND expires_at <= now()
-  ORDER BY expires_at LIMIT $limit FOR UPDATE SKIP LOCKED`,
+  `SELECT ${BEFORE} FROM ${EXPIRED_ROWS} LIMIT $limit FOR UPDATE SKIP LOCKED`,
 );
 
 export const FAIL_UNROUTABLE = endMessages<{ queue: string; overdueSeconds: number; limit: number }>(
@@ -55,8 +59,7 @@ export const GIVE_UP_LOST_SENDS = endMessages<{ staleSeconds: number }>(
 /** A claim takes due `scheduled` rows too; this only makes those that wait for a slot read `queued`. */
 export const PROMOTE = statement<{ limit: number }, { count: number }>(`
   WITH target AS (
-    SELECT ${BEFORE} FROM messages WHERE status = 'scheduled' AND due_at <= now()
-    ORDER BY due_at LIMIT $limit FOR UPDATE SKIP LOCKED),
+    SELECT ${BEFORE} FROM ${DUE_SCHEDULED_ROWS} LIMIT $limit FOR UPDATE SKIP LOCKED),
   ${changeCtes(`status = 'queued', timeline = m.timeline || (SELECT ${timelineEntry(`'queued'`)})`)}
   SELECT count(*)::int AS count FROM changed`);
 

@@ -1,7 +1,7 @@
 import { isSetupFault, messageError, type ErrorCode, type MessageError } from '../message-error.js';
 import type { OutboundMessage, SendOutcome } from '../sms-provider.js';
 import { parseObject, type JsonObject } from './json.js';
-import type { HttpAnswer, HttpResult } from './provider-http.js';
+import type { HttpAnswer, HttpResult } from './exchange.js';
 import { retryAfterMs } from './retry-after.js';
 import { withoutUrlToken } from './url-token.js';
 

@@ -1,5 +1,6 @@
 import { parseObject, type JsonObject } from '../transport/json.js';
-import { ProviderHttp, type HttpResult } from '../transport/provider-http.js';
+import type { HttpResult } from '../transport/exchange.js';
+import { ProviderHttp } from '../transport/provider-http.js';
 
 const CONNECTIONS = 32;
 

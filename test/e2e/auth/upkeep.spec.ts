@@ -1,4 +1,5 @@
 import { firstIdAt } from '../../../src/database/ids.js';
+import { KEPT_NONCES } from '../../../src/webhooks/nonces.js';
 import { newPhone } from '../../support/client.js';
 import { newUser, passTime } from '../../support/codes.js';
 import { TIMED_TABLES } from '../../support/pass-time.js';
@@ -35,6 +36,9 @@ it('a worker that starts late sends no stale code, and sweeps away only what has
     await app.sql(`UPDATE verifications SET id = $1 WHERE id = (SELECT id FROM verifications LIMIT 1)`, [
       longAgo,
     ]);
+    await app.sql(`
+      INSERT INTO webhook_nonces SELECT 'plivo', lpad(n::text, 7, '0'), '', '2020-01-01'::date + n * interval '1 s'
+      FROM generate_series(1, ${KEPT_NONCES + 5001}) n`);
     await until(() => Date.now() > Date.parse(expiresAt));
 
     await app.start({ ROLE: 'worker' });
@@ -48,5 +52,9 @@ it('a worker that starts late sends no stale code, and sweeps away only what has
       return true;
     });
     expect(await app.all('/audit-events')).toHaveLength(4);
+    const oldestNonce = async () =>
+      (await app.sql(`SELECT min(nonce)::int FROM webhook_nonces WHERE provider = 'plivo'`))[0].min;
+    await until(async () => (await oldestNonce()) === 5002);
+    expect(await app.sql('SELECT count(*)::int FROM webhook_nonces')).toEqual([{ count: KEPT_NONCES }]);
   });
 }, 180_000);

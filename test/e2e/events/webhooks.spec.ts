@@ -148,11 +148,38 @@ describe('delivery', () => {
     await healthy.endpoint.untilDeliveries('succeeded', 900);
     expect(numbers(healthy.receiver.calls)).toEqual(upTo(900));
     expect(hanging.receiver.calls).toHaveLength(16);
-    expect(await hanging.endpoint.deliveries()).toHaveLength(200);
+    expect(await hanging.endpoint.deliveries()).toHaveLength(16);
     const { calls } = failing.receiver;
     const seconds = (calls.at(-1)!.at - calls[0]!.at) / 1000;
     expect(calls.length).toBeLessThanOrEqual(20 + 2 * 16 * (1 + seconds));
     await app.untilStatus((await app.send()).id, 'delivered');
+  });
+
+  it('gives back what it had claimed ahead when a fast endpoint hangs, and repeats nothing', async () => {
+    const { receiver, endpoint } = await hook();
+    const stall = gate();
+    receiver.answer = () => (receiver.calls.length > 300 ? stall.opened.then(() => 200) : 200);
+    await emit(app, 1500);
+    await receiver.untilCalls(316);
+    const claimed = `SELECT FROM webhook_deliveries WHERE endpoint_id = $1 AND next_attempt_at > now()`;
+    await until(async () => (await app.sql(claimed, [endpoint.created.id])).length === 16);
+
+    stall.open();
+    await endpoint.untilDeliveries('succeeded', 1500);
+    expect(numbers(receiver.calls)).toEqual(upTo(1500));
+  });
+
+  it('stops calling a fast endpoint at its 410, though more was claimed', async () => {
+    const { receiver, endpoint } = await hook();
+    receiver.answer = () => (receiver.calls.length > 300 ? 410 : 200);
+    await emit(app, 1500);
+    await until(async () => (await endpoint.read()).disabledReason === 'gone');
+    await endpoint.untilDeliveries('succeeded', 300);
+    expect(receiver.calls.length).toBeLessThanOrEqual(300 + 16);
+
+    receiver.answer = () => 200;
+    await app.patch(endpoint.path, { enabled: true }).expect(200);
+    await endpoint.untilDeliveries('succeeded', 1500);
   });
 });
 

@@ -6,6 +6,7 @@ import { assertNoMismatches } from '../../support/conformance/mismatches.js';
 import { createDatabase } from '../../support/database.js';
 import { useReceivers } from '../../support/events.js';
 import { created, EVERY_ROW, PERSON, REPEATABLE } from '../../support/every-row.js';
+import { signInAs, totpOf, trySignIn } from '../../support/operators.js';
 import { runProgram } from '../../support/program.js';
 import { answerTo, FIXTURE_FOLDER } from '../../support/release-fixture.js';
 import { Stack } from '../../support/stack.js';
@@ -13,16 +14,10 @@ import { readTables } from '../../support/tables.js';
 import { until } from '../../support/until.js';
 
 const EMPTY_FOR_A_REASON = {
-  ...Object.fromEntries(
-    'apps batch_inputs batch_responses contacts conversation_notes list_members lists operators templates usage_alerts verifications'
-      .split(' ')
-      .map((name) => [name, 'came after release 0.1.0']),
-  ),
   event_horizons: 'gets a row only once events are deleted for their age',
   event_outbox: 'is moved into the log before any read of events',
-  message_words: 'is filled by a worker after the upgrade',
-  secret_record: 'is written by a start, and release 0.1.0 did not have it',
   webhook_nonces: "is written only for Plivo's older signature, which the sandbox does not use alone",
+  word_backlog: 'has a row only while the messages of 0.1.0 are being indexed',
   workers: 'holds only running processes',
 };
 
@@ -82,18 +77,33 @@ describe.each(versions)('a database from release %s', (version) => {
     await visitor.post('/auth/login/2fa', { challengeToken, recoveryCode: recoveryCodes[0] }).expect(200);
   });
 
+  if (version !== '0.1.0') {
+    it("still takes its operators' passwords and second factors, and keeps an app's key to that app", async () => {
+      const { credentials, secret } = facts.operator;
+      await trySignIn(app, credentials).expect(401);
+      await signInAs(app, { ...credentials, totp: totpOf(secret, 1) });
+      expect(await app.as(facts.appKey).all('/messages')).toMatchObject([
+        { text: 'I can' },
+        { text: 'Can you come?' },
+      ]);
+    });
+  }
+
   it('has the usage of its messages', async () => {
     const [stored] = await app.sql(`
       SELECT count(*) FILTER (WHERE status = 'delivered')::int AS delivered, count(*) FILTER (WHERE status = 'received')::int AS received,
         trim_scale(sum(price_amount))::text AS amount FROM messages`);
     const { amount, ...counts } = stored;
     const { body } = await app.get('/usage?since=2020-01-01&groupBy=country').expect(200);
-    expect(body.data).toMatchObject([{ key: null, ...counts, spend: [{ amount, currency: 'USD' }] }]);
+    expect(body.data).toMatchObject([
+      { key: version === '0.1.0' ? null : 'US', ...counts, spend: [{ amount, currency: 'USD' }] },
+    ]);
   });
 
   it('replays an idempotent request', async () => {
     const { body } = await app.post('/messages', REPEATABLE.body).set('Idempotency-Key', REPEATABLE.key);
     expect(body.id).toBe(facts.messages.first);
+    if (version !== '0.1.0') return;
     // The answer is the one that 0.1.0 stored, which lacks two members that `MessageDto` requires.
     expect(assertNoMismatches).toThrow(/json:\n.*body\.appId is missing\n.*body\.createdBy is missing$/);
   });

@@ -1,6 +1,7 @@
 import type { ProviderContext } from '../../sms-provider.js';
 import { asText, parseObject } from '../../transport/json.js';
-import { ProviderHttp, type HttpResult } from '../../transport/provider-http.js';
+import type { HttpResult } from '../../transport/exchange.js';
+import { ProviderHttp } from '../../transport/provider-http.js';
 import { basicAuthorization } from '../../transport/values.js';
 import type { ConversationSettings } from './conversation-settings.js';
 

@@ -1,7 +1,7 @@
 import { messageError, type ErrorCode } from '../../message-error.js';
 import type { NotTakenCause, OutboundMessage, SendOutcome } from '../../sms-provider.js';
 import { asText } from '../../transport/json.js';
-import type { HttpResult } from '../../transport/provider-http.js';
+import type { HttpResult } from '../../transport/exchange.js';
 import { retryAfterMs } from '../../transport/retry-after.js';
 import { sendOutcome, type SendAnswerReader } from '../../transport/send-outcome.js';
 import { secondsUntil } from '../../transport/values.js';

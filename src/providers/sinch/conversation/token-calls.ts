@@ -1,4 +1,5 @@
-import type { HttpResult, ProviderHttp } from '../../transport/provider-http.js';
+import type { HttpResult } from '../../transport/exchange.js';
+import type { ProviderHttp } from '../../transport/provider-http.js';
 import type { AccessToken, AccessTokens, NoToken } from './access-tokens.js';
 
 /** A repeat that began later could outlast the claim's lease, which is 15 s longer than one call's time-out. */

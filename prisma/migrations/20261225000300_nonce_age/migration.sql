@@ -1,0 +1,5 @@
+BEGIN;
+
+CREATE INDEX "webhook_nonces_created_at_idx" ON "webhook_nonces"("created_at");
+
+COMMIT;

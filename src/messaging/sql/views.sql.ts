@@ -1,0 +1,52 @@
+import type { Creator } from '../../apps/origin.js';
+import { statement } from '../../database/statement.js';
+import type { Message } from '../../generated/prisma/client.js';
+import type { Thread } from './insert.sql.js';
+
+/** The fields that a view reads, each with its column. */
+const SHOWN = {
+  id: 'id',
+  direction: 'direction',
+  to: 'to_number',
+  from: 'from_number',
+  text: 'text',
+  mediaUrls: 'media_urls',
+  category: 'category',
+  status: 'status',
+  encoding: 'encoding',
+  segments: 'segments',
+  provider: 'provider',
+  pinnedProvider: 'pinned_provider',
+  providerMessageId: 'provider_message_id',
+  error: 'error',
+  priceAmount: 'trim_scale(price_amount)',
+  priceCurrency: 'price_currency',
+  batchId: 'batch_id',
+  metadata: 'metadata',
+  sendAt: 'send_at',
+  expiresAt: 'expires_at',
+  createdAt: 'created_at',
+  updatedAt: 'updated_at',
+  appId: 'app_id',
+  createdBy: 'created_by',
+} satisfies Partial<Record<keyof Message, string>>;
+
+/** As Prisma reads it, or `SHOWN_MESSAGES`. */
+export type ShownMessage = Pick<Message, Exclude<keyof typeof SHOWN, 'priceAmount'>> & {
+  priceAmount: Message['priceAmount'] | string;
+};
+
+export const SHOWN_MESSAGES = statement<{ ids: string[] }, ShownMessage>(`
+  SELECT ${Object.entries(SHOWN)
+    .map(([field, column]) => `${column} AS "${field}"`)
+    .join()}
+  FROM messages WHERE id = ANY ($ids::uuid[])`);
+
+export const FIND_CONVERSATIONS = statement<{ numbers: string[]; contacts: string[] }, Thread>(`
+  SELECT c.* FROM unnest($numbers::text[], $contacts::text[]) AS pair(number, contact), LATERAL (
+    SELECT id, number, contact, app_id AS "appId" FROM conversations
+    WHERE contact = pair.contact AND number = pair.number OFFSET 0) c`);
+
+export const CREATORS_OF_BATCHES = statement<{ ids: string[] }, { id: string; createdBy: Creator | null }>(
+  `SELECT id, created_by AS "createdBy" FROM batches WHERE id = ANY ($ids::uuid[])`,
+);

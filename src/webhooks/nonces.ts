@@ -1,0 +1,41 @@
+import { hash } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { Sql } from '../database/sql.js';
+import { statement } from '../database/statement.js';
+import { Sweeps } from '../queue/sweeps.js';
+
+/** By number and not by age: such a signature never expires, and most installations then forget none. */
+export const KEPT_NONCES = 500_000;
+const SWEEP_STEP = 5000;
+
+const BIND = statement<{ provider: string; nonce: string; bodyDigest: string }, { bodyDigest: string }>(`
+  INSERT INTO webhook_nonces AS n (provider, nonce, body_digest) VALUES ($provider, $nonce, $bodyDigest)
+  ON CONFLICT (provider, nonce) DO UPDATE SET body_digest = n.body_digest
+  RETURNING body_digest AS "bodyDigest"`);
+
+const FORGET_OLDEST = statement<void, object>(`
+  DELETE FROM webhook_nonces WHERE ctid = ANY (ARRAY(
+    SELECT ctid FROM webhook_nonces ORDER BY created_at DESC OFFSET ${KEPT_NONCES} LIMIT ${SWEEP_STEP}))
+  RETURNING 1`);
+
+/** Ties the nonce of a signature that does not cover the body to the first body that it came with. */
+@Injectable()
+export class Nonces {
+  constructor(
+    private readonly sql: Sql,
+    sweeps: Sweeps,
+  ) {
+    sweeps.register(
+      'webhook-nonces',
+      3_600_000,
+      async () => (await sql.run(FORGET_OLDEST)).length === SWEEP_STEP,
+    );
+  }
+
+  /** False when the nonce has come with another body. */
+  async bind(provider: string, nonce: string, body: Buffer): Promise<boolean> {
+    const bodyDigest = hash('sha256', body);
+    const [first] = await this.sql.run(BIND, { provider, nonce, bodyDigest });
+    return first?.bodyDigest === bodyDigest;
+  }
+}
