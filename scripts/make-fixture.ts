@@ -19,6 +19,7 @@ const base = resolve(FIXTURE_FOLDER, version);
 const OUTLIVE_THE_CLOCK = `
   UPDATE sessions SET expires_at = '${FAR_FUTURE}';
   UPDATE dashboard_sessions SET expires_at = '${FAR_FUTURE}';
+  UPDATE operators SET invite_expires_at = '${FAR_FUTURE}' WHERE invite_expires_at IS NOT NULL;
   UPDATE prefix_blocks SET expires_at = '${FAR_FUTURE}';
   UPDATE idempotency_keys SET created_at = '${FAR_FUTURE}'`;
 

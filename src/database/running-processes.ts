@@ -27,7 +27,7 @@ export async function assertNoOlderProcess(client: Client): Promise<void> {
   while ((await hasOpenPools(client)) || (await hasLiveWorker(client))) {
     if (performance.now() > giveUpAt) {
       throw new StartupError(
-        `An older Textgate is running on the database at ${client.host}:${client.port}, so nothing was changed. Stop all of its processes, then start Textgate ${VERSION}; what is waiting will go on.`,
+        `An older Textgate is running on the database at ${client.host}:${client.port}, so nothing was changed. Stop all of its processes, then start Textgate ${VERSION}; what is waiting will go on. If their host is gone, end the connections named "${APPLICATION_NAME}" in pg_stat_activity with pg_terminate_backend.`,
       );
     }
     await sleep(POLL_MS);

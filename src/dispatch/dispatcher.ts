@@ -26,6 +26,7 @@ export class Dispatcher {
   private readonly reserve: number;
   private inFlight = 0;
   private stopping = false;
+  private lastRelease: Promise<unknown> | undefined;
   private loop: Promise<void> | undefined;
 
   constructor(
@@ -76,6 +77,7 @@ export class Dispatcher {
       }
     }
     while (this.inFlight > 0) await this.alarm.sleep(RETRY_MS);
+    await this.lastRelease;
   }
 
   private async step(): Promise<void> {
@@ -101,10 +103,9 @@ export class Dispatcher {
     }
   }
 
-  /** Nothing waits for it, since a message that was put off also comes due by itself. */
+  /** No slot waits for it, since a message that was put off also comes due by itself. */
   private releaseNext(phone: string): void {
-    if (this.stopping) return;
-    this.store.releaseNext(phone).then(
+    this.lastRelease = this.store.releaseNext(phone).then(
       (released) => released && this.wake(),
       (err: unknown) => this.log.recurring("Could not release a person's next message", { err }),
     );

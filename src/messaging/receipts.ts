@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Grouper } from '../database/grouper.js';
 import { isId } from '../database/ids.js';
+import { inRounds } from '../database/rounds.js';
 import { Sql } from '../database/sql.js';
 import { isSetupFault, type MessageError } from '../providers/message-error.js';
 import { ProviderHolds } from '../providers/provider-holds.js';
@@ -88,7 +89,7 @@ export class Receipts {
   /** Returns the reports that fit no message. */
   private async apply(reports: Addressed[]): Promise<Addressed[]> {
     const unmatched: Addressed[] = [];
-    for (const round of inRounds(reports)) {
+    for (const round of inRounds(reports, ({ id }) => id)) {
       const optsOut = round.some(({ status }) => status === 'suppressed');
       const rows = await this.sql.run(optsOut ? APPLY_WITH_OPT_OUTS : APPLY_RECEIPTS, {
         reports: JSON.stringify(round.sort(byId)),
@@ -166,16 +167,4 @@ let lastSender = { raw: '', normal: '' };
 function ourAddress(raw: string): string {
   if (raw !== lastSender.raw) lastSender = { raw, normal: normalizeAddress(raw) };
   return lastSender.normal;
-}
-
-/** One statement can change a row only once, so a message's second report goes in a second round. */
-function inRounds(reports: Addressed[]): Addressed[][] {
-  const rounds: Addressed[][] = [];
-  const seen = new Map<string, number>();
-  for (const report of reports) {
-    const round = seen.get(report.id) ?? 0;
-    seen.set(report.id, round + 1);
-    (rounds[round] ??= []).push(report);
-  }
-  return rounds;
 }

@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { Sql } from '../database/sql.js';
 import { statement } from '../database/statement.js';
 import { Sweeps } from '../queue/sweeps.js';
+import { Log } from '../telemetry/log.js';
 
 /** By number and not by age: such a signature never expires, and most installations then forget none. */
 export const KEPT_NONCES = 500_000;
@@ -23,13 +24,15 @@ const FORGET_OLDEST = statement<void, object>(`
 export class Nonces {
   constructor(
     private readonly sql: Sql,
+    log: Log,
     sweeps: Sweeps,
   ) {
-    sweeps.register(
-      'webhook-nonces',
-      3_600_000,
-      async () => (await sql.run(FORGET_OLDEST)).length === SWEEP_STEP,
-    );
+    sweeps.register('webhook-nonces', 3_600_000, async () => {
+      const forgotten = (await sql.run(FORGET_OLDEST)).length;
+      if (forgotten > 0)
+        log.recurring('The oldest webhook nonces are forgotten, so their signatures could be replayed');
+      return forgotten === SWEEP_STEP;
+    });
   }
 
   /** False when the nonce has come with another body. */

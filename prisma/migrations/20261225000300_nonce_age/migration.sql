@@ -1,5 +1,1 @@
-BEGIN;
-
 CREATE INDEX "webhook_nonces_created_at_idx" ON "webhook_nonces"("created_at");
-
-COMMIT;

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
+import { inRounds } from '../../database/rounds.js';
 import { Log } from '../../telemetry/log.js';
 import { EventSql } from '../event-sql.js';
 import type { EventDto } from '../event.dto.js';
@@ -77,7 +78,9 @@ export class DeliveryQueue {
       waitSeconds,
       attempt,
     }));
-    await this.sql.run(RECORD, { endpointId, results: JSON.stringify(rows) });
+    for (const round of inRounds(rows, ({ eventId }) => eventId)) {
+      await this.sql.run(RECORD, { endpointId, results: JSON.stringify(round) });
+    }
   }
 
   private get leaseSeconds(): number {

@@ -23,6 +23,8 @@ export class EndpointLane {
   private failuresInARow = 0;
   /** Answers that may make the endpoint rest or end, and are not stored yet. */
   private warnings = 0;
+  /** One came while a claim was under way, which so may have missed the endpoint's rest. */
+  private claimIsStale = false;
   private claiming: Promise<void> | undefined;
   private mayHaveMore = false;
   private stopping = false;
@@ -56,7 +58,8 @@ export class EndpointLane {
   }
 
   private advance(): void {
-    if (this.stopping || this.warnings > 0) return this.giveBack(this.reserve.clear());
+    if (this.stopping) return this.giveBack(this.reserve.clear());
+    if (this.warnings > 0) return;
     for (let next; this.takenSlots < this.slots && (next = this.reserve.take());)
       this.track(this.deliver(next));
     if (this.claiming || !this.mayHaveMore || this.work.size > this.slots + MAX_UNSTORED || this.room === 0)
@@ -79,9 +82,11 @@ export class EndpointLane {
     const { room } = this;
     if (room === 0) return;
     this.mayHaveMore = false;
+    this.claimIsStale = this.warnings > 0;
     const deliveries = await this.queue.claim(this.endpointId, room);
     this.mayHaveMore ||= deliveries.length === room;
-    this.reserve.add(deliveries);
+    if (this.claimIsStale) this.giveBack(deliveries);
+    else this.reserve.add(deliveries);
   }
 
   /** A failure keeps its slot until it is stored, so that the endpoint's rest holds for the next call. */
@@ -92,12 +97,13 @@ export class EndpointLane {
     if (result.status === 'succeeded') {
       this.failuresInARow = 0;
       this.reserve.noteSuccess();
-    } else {
-      const warns = Number(this.isWarning(result));
-      this.warnings += warns;
+    } else if (this.isWarning(result)) {
+      this.warnings++;
+      this.claimIsStale = true;
+      this.giveBack(this.reserve.clear());
       await stored;
-      this.warnings -= warns;
-    }
+      this.warnings--;
+    } else await stored;
     this.takenSlots--;
     this.advance();
     await stored;

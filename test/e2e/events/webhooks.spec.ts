@@ -169,15 +169,20 @@ describe('delivery', () => {
     expect(numbers(receiver.calls)).toEqual(upTo(1500));
   });
 
-  it('stops calling a fast endpoint at its 410, though more was claimed', async () => {
+  it('stops calling a fast endpoint at a lone 410, though more was claimed', async () => {
     const { receiver, endpoint } = await hook();
-    receiver.answer = () => (receiver.calls.length > 300 ? 410 : 200);
+    const stall = gate();
+    // Fifteen slots hang, and the last gets the 410.
+    receiver.answer = () => {
+      const count = receiver.calls.length;
+      return count > 300 && count < 316 ? stall.opened.then(() => 200) : count === 316 ? 410 : 200;
+    };
     await emit(app, 1500);
     await until(async () => (await endpoint.read()).disabledReason === 'gone');
-    await endpoint.untilDeliveries('succeeded', 300);
-    expect(receiver.calls.length).toBeLessThanOrEqual(300 + 16);
+    stall.open();
+    await endpoint.untilDeliveries('succeeded', 315);
+    expect(receiver.calls).toHaveLength(316);
 
-    receiver.answer = () => 200;
     await app.patch(endpoint.path, { enabled: true }).expect(200);
     await endpoint.untilDeliveries('succeeded', 1500);
   });
