@@ -37,7 +37,9 @@ export class Cluster {
   private async supervise(index: number): Promise<void> {
     const role = ROLES[index];
     while (!this.stopped) {
-      const child = spawnTextgate(this.lab, this.databaseUrl, { ...this.env, ROLE: role });
+      // The API comes back on its port, where the simulator has receipts waiting.
+      const PORT = role === 'api' ? new URL(this.apiUrl).port : '0';
+      const child = spawnTextgate(this.lab, this.databaseUrl, { ...this.env, ROLE: role, PORT });
       // A start fails while PostgreSQL is away.
       const url = await child.ready.catch(() => undefined);
       if (url !== undefined) this.up[index] = child;
