@@ -6,6 +6,7 @@ import { Alarm } from '../concurrency/alarm.js';
 import { MessageStore } from '../messaging/message-store.js';
 import { DUE_SCHEDULED_ROWS, QUEUED_ROWS } from '../messaging/sql/waiting.sql.js';
 import { anyRow, Pulse } from '../queue/pulse.js';
+import { RightOfWay } from '../queue/right-of-way.js';
 import { WakeUps } from '../queue/wake-ups.js';
 import { Log } from '../telemetry/log.js';
 import { Claims } from './claims.js';
@@ -36,6 +37,7 @@ export class Dispatcher {
     private readonly store: MessageStore,
     private readonly heartbeat: Heartbeat,
     private readonly wakeUps: WakeUps,
+    private readonly rightOfWay: RightOfWay,
     private readonly settings: Settings,
     private readonly log: Log,
     pulse: Pulse,
@@ -117,8 +119,9 @@ export class Dispatcher {
   }
 
   /** Calls that hang take slots only from their own provider, or a failover would wait for their time-out. */
-  private roomFor({ precedence }: WaitingQueue, { name }: Provider): number {
+  private roomFor({ precedence, lane }: WaitingQueue, { name }: Provider): number {
     const taken = this.inFlight - this.board.calls.hangingElsewhere(name, performance.now());
-    return this.slots - precedence * this.reserve - taken;
+    const slots = this.slots - precedence * this.reserve;
+    return (lane === 'batch' ? this.rightOfWay.share(slots) : slots) - taken;
   }
 }

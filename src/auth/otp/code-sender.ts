@@ -8,6 +8,7 @@ import { Problem } from '../../http/problem.js';
 import { MessageStore } from '../../messaging/message-store.js';
 import type { NewMessage } from '../../messaging/new-message.js';
 import { Sql, type SqlRunner } from '../../database/sql.js';
+import { RightOfWay } from '../../queue/right-of-way.js';
 import { Sweeps } from '../../queue/sweeps.js';
 import { WakeUps } from '../../queue/wake-ups.js';
 import { Metrics } from '../../telemetry/metrics.js';
@@ -70,6 +71,7 @@ export class CodeSender {
     private readonly blocks: PrefixBlocks,
     private readonly store: MessageStore,
     private readonly wakeUps: WakeUps,
+    private readonly rightOfWay: RightOfWay,
     settings: Settings,
     metrics: Metrics,
     sweeps: Sweeps,
@@ -91,6 +93,7 @@ export class CodeSender {
 
   /** The same. For a `hosted` request it makes no code, which leaves that to the caller. */
   async admit(request: CodeRequest): Promise<Admitted> {
+    this.rightOfWay.take();
     try {
       const sent = await this.concurrency.run(() =>
         this.issue(request).catch((error: unknown) => this.refuse(request, error)),

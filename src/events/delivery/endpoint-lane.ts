@@ -31,7 +31,7 @@ export class EndpointLane {
 
   constructor(
     private readonly endpointId: string,
-    private readonly slots: number,
+    private readonly slots: () => number,
     private readonly queue: DeliveryQueue,
     private readonly sender: WebhookSender,
     private readonly log: Log,
@@ -60,9 +60,14 @@ export class EndpointLane {
   private advance(): void {
     if (this.stopping) return this.giveBack(this.reserve.clear());
     if (this.warnings > 0) return;
-    for (let next; this.takenSlots < this.slots && (next = this.reserve.take());)
+    for (let next; this.takenSlots < this.slots() && (next = this.reserve.take());)
       this.track(this.deliver(next));
-    if (this.claiming || !this.mayHaveMore || this.work.size > this.slots + MAX_UNSTORED || this.room === 0)
+    if (
+      this.claiming ||
+      !this.mayHaveMore ||
+      this.work.size > this.takenSlots + MAX_UNSTORED ||
+      this.room === 0
+    )
       return;
     this.claiming = this.claim()
       .catch((err: unknown) => this.log.recurring('Could not claim webhook deliveries', { err }))
@@ -73,7 +78,7 @@ export class EndpointLane {
   }
 
   private get room(): number {
-    return this.slots - this.takenSlots + this.reserve.shortfall;
+    return Math.max(0, this.slots() - this.takenSlots) + this.reserve.shortfall;
   }
 
   private async claim(): Promise<void> {
