@@ -40,6 +40,9 @@ async function timeBoth(context: Context, server: Running): Promise<{ erasure: n
   context.report.figure(`Erasure among ${rows.toLocaleString('en-US')} messages`, erasure * 1000, 'ms');
 
   await server.child.kill();
+  // The history wrote these today.
+  for (const table of ['batches', 'conversations'])
+    await query(databaseUrl, `UPDATE ${table} SET updated_at = now() - interval '2 days'`);
   // Makes the hourly sweeps due at the next start.
   await query(databaseUrl, 'DELETE FROM bullmq.job; DELETE FROM bullmq.scheduler');
   const hasEnded = context.lab.watchLog('Retention has deleted');
