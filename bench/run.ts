@@ -15,7 +15,22 @@ import { Context } from './support/context.js';
 import { Lab } from './support/lab.js';
 import { Report } from './support/report.js';
 
-const PARTS = new Map(Object.entries({ trip, peer, bulk, receipts, accept, latency, rest, memory, scale, contacts, answers, upgrade }));
+const PARTS = new Map(
+  Object.entries({
+    trip,
+    peer,
+    bulk,
+    receipts,
+    accept,
+    latency,
+    rest,
+    memory,
+    scale,
+    contacts,
+    answers,
+    upgrade,
+  }),
+);
 const names = process.argv.length > 2 ? process.argv.slice(2) : [...PARTS.keys()];
 if (!names.every((name) => PARTS.has(name))) {
   console.error(`The parts are ${[...PARTS.keys()].join(', ')}.`);

@@ -16,7 +16,13 @@ export interface Kannel {
 const PATH = `${process.env.PATH}:/usr/sbin`;
 
 export function kannelRequest(recipients: string[]): Post {
-  const fields = { username: 'bench', password: 'bench', from: PLIVO.sender, to: recipients.join(' '), text: TEXT };
+  const fields = {
+    username: 'bench',
+    password: 'bench',
+    from: PLIVO.sender,
+    to: recipients.join(' '),
+    text: TEXT,
+  };
   return { path: `/cgi-bin/sendsms?${new URLSearchParams(fields).toString()}`, headers: {} };
 }
 
@@ -61,7 +67,10 @@ password = bench
 `,
   );
   const status = (): Promise<string> =>
-    fetch(`http://127.0.0.1:${admin}/status.txt`).then((answer) => answer.text(), () => '');
+    fetch(`http://127.0.0.1:${admin}/status.txt`).then(
+      (answer) => answer.text(),
+      () => '',
+    );
   const bearerbox = lab.spawn('bearerbox', ['-v', '3', file], { PATH });
   await waitFor(async () => (await status()).includes('Status: running'));
   const smsbox = lab.spawn('smsbox', ['-v', '3', file], { PATH });

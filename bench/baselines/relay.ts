@@ -31,14 +31,41 @@ function announce(id: string, to = '', status = '', providerMessageId = ''): voi
     const [eventId, now] = [randomUUID(), new Date()];
     const at = now.toISOString();
     const data = {
-      ...{ id, direction: 'outbound', to, from: PLIVO.sender, text: TEXT, mediaUrls: [], category: 'marketing' },
-      ...{ status, encoding: 'gsm7', segments: 1, provider: 'plivo', providerMessageId, error: null, price: null },
-      ...{ batchId: id, conversationId: null, metadata: null, sendAt: null, expiresAt: null, createdAt: at, updatedAt: at },
+      ...{
+        id,
+        direction: 'outbound',
+        to,
+        from: PLIVO.sender,
+        text: TEXT,
+        mediaUrls: [],
+        category: 'marketing',
+      },
+      ...{
+        status,
+        encoding: 'gsm7',
+        segments: 1,
+        provider: 'plivo',
+        providerMessageId,
+        error: null,
+        price: null,
+      },
+      ...{
+        batchId: id,
+        conversationId: null,
+        metadata: null,
+        sendAt: null,
+        expiresAt: null,
+        createdAt: at,
+        updatedAt: at,
+      },
     };
     const body = JSON.stringify({ id: eventId, type: 'message.updated', createdAt: at, data });
     const time = String(Math.floor(+now / 1000));
     const signature = createHmac('sha256', key).update(`${eventId}.${time}.${body}`).digest('base64');
-    return [body, { 'webhook-id': eventId, 'webhook-timestamp': time, 'webhook-signature': `v1,${signature}` }];
+    return [
+      body,
+      { 'webhook-id': eventId, 'webhook-timestamp': time, 'webhook-signature': `v1,${signature}` },
+    ];
   });
 }
 
@@ -60,8 +87,11 @@ server.post<{ Body: { text: string; recipients: string[] } }>('/api/v1/batches',
   for (const to of body.recipients) void send(to, body.text);
   void reply.send({});
 });
-server.post<{ Body: Fields; Params: { id: string } }>('/webhooks/plivo/status/:id', ({ body, params }, reply) => {
-  announce(params.id, body.To, body.Status, body.MessageUUID);
-  void reply.type('application/xml').send('<Response/>');
-});
+server.post<{ Body: Fields; Params: { id: string } }>(
+  '/webhooks/plivo/status/:id',
+  ({ body, params }, reply) => {
+    announce(params.id, body.To, body.Status, body.MessageUUID);
+    void reply.type('application/xml').send('<Response/>');
+  },
+);
 console.error(`The relay is listening on ${await server.listen({ host: '127.0.0.1', port: 0 })}`);

@@ -19,7 +19,12 @@ export async function peer(context: Context): Promise<void> {
     context,
     0.6,
     (url, recipients) => postAll(url, recipients.map(sendRequest), 202),
-    (url, recipients) => postAll(url, recipients.map((to) => kannelRequest([to])), 202),
+    (url, recipients) =>
+      postAll(
+        url,
+        recipients.map((to) => kannelRequest([to])),
+        202,
+      ),
   );
   context.report.section(`A batch of ${count}, until the provider has them all`);
   await compare(
@@ -42,7 +47,11 @@ function compare(context: Context, atLeast: number | undefined, ours: Send, thei
   }));
 }
 
-async function rateOf(context: Context, server: { url: string; discard(): Promise<void> }, send: Send): Promise<number> {
+async function rateOf(
+  context: Context,
+  server: { url: string; discard(): Promise<void> },
+  send: Send,
+): Promise<number> {
   const untilSent = (recipients: string[]): Promise<unknown> =>
     context.untilSent(recipients.length, () => send(server.url, recipients));
   await untilSent(phones(WARM_UP, MESSAGES));

@@ -33,7 +33,9 @@ export async function rest(context: Context): Promise<void> {
   await sleep(QUIET_SECONDS * 1000);
   report.target('Queries', (counter.queries() - before) / QUIET_SECONDS, '/s', { atMost: 5 });
   report.figure('Memory of the Node process', proportionalMegabytes(server.child.pid), 'MB');
-  const delays = await delaysOf(context, around.providerUrl, CODES, SETTLE_MS, (to) => postCode(server.url, to));
+  const delays = await delaysOf(context, around.providerUrl, CODES, SETTLE_MS, (to) =>
+    postCode(server.url, to),
+  );
   report.figure(`A code after a quiet spell, median of ${CODES}`, percentile(delays, 0.5), 'ms');
   await around.stop();
   await server.discard();
@@ -46,7 +48,11 @@ export async function memory({ lab, report }: Context): Promise<void> {
   );
   const around = await Surroundings.start(lab);
   const defaults = { SEND_CONCURRENCY: undefined, WEBHOOK_CONCURRENCY: undefined };
-  const server = spawnTextgate(lab, undefined, { ...around.settings, ...defaults, DATA_DIR: join(lab.folder, 'small') });
+  const server = spawnTextgate(lab, undefined, {
+    ...around.settings,
+    ...defaults,
+    DATA_DIR: join(lab.folder, 'small'),
+  });
   const url = await server.ready;
   await around.join(url);
   let peak = { all: 0, node: 0 };
@@ -75,9 +81,12 @@ async function countQueries(databaseUrl: string): Promise<{ url: string; queries
   let queries = 0;
   const proxy = createServer({ noDelay: true }, (client) => {
     const database = connect(target).on('error', () => client.destroy());
-    client.on('error', () => database.destroy()).pipe(database).pipe(client);
+    client
+      .on('error', () => database.destroy())
+      .pipe(database)
+      .pipe(client);
     database.on('data', (chunk: Buffer) => {
-      for (let at = -1; (at = chunk.indexOf(READY_FOR_QUERY, at + 1)) >= 0; ) queries++;
+      for (let at = -1; (at = chunk.indexOf(READY_FOR_QUERY, at + 1)) >= 0;) queries++;
     });
   });
   await once(proxy.listen(0, '127.0.0.1'), 'listening');

@@ -32,7 +32,10 @@ async function textgateRate(context: Context): Promise<number> {
 
 async function relayRate(context: Context): Promise<number> {
   const around = await Surroundings.start(context.lab);
-  const relay = context.lab.script('baselines/relay.ts', { ...around.settings, ENDPOINT_URL: around.endpointUrl });
+  const relay = context.lab.script('baselines/relay.ts', {
+    ...around.settings,
+    ENDPOINT_URL: around.endpointUrl,
+  });
   await around.postReceiptsTo(await relay.ready);
   const rate = await rateOf(context, around, relay);
   await around.stop();

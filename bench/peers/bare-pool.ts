@@ -28,7 +28,10 @@ export class BarePool {
   private open(): Connection {
     let answered: (answer: string) => void;
     const socket = connect({ host: '127.0.0.1', port: this.port, noDelay: true }).setEncoding('latin1');
-    socket.on('data', messageReader((answer) => answered(answer)));
+    socket.on(
+      'data',
+      messageReader((answer) => answered(answer)),
+    );
     const connection: Connection = (request) =>
       new Promise((resolve) => {
         answered = resolve;

@@ -5,7 +5,8 @@ const delivered = new Set<string>();
 let events = 0;
 
 serveBare('The endpoint', (request, answer) => {
-  if (request.startsWith('GET')) return answer('200 OK', JSON.stringify({ events, delivered: delivered.size }));
+  if (request.startsWith('GET'))
+    return answer('200 OK', JSON.stringify({ events, delivered: delivered.size }));
   events++;
   const id = /"data":\{"id":"([^"]+)"/.exec(request)?.[1];
   // Through a buffer, as a slice would keep the whole request in memory.

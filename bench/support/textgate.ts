@@ -72,7 +72,10 @@ export function sendRequest(to: string): Post {
 
 /** An upload of three columns, with a template. */
 export function customersForm(rows: number): FormData {
-  const lines = Array.from({ length: rows }, (_, index) => `${phone(index)},Customer ${index},${100_000 + index}\n`);
+  const lines = Array.from(
+    { length: rows },
+    (_, index) => `${phone(index)},Customer ${index},${100_000 + index}\n`,
+  );
   const form = new FormData();
   form.set('text', 'Hi {{name}}, order {{order}} has shipped. Reply STOP to opt out.');
   form.set('file', new Blob([`phone,name,order\n${lines.join('')}`]), 'customers.csv');
