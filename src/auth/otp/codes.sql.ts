@@ -31,16 +31,16 @@ const after = (seconds: string): string =>
 const keepFor = (days: number): string => `forget_at = greatest(forget_at, now() + interval '${days} days')`;
 
 const PAST = `'epoch'::timestamptz`;
-const KEY = `subject_key = $subjectKey AND purpose = $purpose`;
+export const SLOT_KEY = `subject_key = $subjectKey AND purpose = $purpose`;
 const SLOT = `hash, message_id::text AS "messageId", verification_id::text AS "verificationId",
   sends, failures, ever_entered AS "everEntered",
   ${secondsTo('expires_at')} AS "expiresIn", ${secondsTo('resend_at')} AS "resendIn",
   coalesce(${secondsTo('locked_until')}, -1) AS "unlocksIn"`;
 
-export const READ_SLOT = statement<SlotKey, SlotRow>(`SELECT ${SLOT} FROM one_time_codes WHERE ${KEY}`);
+export const READ_SLOT = statement<SlotKey, SlotRow>(`SELECT ${SLOT} FROM one_time_codes WHERE ${SLOT_KEY}`);
 
 export const LOCK_SLOT = statement<SlotKey, SlotRow>(
-  `SELECT ${SLOT} FROM (SELECT * FROM one_time_codes WHERE ${KEY} FOR UPDATE) locked`,
+  `SELECT ${SLOT} FROM (SELECT * FROM one_time_codes WHERE ${SLOT_KEY} FOR UPDATE) locked`,
 );
 
 export const LOCK_OR_CREATE_SLOT = statement<SlotKey, SlotRow>(`
@@ -61,19 +61,19 @@ export const REPLACE_CODE = statement<
   UPDATE one_time_codes SET hash = $hash, message_id = $messageId::uuid, verification_id = $verificationId::uuid,
     sends = $sends, expires_at = ${after('$expiresIn')},
     resend_at = ${after('$resendIn')}, ${keepFor(1)}
-  WHERE ${KEY} RETURNING expires_at AS "expiresAt", resend_at AS "resendAt"`);
+  WHERE ${SLOT_KEY} RETURNING expires_at AS "expiresAt", resend_at AS "resendAt"`);
 
 export const USE_CODE = statement<SlotKey>(`
   UPDATE one_time_codes SET hash = NULL, expires_at = ${PAST}, sends = 0, resend_at = ${PAST}, failures = 0,
     locked_until = NULL, ever_entered = true, ${keepFor(90)}
-  WHERE ${KEY}`);
+  WHERE ${SLOT_KEY}`);
 
 export const COUNT_FAILURE = statement<SlotKey>(
-  `UPDATE one_time_codes SET failures = failures + 1, ${keepFor(30)} WHERE ${KEY}`,
+  `UPDATE one_time_codes SET failures = failures + 1, ${keepFor(30)} WHERE ${SLOT_KEY}`,
 );
 
 export const LOCK_OUT = statement<SlotKey & { seconds: number }>(
-  `UPDATE one_time_codes SET hash = NULL, expires_at = ${PAST}, locked_until = ${after('$seconds')} WHERE ${KEY}`,
+  `UPDATE one_time_codes SET hash = NULL, expires_at = ${PAST}, locked_until = ${after('$seconds')} WHERE ${SLOT_KEY}`,
 );
 
 export const UNLOCK = statement<{ subjectKey: string }>(`

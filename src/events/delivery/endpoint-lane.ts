@@ -99,10 +99,9 @@ export class EndpointLane {
     this.takenSlots++;
     const result = await this.sender.attempt(delivery);
     const stored = this.store(result);
-    if (result.status === 'succeeded') {
-      this.failuresInARow = 0;
-      this.reserve.noteSuccess();
-    } else if (this.isWarning(result)) {
+    this.failuresInARow = result.status === 'succeeded' ? 0 : this.failuresInARow + 1;
+    if (result.status === 'succeeded') this.reserve.noteSuccess();
+    else if (this.isWarning(result)) {
       this.warnings++;
       this.claimIsStale = true;
       this.giveBack(this.reserve.clear());
@@ -115,9 +114,7 @@ export class EndpointLane {
   }
 
   private isWarning({ attempt, pauseSeconds = 0 }: DeliveryResult): boolean {
-    return (
-      ++this.failuresInARow >= FAILURES_BEFORE_SLOWING || pauseSeconds > 0 || attempt?.statusCode === 410
-    );
+    return this.failuresInARow >= FAILURES_BEFORE_SLOWING || pauseSeconds > 0 || attempt?.statusCode === 410;
   }
 
   private giveBack(deliveries: ClaimedDelivery[]): void {

@@ -61,8 +61,8 @@ export class Sequencer implements OnApplicationBootstrap, OnModuleDestroy {
 
   /** Calls `watcher` whenever the head moves, until the returned function is called. */
   watch(watcher: () => void): () => void {
+    if (this.watchers.size === 0) this.alarm.ring();
     this.watchers.add(watcher);
-    this.alarm.ring();
     return () => void this.watchers.delete(watcher);
   }
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { WaitTimeoutError, type Batch } from '#client';
-import { assertWithinCap, READS, sendOnce, tool, type Call } from '../tool.js';
+import { assertWithinCap, READS, SENDS, sendOnce, tool, type Call } from '../tool.js';
 import { shownMessage } from '../untrusted.js';
 import { id, optionalText, PAGE } from './fields.js';
 
@@ -56,7 +56,7 @@ export const controlBatch = tool({
   description:
     'Pauses, resumes or cancels a batch, or retries its failures as a new batch. Resume and retry send texts. A retry leaves out whatever may have arrived.',
   needs: ['send', 'read'],
-  annotations: { destructiveHint: true, idempotentHint: true, openWorldHint: true },
+  annotations: SENDS,
   input: {
     batchId: id,
     action: z.enum(['pause', 'resume', 'cancel', 'retry']),

@@ -18,6 +18,11 @@ export type HttpResult =
   /** The request may have arrived. */
   | { kind: 'unanswered'; reason: string; timedOut: boolean };
 
+/** Whether the server certainly did nothing. A gateway's 408, and any 5xx but 503, does not say how far it got. */
+export function isTurnedAway(status: number): boolean {
+  return status === 503 || (status >= 300 && status < 500 && status !== 408);
+}
+
 /** One request, which knows whether it was ever handed to a connected socket. */
 class Exchange implements Dispatcher.DispatchHandler {
   private readonly timer: NodeJS.Timeout;

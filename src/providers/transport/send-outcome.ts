@@ -1,7 +1,7 @@
 import { isSetupFault, messageError, type ErrorCode, type MessageError } from '../message-error.js';
 import type { OutboundMessage, SendOutcome } from '../sms-provider.js';
 import { parseObject, type JsonObject } from './json.js';
-import type { HttpAnswer, HttpResult } from './exchange.js';
+import { isTurnedAway, type HttpAnswer, type HttpResult } from './exchange.js';
 import { retryAfterMs } from './retry-after.js';
 import { withoutUrlToken } from './url-token.js';
 
@@ -115,8 +115,7 @@ function failureOutcome(
       retryAfterMs: retryAfterMs(retryAfter),
     };
   }
-  // A gateway's 408 does not say how far the request got.
-  if (status >= 500 || status === 408) return { kind: 'in_doubt', error: errorOf('provider_error') };
+  if (!isTurnedAway(status)) return { kind: 'in_doubt', error: errorOf('provider_error') };
   if (status < 400) return rejection(errorOf('account_not_found'), message);
   const error = errorOf(fault.code ?? ACCOUNT_STATUSES.get(status) ?? 'invalid_message');
   return fault.ofRecipient ? { kind: 'refused', error } : rejection(error, message);

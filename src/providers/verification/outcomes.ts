@@ -1,5 +1,5 @@
 import { parseObject, type JsonObject } from '../transport/json.js';
-import type { HttpResult } from '../transport/exchange.js';
+import { isTurnedAway, type HttpResult } from '../transport/exchange.js';
 import { ProviderHttp } from '../transport/provider-http.js';
 
 const CONNECTIONS = 32;
@@ -28,8 +28,7 @@ export function readAnswer(result: HttpResult, codeField: string): Answer {
   const { status } = result;
   const body = parseObject(result.body) ?? {};
   const code = /^\d{1,8}$/.exec(String(body[codeField]))?.[0] ?? '';
-  // As for a text: a gateway's 408, and any 5xx but 503, does not say how far the request got.
-  const turnedAway = status === 503 || (status >= 300 && status < 500 && status !== 408);
+  const turnedAway = isTurnedAway(status);
   return { status, body, code, reason: `HTTP ${status}${code && `, code ${code}`}`, turnedAway };
 }
 

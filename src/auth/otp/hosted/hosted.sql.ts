@@ -1,6 +1,6 @@
 import { statement } from '../../../database/statement.js';
 import type { HostedCode } from '../../../providers/verification/verifier.js';
-import type { SlotKey } from '../codes.sql.js';
+import { SLOT_KEY, type SlotKey } from '../codes.sql.js';
 
 const CODE = `id, phone, channel, vendor_id AS "vendorId"`;
 const STARTED = `outcome IN ('sent', 'unconfirmed')`;
@@ -38,7 +38,7 @@ export const RECORD_FALLBACK = statement<{ id: string; messageId: string; detail
   UPDATE verifications SET outcome = 'sent', provider = NULL, message_id = $messageId::uuid, detail = $detail
   WHERE id = $id::uuid`);
 
-const OWN_SLOT = `subject_key = $subjectKey AND purpose = $purpose AND verification_id = $id::uuid`;
+const OWN_SLOT = `${SLOT_KEY} AND verification_id = $id::uuid`;
 
 /** Returns a row unless the slot has gone on to another request, or been locked. */
 export const PUT_OWN_CODE = statement<SlotKey & { id: string; hash: string; messageId: string }, object>(`
@@ -52,11 +52,11 @@ export const VOID_SLOT = statement<SlotKey & { id: string }>(`
 /** Keeps other guesses out while the last one allowed is with the vendor. */
 export const HOLD_GUESSES = statement<SlotKey & { seconds: number }>(`
   UPDATE one_time_codes SET locked_until = now() + make_interval(secs => $seconds)
-  WHERE subject_key = $subjectKey AND purpose = $purpose`);
+  WHERE ${SLOT_KEY}`);
 
 export const REFUND_GUESS = statement<SlotKey & { wasLast: boolean }>(`
   UPDATE one_time_codes SET failures = greatest(failures - 1, 0), locked_until = CASE WHEN NOT $wasLast THEN locked_until END
-  WHERE subject_key = $subjectKey AND purpose = $purpose`);
+  WHERE ${SLOT_KEY}`);
 
 export const STARTED_BY = statement<{ phone: string; requestId: string }, object>(`
   SELECT FROM (SELECT * FROM verifications WHERE phone = ANY (ARRAY[$phone::text]) OFFSET 0) v
