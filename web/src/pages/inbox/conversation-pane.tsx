@@ -8,7 +8,7 @@ import { Loaded, Notice } from '../../ui/states.js';
 import { ReplyBox } from './reply-box.js';
 import { ThreadEntries } from './thread-entries.js';
 import { ThreadHeader } from './thread-header.js';
-import { updateThread, useThreadMessages, type Conversation } from './thread.js';
+import { useThreadMessages, type Conversation } from './thread.js';
 
 interface ConversationPaneProps {
   id: string;
@@ -26,7 +26,7 @@ export function ConversationPane({ id, pickedAt }: ConversationPaneProps): React
 
   // It is read for the whole team, so only when someone acts on it, and only as far as they can see.
   const { mutate, isPending } = useMutation({
-    mutationFn: (readThrough: string) => updateThread(id, { readThrough }),
+    mutationFn: (readThrough: string) => api.conversations.update(id, { readThrough }),
     onSuccess: () => refresh('conversations'),
   });
   const canMark = useCan('answer');
@@ -60,7 +60,7 @@ export function ConversationPane({ id, pickedAt }: ConversationPaneProps): React
 }
 
 function PossibleOptOut({ conversation: { id, contact } }: { conversation: Conversation }): ReactNode {
-  const clearFlag = (): Promise<unknown> => updateThread(id, { possibleOptOut: false });
+  const clearFlag = (): Promise<unknown> => api.conversations.update(id, { possibleOptOut: false });
   const optOut = (): Promise<unknown> =>
     api.optOuts.create({ phone: contact, note: 'Asked in the inbox' }).then(clearFlag);
   return (

@@ -9,7 +9,7 @@ import { Filter } from '../../ui/controls.js';
 import { useFeedback } from '../../ui/feedback.js';
 import { Icon } from '../../ui/icon.js';
 import { contactPath } from '../contacts/contact.js';
-import { updateThread, type Conversation } from './thread.js';
+import type { Conversation } from './thread.js';
 
 interface ThreadHeaderProps {
   conversation: Conversation;
@@ -23,7 +23,7 @@ export function ThreadHeader({ conversation, newestId }: ThreadHeaderProps): Rea
   const navigate = useNavigate();
   const open = status === 'open';
   const mark = async (): Promise<void> => {
-    await updateThread(id, unread > 0 ? { readThrough: newestId } : { unread: 1 });
+    await api.conversations.update(id, unread > 0 ? { readThrough: newestId } : { unread: 1 });
     // Or the next click in it would mark it read again.
     if (unread === 0) await navigate(list);
   };
@@ -56,7 +56,7 @@ export function ThreadHeader({ conversation, newestId }: ThreadHeaderProps): Rea
             <Action
               small
               icon={open ? 'check' : undefined}
-              run={() => updateThread(id, { status: open ? 'closed' : 'open' })}
+              run={() => api.conversations.update(id, { status: open ? 'closed' : 'open' })}
               done={open ? 'Thread closed' : 'Thread reopened'}
               changes={['conversations']}
             >
@@ -85,7 +85,7 @@ function Assignee({
     enabled: !appId,
   });
   const { mutate, isPending, variables } = useMutation({
-    mutationFn: (chosen: string) => updateThread(id, { assigneeId: chosen || null }),
+    mutationFn: (chosen: string) => api.conversations.update(id, { assigneeId: chosen || null }),
     onError: (error) => toast(error.message, 'bad'),
     onSettled: () => refresh('conversations'),
   });

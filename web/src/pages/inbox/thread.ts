@@ -6,10 +6,6 @@ export type Conversation = Schemas['ConversationDto'];
 export type Message = Schemas['MessageDto'];
 export type Note = Schemas['NoteDto'];
 
-export function updateThread(id: string, body: Schemas['ConversationUpdateDto']): Promise<Conversation> {
-  return api.conversations.update(id, body);
-}
-
 /** Oldest first. */
 export function useThreadMessages(id: string): UseInfiniteQueryResult<Message[]> {
   return useInfiniteQuery({

@@ -12,7 +12,6 @@ import { Empty, Loaded } from '../../ui/states.js';
 import { AppFilter } from '../apps/app.js';
 import { GROUPINGS, UsageTable, type Grouping } from './usage-table.js';
 
-/** The route also answers with a CSV, when asked to. */
 const MONTHS_BACK = 24;
 
 /** The months before this one, newest first, each with its name. */
