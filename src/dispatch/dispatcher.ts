@@ -4,6 +4,7 @@ import { Settings } from '../config/settings.js';
 import type { Provider } from '../providers/provider-registry.js';
 import { Alarm } from '../concurrency/alarm.js';
 import { MessageStore } from '../messaging/message-store.js';
+import type { ClaimedRow } from '../messaging/sql/claim.sql.js';
 import { DUE_SCHEDULED_ROWS, QUEUED_ROWS } from '../messaging/sql/waiting.sql.js';
 import { anyRow, Pulse } from '../queue/pulse.js';
 import { RightOfWay } from '../queue/right-of-way.js';
@@ -11,12 +12,14 @@ import { WakeUps } from '../queue/wake-ups.js';
 import { Log } from '../telemetry/log.js';
 import { Claims } from './claims.js';
 import { Heartbeat } from './heartbeat.js';
-import { QueueBoard } from './queue-board.js';
+import { QueueBoard, type Turn } from './queue-board.js';
 import { Sender } from './sender.js';
 import type { WaitingQueue } from './waiting-queue.js';
 
 const RETRY_MS = 500;
 const STORE_GRACE_MS = 5000;
+/** A batch's calls start a few at a time, and a STOP or a pause no longer reaches a row that has been claimed. */
+const MAX_CLAIM = 64;
 
 /** The send loop. It claims rows only for free slots, so a crash leaves in doubt only calls in flight. */
 @Injectable()
@@ -26,6 +29,8 @@ export class Dispatcher {
   /** Each lane leaves this many slots to the one above, so slow calls cannot shut that one out. */
   private readonly reserve: number;
   private inFlight = 0;
+  /** Those of them that are still giving way. */
+  private unstarted = 0;
   private stopping = false;
   private lastRelease: Promise<unknown> | undefined;
   private loop: Promise<void> | undefined;
@@ -90,19 +95,26 @@ export class Dispatcher {
 
     const room = this.roomFor(turn.queue, turn.provider);
     // Half the slots at a time, so that one half is being stored while the other is on the wire.
-    const rows = await this.claims.claim(turn, Math.min(room, Math.ceil(this.slots / 2)));
+    const rows = await this.claims.claim(turn, Math.min(room, Math.ceil(this.slots / 2), MAX_CLAIM));
     for (const row of rows) {
       // The one before it may have left while the claim was under way, and found nothing to release.
       if (row.status === 'queued') this.releaseNext(row.to);
-      if (row.status !== 'sending') continue;
-      this.inFlight++;
-      void this.sender.send(turn, row).then(() => {
-        this.inFlight--;
-        turn.queue.fullUntil = 0;
-        this.alarm.ring();
-        if (turn.queue.lane === 'single') this.releaseNext(row.to);
-      });
+      if (row.status === 'sending') void this.send(turn, row);
     }
+  }
+
+  private async send(turn: Turn, row: ClaimedRow): Promise<void> {
+    this.inFlight++;
+    if (turn.queue.lane === 'batch') {
+      this.unstarted++;
+      await this.rightOfWay.giveWay('send');
+      if (--this.unstarted === 0) this.alarm.ring();
+    }
+    await this.sender.send(turn, row);
+    this.inFlight--;
+    turn.queue.fullUntil = 0;
+    this.alarm.ring();
+    if (turn.queue.lane === 'single') this.releaseNext(row.to);
   }
 
   /** No slot waits for it, since a message that was put off also comes due by itself. */
@@ -121,7 +133,6 @@ export class Dispatcher {
   /** Calls that hang take slots only from their own provider, or a failover would wait for their time-out. */
   private roomFor({ precedence, lane }: WaitingQueue, { name }: Provider): number {
     const taken = this.inFlight - this.board.calls.hangingElsewhere(name, performance.now());
-    const slots = this.slots - precedence * this.reserve;
-    return (lane === 'batch' ? this.rightOfWay.share(slots) : slots) - taken;
+    return lane === 'batch' && this.unstarted > 0 ? 0 : this.slots - precedence * this.reserve - taken;
   }
 }

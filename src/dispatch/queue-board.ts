@@ -39,7 +39,8 @@ export class QueueBoard {
   private readonly pacedUntil = new Map<string, number>();
   private surveyedAt = -Infinity;
   private wokenAt = -Infinity;
-  private surveyMs = 0;
+  /** The shortest counts, since a busy moment makes one slow and a code would then wait for the next. */
+  private lastSurveysMs = [0, 0, 0];
   private surveyGapMs = IDLE_SURVEY_MS;
   private turns = 0;
 
@@ -93,7 +94,7 @@ export class QueueBoard {
     this.surveyGapMs = began - this.wokenAt < RESTING_SURVEY_MS ? IDLE_SURVEY_MS : RESTING_SURVEY_MS;
     const [survey] = await this.sql.run(SURVEY);
     const now = (this.surveyedAt = performance.now());
-    this.surveyMs = Math.min(now - began, IDLE_SURVEY_MS * SURVEY_SHARE);
+    this.lastSurveysMs = [...this.lastSurveysMs.slice(1), now - began];
 
     const heads = survey?.queues.filter(({ open }) => open) ?? [];
     this.queues = new Map(
@@ -167,6 +168,7 @@ export class QueueBoard {
   }
 
   private nextSurveyAt(): number {
-    return this.surveyedAt + Math.max(this.surveyGapMs, this.surveyMs / SURVEY_SHARE);
+    const restMs = Math.min(Math.min(...this.lastSurveysMs) / SURVEY_SHARE, IDLE_SURVEY_MS);
+    return this.surveyedAt + Math.max(this.surveyGapMs, restMs);
   }
 }

@@ -23,11 +23,12 @@ import type { CodeRequest, CodeSlot } from './code-request.js';
 import { LOCK_OR_CREATE_SLOT, READ_SLOT, REPLACE_CODE, type CodeTimes, type SlotRow } from './codes.sql.js';
 import type { CodeSentDto } from './otp.dto.js';
 import { PrefixBlocks } from './prefix-blocks.js';
-import { ADD_SAMPLES } from './prefix-blocks.sql.js';
+import { ADD_SAMPLES, type Samples } from './prefix-blocks.sql.js';
 import type { ACCEPTED } from './verifications/verification.dto.js';
-import { recordRequest } from './verifications/verifications.sql.js';
+import { RECORD_REQUEST, recordsOf } from './verifications/verifications.sql.js';
 
 const MAX_STRANGERS_REFUSALS_A_MINUTE = 60;
+const NO_SAMPLES: Samples = { phoneKey: '', prefixes: [], messageId: null };
 
 interface Draft {
   request: CodeRequest;
@@ -93,10 +94,9 @@ export class CodeSender {
 
   /** The same. For a `hosted` request it makes no code, which leaves that to the caller. */
   async admit(request: CodeRequest): Promise<Admitted> {
-    this.rightOfWay.take();
     try {
       const sent = await this.concurrency.run(() =>
-        this.issue(request).catch((error: unknown) => this.refuse(request, error)),
+        this.rightOfWay.forCode(() => this.issue(request)).catch((error: unknown) => this.refuse(request, error)),
       );
       this.requests.inc({ outcome: 'accepted' });
       return sent;
@@ -118,21 +118,18 @@ export class CodeSender {
 
   /** Notes that a number was sent a code, for judging its prefixes. */
   async sample(sql: SqlRunner, e164: string, prefixes: Prefix[], messageId: string | null): Promise<void> {
-    if (prefixes.length === 0) return;
-    await sql.run(ADD_SAMPLES, {
-      phoneKey: this.keys.subject(e164),
-      prefixes: prefixes.map(({ digits }) => digits),
-      messageId,
-    });
+    if (prefixes.length > 0) await sql.run(ADD_SAMPLES, this.samplesOf(e164, prefixes, messageId));
+  }
+
+  private samplesOf(e164: string, prefixes: Prefix[], messageId: string | null): Samples {
+    return { phoneKey: this.keys.subject(e164), prefixes: prefixes.map(({ digits }) => digits), messageId };
   }
 
   /** After the rollback, which would have taken the record with it. */
   private async refuse(request: CodeRequest, error: unknown): Promise<never> {
     if (error instanceof Problem && (request.asker !== 'stranger' || this.mayRecordStranger())) {
-      await recordRequest(this.sql, request, this.keys.slot(request), {
-        outcome: error.code,
-        detail: error.message,
-      });
+      const records = recordsOf(request, this.keys.slot(request), { outcome: error.code, detail: error.message });
+      await this.sql.run(RECORD_REQUEST, { verifications: JSON.stringify(records) });
     }
     throw error;
   }
@@ -186,12 +183,14 @@ export class CodeSender {
     const delay = isTest ? 0 : resendDelay(this.rules, sends);
     const hash = message || (isTest && !request.decoy) ? this.keys.code(request, code) : null;
     const outcome = message ? 'sent' : whyNotTexted(request);
-    const id = await recordRequest(sql, request, key, { outcome, messageId: message?.id });
+    const records = recordsOf(request, key, { outcome, messageId: message?.id });
+    const id = records[0]?.id ?? null;
     const rows = await sql.run(REPLACE_CODE, {
       ...key,
+      ...(message ? this.samplesOf(message.to, prefixes, message.id) : NO_SAMPLES),
+      verifications: JSON.stringify(records),
       verificationId: id,
       hash,
-      messageId: message?.id ?? null,
       sends,
       expiresIn: this.rules.expirySeconds,
       resendIn: delay,
@@ -199,10 +198,7 @@ export class CodeSender {
     const [{ expiresAt, resendAt }] = rows as [CodeTimes];
 
     if (slot.messageId) await this.store.cancel(slot.messageId, sql);
-    if (message) {
-      await this.store.insert(sql, [{ ...message, expiresAt: expiresAt.toISOString() }]);
-      await this.sample(sql, message.to, prefixes, message.id);
-    }
+    if (message) await this.store.insert(sql, [{ ...message, expiresAt: expiresAt.toISOString() }]);
     const times = { expiresAt: expiresAt.toISOString(), resendAt: resendAt.toISOString() };
     return { id: id ?? '', times, prefixes };
   }

@@ -1,5 +1,7 @@
 // Every time comes from the database's clock, which all processes share.
 import { statement } from '../../database/statement.js';
+import { INSERT_SAMPLES, type Samples } from './prefix-blocks.sql.js';
+import { INSERT_VERIFICATIONS } from './verifications/verifications.sql.js';
 
 export interface SlotKey {
   subjectKey: string;
@@ -47,10 +49,11 @@ export const LOCK_OR_CREATE_SLOT = statement<SlotKey, SlotRow>(`
   INSERT INTO one_time_codes AS c (subject_key, purpose, expires_at, resend_at) VALUES ($subjectKey, $purpose, ${PAST}, ${PAST})
   ON CONFLICT (subject_key, purpose) DO UPDATE SET sends = c.sends RETURNING ${SLOT}`);
 
+/** Also writes the request's record and its samples, because other codes wait for a counter that the caller holds. */
 export const REPLACE_CODE = statement<
-  SlotKey & {
+  SlotKey & Samples & {
     hash: string | null;
-    messageId: string | null;
+    verifications: string;
     verificationId: string | null;
     sends: number;
     expiresIn: number;
@@ -58,6 +61,7 @@ export const REPLACE_CODE = statement<
   },
   CodeTimes
 >(`
+  WITH recorded AS (${INSERT_VERIFICATIONS}), sampled AS (${INSERT_SAMPLES})
   UPDATE one_time_codes SET hash = $hash, message_id = $messageId::uuid, verification_id = $verificationId::uuid,
     sends = $sends, expires_at = ${after('$expiresIn')},
     resend_at = ${after('$resendIn')}, ${keepFor(1)}

@@ -3,24 +3,29 @@ import { statement } from '../../database/statement.js';
 export const SAMPLE_SECONDS = 3600;
 
 export interface Standing {
+  prefix: string;
   /** Null unless the prefix is blocked. */
   blockedFor: number | null;
   sent: number;
   entered: number;
+  isFullSample: boolean;
 }
 
-/** Only texts that left are counted, so that a provider's outage does not look like pumping. */
-export const STANDING = statement<{ prefix: string; sample: number; graceSeconds: number }, Standing>(`
-  SELECT count(*)::int AS sent, count(*) FILTER (WHERE entered)::int AS entered,
+/** A row for each prefix, in order. Only texts that left are counted, so that an outage does not look like pumping. */
+export const STANDINGS = statement<{ prefixes: string[]; samples: number[]; graceSeconds: number }, Standing>(`
+  SELECT p.prefix, sent, entered, sent = p.sample AS "isFullSample",
     (SELECT extract(epoch FROM expires_at - now())::float8 FROM prefix_blocks
-      WHERE prefix = $prefix AND expires_at > now()) AS "blockedFor"
-  FROM (
-    SELECT entered FROM prefix_samples s
-    WHERE prefix = $prefix AND sent_at > now() - interval '${SAMPLE_SECONDS} seconds'
-      AND sent_at <= now() - make_interval(secs => $graceSeconds)
-      AND (message_id IS NULL OR (SELECT status IN ('unknown', 'submitted', 'sent', 'delivered', 'undelivered')
-        FROM messages WHERE id = s.message_id))
-    ORDER BY sent_at DESC LIMIT $sample) latest`);
+      WHERE prefix = p.prefix AND expires_at > now()) AS "blockedFor"
+  FROM unnest($prefixes::text[], $samples::int[]) WITH ORDINALITY AS p(prefix, sample, place), LATERAL (
+    SELECT count(*)::int AS sent, count(*) FILTER (WHERE entered)::int AS entered
+    FROM (
+      SELECT entered FROM prefix_samples s
+      WHERE prefix = p.prefix AND sent_at > now() - interval '${SAMPLE_SECONDS} seconds'
+        AND sent_at <= now() - make_interval(secs => $graceSeconds)
+        AND (message_id IS NULL OR (SELECT status IN ('unknown', 'submitted', 'sent', 'delivered', 'undelivered')
+          FROM messages WHERE id = s.message_id))
+      ORDER BY sent_at DESC LIMIT p.sample) latest) counted
+  ORDER BY place`);
 
 /** Returns a row unless another request has just blocked it. */
 export const BLOCK = statement<
@@ -41,11 +46,19 @@ export const DROP_SAMPLES = statement<{ prefix: string }>(`
   DELETE FROM prefix_samples
   WHERE ctid = ANY (ARRAY(SELECT ctid FROM prefix_samples WHERE prefix = $prefix FOR UPDATE SKIP LOCKED))`);
 
-export const ADD_SAMPLES = statement<{ phoneKey: string; prefixes: string[]; messageId: string | null }>(`
+export interface Samples {
+  phoneKey: string;
+  prefixes: string[];
+  messageId: string | null;
+}
+
+export const INSERT_SAMPLES = `
   INSERT INTO prefix_samples (phone_key, prefix, message_id, entered, sent_at)
   SELECT $phoneKey, unnest($prefixes::text[]), $messageId::uuid, false, date_trunc('milliseconds', now())
   ON CONFLICT (phone_key, prefix) DO UPDATE SET
-    message_id = excluded.message_id, entered = false, sent_at = excluded.sent_at`);
+    message_id = excluded.message_id, entered = false, sent_at = excluded.sent_at`;
+
+export const ADD_SAMPLES = statement<Samples>(INSERT_SAMPLES);
 
 /** It skips rows that a send holds, which is about to replace them. */
 export const MARK_ENTERED = statement<{ phoneKey: string }>(`

@@ -12,7 +12,7 @@ import { deleteExpired } from '../limits/expiry-sweep.js';
 import { tryLater } from '../limits/limits.js';
 import type { Prefix } from './code-limits.js';
 import type { PrefixBlockPage } from './otp.dto.js';
-import { BLOCK, DROP_SAMPLES, LIFT, SAMPLE_SECONDS, STANDING, type Standing } from './prefix-blocks.sql.js';
+import { BLOCK, DROP_SAMPLES, LIFT, SAMPLE_SECONDS, STANDINGS, type Standing } from './prefix-blocks.sql.js';
 
 /** Pumping asks for codes that nobody enters. A prefix where that is the rule gets none for a while. */
 @Injectable()
@@ -35,18 +35,17 @@ export class PrefixBlocks {
   /** Throws a 429 for a prefix that is blocked, or that it blocks now. Call it outside a transaction. */
   async assertOpen(prefixes: Prefix[]): Promise<void> {
     const { sample, minRate, graceSeconds } = this.settings.auth.codes.block;
-    if (sample === 0) return;
-    for (const { digits, scale } of prefixes) {
-      const [standing] = await this.sql.run(STANDING, {
-        prefix: digits,
-        sample: sample * scale,
-        graceSeconds,
-      });
-      if (!standing) continue;
-      const suspect = standing.sent === sample * scale && standing.entered < minRate * standing.sent;
-      const secondsLeft = standing.blockedFor ?? (suspect ? await this.block(digits, standing) : undefined);
+    if (sample === 0 || prefixes.length === 0) return;
+    const standings = await this.sql.run(STANDINGS, {
+      prefixes: prefixes.map(({ digits }) => digits),
+      samples: prefixes.map(({ scale }) => sample * scale),
+      graceSeconds,
+    });
+    for (const standing of standings) {
+      const suspect = standing.isFullSample && standing.entered < minRate * standing.sent;
+      const secondsLeft = standing.blockedFor ?? (suspect ? await this.block(standing) : undefined);
       if (secondsLeft === undefined) continue;
-      const reason = `Numbers that start with ${digits} are blocked, because their codes are rarely entered.`;
+      const reason = `Numbers that start with ${standing.prefix} are blocked, because their codes are rarely entered.`;
       throw tryLater('prefix_blocked', reason, secondsLeft);
     }
   }
@@ -74,7 +73,7 @@ export class PrefixBlocks {
   }
 
   /** The samples go, so that the prefix starts afresh when the block ends. */
-  private async block(prefix: string, { sent, entered }: Standing): Promise<number> {
+  private async block({ prefix, sent, entered }: Standing): Promise<number> {
     const { seconds } = this.settings.auth.codes.block;
     await this.sql.transaction(async (sql) => {
       if ((await sql.run(BLOCK, { prefix, id: newId(), sent, entered, seconds })).length === 0) return;

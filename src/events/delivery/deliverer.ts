@@ -3,7 +3,6 @@ import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@
 import { Settings } from '../../config/settings.js';
 import { Alarm } from '../../concurrency/alarm.js';
 import { anyRow, Pulse } from '../../queue/pulse.js';
-import { RightOfWay } from '../../queue/right-of-way.js';
 import { Log } from '../../telemetry/log.js';
 import { EventSql } from '../event-sql.js';
 import { Sequencer } from '../log/sequencer.js';
@@ -31,7 +30,6 @@ export class Deliverer implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly sequencer: Sequencer,
     private readonly queue: DeliveryQueue,
     private readonly sender: WebhookSender,
-    private readonly rightOfWay: RightOfWay,
     private readonly settings: Settings,
     private readonly log: Log,
     pulse: Pulse,
@@ -90,7 +88,7 @@ export class Deliverer implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private laneOf(endpointId: string): EndpointLane {
-    const slots = (): number => this.rightOfWay.share(this.settings.events.webhookConcurrency);
+    const slots = this.settings.events.webhookConcurrency;
     const lane =
       this.lanes.get(endpointId) ?? new EndpointLane(endpointId, slots, this.queue, this.sender, this.log);
     this.lanes.set(endpointId, lane);

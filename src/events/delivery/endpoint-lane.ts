@@ -31,7 +31,7 @@ export class EndpointLane {
 
   constructor(
     private readonly endpointId: string,
-    private readonly slots: () => number,
+    private readonly slots: number,
     private readonly queue: DeliveryQueue,
     private readonly sender: WebhookSender,
     private readonly log: Log,
@@ -60,7 +60,7 @@ export class EndpointLane {
   private advance(): void {
     if (this.stopping) return this.giveBack(this.reserve.clear());
     if (this.warnings > 0) return;
-    for (let next; this.takenSlots < this.slots() && (next = this.reserve.take());)
+    for (let next; this.takenSlots < this.slots && (next = this.reserve.take());)
       this.track(this.deliver(next));
     if (
       this.claiming ||
@@ -78,7 +78,7 @@ export class EndpointLane {
   }
 
   private get room(): number {
-    return Math.max(0, this.slots() - this.takenSlots) + this.reserve.shortfall;
+    return Math.max(0, this.slots - this.takenSlots) + this.reserve.shortfall;
   }
 
   private async claim(): Promise<void> {

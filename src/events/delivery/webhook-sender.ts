@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Counter } from 'prom-client';
 import { Settings } from '../../config/settings.js';
+import { RightOfWay } from '../../queue/right-of-way.js';
 import { Metrics } from '../../telemetry/metrics.js';
 import type { ClaimedDelivery } from './delivery-queue.js';
 import { resultOf, unattempted, type DeliveryResult } from './delivery-result.js';
@@ -22,6 +23,7 @@ export class WebhookSender {
 
   constructor(
     private readonly signer: Signer,
+    private readonly rightOfWay: RightOfWay,
     private readonly settings: Settings,
     guard: TargetGuard,
     metrics: Metrics,
@@ -38,6 +40,7 @@ export class WebhookSender {
   async attempt(delivery: ClaimedDelivery): Promise<DeliveryResult> {
     const { event, url, keys } = delivery;
     if (!event) return unattempted(delivery, 'failed');
+    await this.rightOfWay.giveWay('webhook');
     const startedAt = new Date();
     const body = JSON.stringify(event);
     const answer =

@@ -1,28 +1,27 @@
 import { newId } from '../../../database/ids.js';
-import type { SqlRunner } from '../../../database/sql.js';
 import { statement } from '../../../database/statement.js';
 import type { CodeRequest } from '../code-request.js';
 import type { SlotKey } from '../codes.sql.js';
 
-const INSERT = statement<{ row: string }>(`
+/** `$verifications` is the JSON of what `recordsOf` returns. */
+export const INSERT_VERIFICATIONS = `
   INSERT INTO verifications (id, app_id, phone, country, purpose, outcome, detail, message_id, subject_key, slot,
     provider, channel, request_id)
-  SELECT * FROM json_to_record($row::json) AS v(id uuid, "appId" uuid, phone text, country text, purpose text,
-    outcome text, detail text, "messageId" uuid, "subjectKey" text, slot text, provider text, channel text, "requestId" uuid)`);
+  SELECT * FROM json_to_recordset($verifications::json) AS v(id uuid, "appId" uuid, phone text, country text, purpose text,
+    outcome text, detail text, "messageId" uuid, "subjectKey" text, slot text, provider text, channel text, "requestId" uuid)`;
 
-/** Resolves with the record's id. A password reset that has no phone to go to leaves none. */
-export async function recordRequest(
-  sql: SqlRunner,
+export const RECORD_REQUEST = statement<{ verifications: string }>(INSERT_VERIFICATIONS);
+
+/** A request leaves one, except for a password reset that has no phone to go to. */
+export function recordsOf(
   { phone, purpose, appId, hosted, messageId: requestId }: CodeRequest,
   { subjectKey, purpose: slot }: SlotKey,
   result: { outcome: string; detail?: string; messageId?: string },
-): Promise<string | null> {
-  if (!phone) return null;
-  const id = newId();
-  const row = { id, appId, phone: phone.e164, country: phone.country, purpose, subjectKey, slot, ...result };
+): { id: string }[] {
+  if (!phone) return [];
+  const row = { appId, phone: phone.e164, country: phone.country, purpose, subjectKey, slot, ...result };
   const way = hosted ? { ...hosted, requestId } : { channel: 'sms' };
-  await sql.run(INSERT, { row: JSON.stringify({ ...row, ...way }) });
-  return id;
+  return [{ id: newId(), ...row, ...way }];
 }
 
 export const RECORD_GUESS = statement<{ id: string | null; isRight: boolean }>(`
