@@ -5,6 +5,7 @@ import type { RightOfWay } from '../queue/right-of-way.js';
 export function installGivingWay(fastify: FastifyInstance, rightOfWay: RightOfWay): void {
   fastify.server.on('connection', () => rightOfWay.noteConnection());
   fastify.addHook('onRoute', (route) => {
-    if (route.config?.givesWay) route.onRequest = [() => rightOfWay.giveWay('receipt'), route.onRequest ?? []].flat();
+    if (route.config?.givesWay)
+      route.onRequest = [() => rightOfWay.giveWay('receipt'), route.onRequest ?? []].flat();
   });
 }

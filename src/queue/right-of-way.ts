@@ -14,7 +14,7 @@ export type BulkWork = keyof typeof STEPS_PER_TURN;
 
 /**
  * Keeps the turns of the event loop short, however much bulk work waits, and holds that work back for a code. A code
- * takes some fifteen round trips, each a turn at least, and Node accepts only one connection a turn.
+ * takes a dozen round trips, each a turn at least, and Node accepts only one connection a turn.
  */
 @Injectable()
 export class RightOfWay {

@@ -96,7 +96,9 @@ export class CodeSender {
   async admit(request: CodeRequest): Promise<Admitted> {
     try {
       const sent = await this.concurrency.run(() =>
-        this.rightOfWay.forCode(() => this.issue(request)).catch((error: unknown) => this.refuse(request, error)),
+        this.rightOfWay
+          .forCode(() => this.issue(request))
+          .catch((error: unknown) => this.refuse(request, error)),
       );
       this.requests.inc({ outcome: 'accepted' });
       return sent;
@@ -128,7 +130,10 @@ export class CodeSender {
   /** After the rollback, which would have taken the record with it. */
   private async refuse(request: CodeRequest, error: unknown): Promise<never> {
     if (error instanceof Problem && (request.asker !== 'stranger' || this.mayRecordStranger())) {
-      const records = recordsOf(request, this.keys.slot(request), { outcome: error.code, detail: error.message });
+      const records = recordsOf(request, this.keys.slot(request), {
+        outcome: error.code,
+        detail: error.message,
+      });
       await this.sql.run(RECORD_REQUEST, { verifications: JSON.stringify(records) });
     }
     throw error;

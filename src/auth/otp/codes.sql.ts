@@ -51,14 +51,15 @@ export const LOCK_OR_CREATE_SLOT = statement<SlotKey, SlotRow>(`
 
 /** Also writes the request's record and its samples, because other codes wait for a counter that the caller holds. */
 export const REPLACE_CODE = statement<
-  SlotKey & Samples & {
-    hash: string | null;
-    verifications: string;
-    verificationId: string | null;
-    sends: number;
-    expiresIn: number;
-    resendIn: number;
-  },
+  SlotKey &
+    Samples & {
+      hash: string | null;
+      verifications: string;
+      verificationId: string | null;
+      sends: number;
+      expiresIn: number;
+      resendIn: number;
+    },
   CodeTimes
 >(`
   WITH recorded AS (${INSERT_VERIFICATIONS}), sampled AS (${INSERT_SAMPLES})

@@ -12,7 +12,10 @@ export interface Standing {
 }
 
 /** A row for each prefix, in order. Only texts that left are counted, so that an outage does not look like pumping. */
-export const STANDINGS = statement<{ prefixes: string[]; samples: number[]; graceSeconds: number }, Standing>(`
+export const STANDINGS = statement<
+  { prefixes: string[]; samples: number[]; graceSeconds: number },
+  Standing
+>(`
   SELECT p.prefix, sent, entered, sent = p.sample AS "isFullSample",
     (SELECT extract(epoch FROM expires_at - now())::float8 FROM prefix_blocks
       WHERE prefix = p.prefix AND expires_at > now()) AS "blockedFor"
