@@ -44,11 +44,13 @@ export class Grouper<Item, Result = void> {
   }
 
   private async drain(): Promise<void> {
-    let size = 0;
+    let group: Waiter<Item, Result>[] = [];
     while (this.waiting.length > 0) {
+      // Before the wait, or those who come back during it would count twice.
+      const size = this.nextSize(group.length);
       if (this.linger) await this.gather(this.linger);
-      size = this.nextSize(size);
-      await this.settle(this.waiting.splice(0, size));
+      group = this.waiting.splice(0, size);
+      await this.settle(group);
     }
     this.running = false;
   }
@@ -58,9 +60,8 @@ export class Grouper<Item, Result = void> {
    * and the database would take turns to be idle, so a group is half of those waiting and those just answered.
    */
   private nextSize(answered: number): number {
-    const all = Math.min(this.waiting.length, MAX_GROUP);
     const half = Math.ceil((this.waiting.length + answered) / 2);
-    return Math.min(all, Math.max(half, this.linger?.size ?? MIN_SPLIT));
+    return Math.min(MAX_GROUP, Math.max(half, this.linger?.size ?? MIN_SPLIT));
   }
 
   private async gather({ size, ms }: Linger): Promise<void> {
