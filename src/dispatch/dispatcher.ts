@@ -20,6 +20,8 @@ const RETRY_MS = 500;
 const STORE_GRACE_MS = 5000;
 /** A batch's calls start a few at a time, and a STOP or a pause no longer reaches a row that has been claimed. */
 const MAX_CLAIM = 64;
+/** The next claim is made while these start, or the database would be idle meanwhile. */
+const MAX_UNSTARTED = 32;
 
 /** The send loop. It claims rows only for free slots, so a crash leaves in doubt only calls in flight. */
 @Injectable()
@@ -108,7 +110,7 @@ export class Dispatcher {
     if (turn.queue.lane === 'batch') {
       this.unstarted++;
       await this.rightOfWay.giveWay('send');
-      if (--this.unstarted === 0) this.alarm.ring();
+      if (--this.unstarted === MAX_UNSTARTED) this.alarm.ring();
     }
     await this.sender.send(turn, row);
     this.inFlight--;
@@ -133,6 +135,8 @@ export class Dispatcher {
   /** Calls that hang take slots only from their own provider, or a failover would wait for their time-out. */
   private roomFor({ precedence, lane }: WaitingQueue, { name }: Provider): number {
     const taken = this.inFlight - this.board.calls.hangingElsewhere(name, performance.now());
-    return lane === 'batch' && this.unstarted > 0 ? 0 : this.slots - precedence * this.reserve - taken;
+    return lane === 'batch' && this.unstarted > MAX_UNSTARTED
+      ? 0
+      : this.slots - precedence * this.reserve - taken;
   }
 }
