@@ -48,6 +48,8 @@ export class SignatureGuard implements CanActivate {
     };
     const verdict = provider.adapter.verifyWebhook(request);
     if (!verdict.genuine) {
+      // `doctor` probes so, and its check must not look like a provider that is being refused.
+      if (request.body.length === 0) throw new Problem(403, 'invalid_signature', 'There is no signed body.');
       const advice = "Check PUBLIC_URL and the provider's credentials.";
       throw this.refuse(provider, 'invalid_signature', `The signature is missing or wrong. ${advice}`);
     }

@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { checkExposure } from '../../src/cli/doctor/public-url-check.js';
+import { API_KEY } from '../support/client.js';
 import { createDatabase, query } from '../support/database.js';
 import { Program, runProgram, type Env } from '../support/program.js';
 import { APP_SECRET, useStack } from '../support/stack.js';
@@ -37,6 +38,19 @@ describe('with providers', () => {
     expect(stdout).not.toContain(stack.env.PLIVO_AUTH_TOKEN);
     expect(code).toBe(0);
     expect(Object.values(stack.simulators).map(({ requestCount }) => requestCount)).toEqual([0, 0, 0, 0]);
+  });
+
+  it('is not counted as a refused provider', async () => {
+    const refusals = async () => {
+      const metrics = await fetch(`${stack.url}/metrics`, { headers: { 'x-api-key': API_KEY } });
+      return (await metrics.text()).match(/^textgate_refused_webhooks_total.* [1-9]\d*$/gm);
+    };
+    expect((await doctor(env())).about('PUBLIC_URL')).toContainEqual(
+      expect.stringMatching(/reaches Textgate/),
+    );
+    expect(await refusals()).toBeNull();
+    await fetch(`${stack.url}/webhooks/plivo/status`, { method: 'POST', body: 'Status=sent' });
+    expect(await refusals()).toEqual(['textgate_refused_webhooks_total{provider="plivo"} 1']);
   });
 
   it('goes on after each failure, and names the setting to mend but not its value', async () => {
