@@ -63,7 +63,7 @@ export async function delaysOf(
   while (postedAt.size < samples) {
     if (postedAt.size > 0) await sleep(gapMs);
     // The provider notes the arrival of texts to this area code.
-    const to = `+1312${2_200_001 + 5000 * numbersUsed++}`;
+    const to = `+1312${2_200_001 + 5000 * (numbersUsed++ % 1500)}`;
     postedAt.set(to, Date.now());
     posts.push(send(to));
   }
