@@ -18,7 +18,7 @@ describe('the example alert rules', () => {
     receiver.answer = () => 500;
     await app.post('/webhook-endpoints', { url: receiver.url }).expect(201);
     await sendCode(app);
-    await app.http.post('/webhooks/plivo/status').expect(403);
+    await app.http.post('/webhooks/plivo/status').send('Status=sent').expect(403);
 
     const selectors = [...rules.matchAll(/(textgate_\w+)(?:\{(\w+)(="\w+")?)?/g)];
     expect(selectors.length).toBeGreaterThan(10);
