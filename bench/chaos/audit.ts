@@ -124,5 +124,5 @@ export async function audit(report: Report, evidence: Evidence): Promise<void> {
   report.section('How the messages ended');
   const ends = countBy(rows, ({ status, error }) => (error ? `${status}: ${error}` : status));
   for (const [end, count] of [...ends].sort()) report.figure(end, count, '');
-  report.figure('unknown in all', counts.unknown ?? 0, '');
+  report.figure('unknown in all, with those of the two limited apps', counts.unknown ?? 0, '');
 }
