@@ -62,7 +62,7 @@ export async function delaysOf(
   const posts: Promise<unknown>[] = [];
   while (postedAt.size < samples) {
     if (postedAt.size > 0) await sleep(gapMs);
-    // The provider notes the arrival of texts to this area code.
+    // The provider notes the arrival of texts to this area code. Numbers start over before they outgrow seven digits.
     const to = `+1312${2_200_001 + 5000 * (numbersUsed++ % 1500)}`;
     postedAt.set(to, Date.now());
     posts.push(send(to));
