@@ -72,6 +72,8 @@ export class Sender {
       mediaUrls,
       sensitive: sealedText !== null,
       expiresAt,
+      category: row.category,
+      dlt: row.dlt,
     });
     this.metrics.sendSeconds.observe({ provider }, (performance.now() - startedAt) / 1000);
     this.metrics.sends.inc({ provider, outcome: outcome.kind });

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { SettingsReader } from '../config/settings-reader.js';
+import type { Category } from '../generated/prisma/enums.js';
 import type { MessageError } from './message-error.js';
 
 export interface OutboundMessage {
@@ -15,6 +16,9 @@ export interface OutboundMessage {
   /** The text holds a one-time code: ask the provider not to keep it. */
   sensitive: boolean;
   expiresAt: Date | null;
+  category?: Category;
+  /** The caller's `metadata.dlt`, unchecked: the ids under which the text is registered in India. */
+  dlt?: unknown;
 }
 
 export interface Price {

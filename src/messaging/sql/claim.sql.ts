@@ -1,5 +1,5 @@
 import { HAS_LIMIT } from '../../apps/apps.sql.js';
-import type { MessageStatus } from '../../generated/prisma/enums.js';
+import type { Category, MessageStatus } from '../../generated/prisma/enums.js';
 import { statement, type Statement } from '../../database/statement.js';
 import { messageError } from '../../providers/message-error.js';
 import { OVER_FAILURE_RATE } from './batch-guards.sql.js';
@@ -26,6 +26,9 @@ export interface ClaimedRow {
   mediaUrls: string[] | null;
   segments: number;
   expiresAt: Date | null;
+  category: Category;
+  /** The message's `metadata.dlt`. */
+  dlt: unknown;
 }
 
 interface ClaimValues {
@@ -118,14 +121,14 @@ function claim(inOrder: boolean): Statement<ClaimValues, ClaimedRow> {
       WHEN 'canceled' THEN (SELECT ${timelineEntry(`'canceled'`, `'reason', ${WHY_CANCELED}`)})
       ELSE ${timelineEntry('t.verdict')} END`,
     `t.due_at AS was_due_at, m.attempts, m.failures, m.from_pinned, m.text, m.sealed_text, m.media_urls,
-      m.expires_at`,
+      m.expires_at, m.metadata -> 'dlt' AS dlt`,
   )}
   SELECT id, status, NULL AS zones, round(date_part('epoch', was_due_at) * 1000) AS "dueMs", attempts, failures,
     to_number AS "to", from_number AS "from", from_pinned AS "fromPinned", text, sealed_text AS "sealedText",
-    nullif(media_urls, '{}') AS "mediaUrls", segments, expires_at AS "expiresAt"
+    nullif(media_urls, '{}') AS "mediaUrls", segments, expires_at AS "expiresAt", category, dlt
   FROM changed
   UNION ALL
-  SELECT id, NULL, zones, 0, 0, 0::smallint, '', NULL, false, '', NULL, NULL, segments, NULL
+  SELECT id, NULL, zones, 0, 0, 0::smallint, '', NULL, false, '', NULL, NULL, segments, NULL, NULL, NULL
   FROM judged WHERE verdict IS NULL`);
 }
 
