@@ -216,4 +216,7 @@ export class RejectionQuery {
 
   @BooleanField({ optional, description: 'Lists the merged duplicates instead.' })
   duplicates?: boolean;
+
+  @BooleanField({ optional, description: 'Lists the rows that `skipRows` left out instead.' })
+  skipped?: boolean;
 }

@@ -135,6 +135,7 @@ export function viewOfBatch(state: BatchState): BatchDto {
     total,
     rejected: state.rejected,
     duplicates: state.duplicates,
+    skipped: state.skipped,
     counts: state.counts,
     segments: state.segments,
     // Rounded down, so that 1 means done.

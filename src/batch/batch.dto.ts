@@ -52,6 +52,7 @@ export class BatchDto extends CampaignDto {
   @ApiProperty({ type: 'integer' }) rejected!: number;
   @ApiProperty({ type: 'integer', description: 'Rows left out because an earlier one has the same number.' })
   duplicates!: number;
+  @ApiProperty({ type: 'integer', description: 'Rows left out by `skipRows`.' }) skipped!: number;
   @ApiProperty({
     type: 'object',
     properties: Object.fromEntries(OUTBOUND_STATUSES.map((status) => [status, { type: 'integer' }])),
@@ -119,6 +120,7 @@ export class DryRunDto {
   total!: number;
   @ApiProperty({ type: 'integer' }) rejected!: number;
   @ApiProperty({ type: 'integer' }) duplicates!: number;
+  @ApiProperty({ type: 'integer', description: 'Rows left out by `skipRows`.' }) skipped!: number;
   @ApiProperty({ type: 'integer', description: 'Accepted recipients who would be suppressed.' })
   optedOut!: number;
   @ApiProperty({ type: 'integer', description: 'Of the messages that would be sent.' }) segments!: number;

@@ -42,7 +42,12 @@ export class BatchesService {
   async rejections(batchId: string, query: RejectionQuery): Promise<Page<RejectionDto>> {
     await this.lifecycle.getWhole(batchId);
     const rows = await this.prisma.batchRejection.findMany({
-      where: { batchId, duplicate: query.duplicates ?? false, row: { gt: Number(query.cursor ?? 0) } },
+      where: {
+        batchId,
+        duplicate: query.duplicates ?? false,
+        skipped: query.skipped ?? false,
+        row: { gt: Number(query.cursor ?? 0) },
+      },
       orderBy: { row: 'asc' },
       take: rowsToFetch(query),
     });

@@ -24,6 +24,11 @@ export function wordsOf(name: string): string {
     .trim();
 }
 
+/** Marks of other scripts stay, since there they make another letter. */
+export function withoutAccents(text: string): string {
+  return text.normalize('NFKD').replace(/[\u0300-\u036f]/g, '');
+}
+
 export function columnsNamed(names: readonly string[], name: string): number[] {
   const key = variableKey(name);
   return names.flatMap((other, index) => (variableKey(other) === key ? [index] : []));

@@ -11,6 +11,7 @@ import { findLayout, type Layout } from './layout.js';
 import { BEYOND_ASCII, checkList } from './list-check.js';
 import { openTable } from './open-table.js';
 import { phoneCell, Sample } from './sample.js';
+import { rowSkipper } from './skip-rows.js';
 import { invalidFile, SpreadsheetError } from './spreadsheet-error.js';
 import { columnLetters, firstRows, type Table, type TableRow } from './table.js';
 import type { Warning } from './warning.js';
@@ -56,10 +57,12 @@ export interface ContactList extends Readonly<FileReading> {
   readonly warnings: readonly Warning[];
   /** How many rows `rows` yields; 0 for a header alone. */
   readonly rowCount: number;
+  /** How many rows `skipRows` leaves out. */
+  readonly skipped: number;
   /** The index into `columns` and `cells`, whatever the case and spacing. Throws if two columns match. */
   findColumn(name: string): number | undefined;
   phoneOf(row: ContactRow): Parsed<InspectedPhone>;
-  /** Every row below the header that is not blank, in chunks. Starts from the top on each call. */
+  /** Every row below the header that is not blank or skipped, in chunks. Starts from the top on each call. */
   rows(): AsyncIterable<ContactRow[]>;
   /** Releases the file, which must stay in place until then. It does not delete it. */
   close(): void;
@@ -99,9 +102,12 @@ async function listOf(table: Table, options: ContactListOptions): Promise<Contac
   const { country, warning } = findCountryColumn(sample, layout, options.countryColumn?.trim() || undefined);
   const used = [phoneIndex, ...variables.flatMap((name) => findInTable(layout, name) ?? [])];
   const checked = options.variables ? used : positions(names.length);
-  const { rowCount, warnings } = await checkList(table, layout, checked, hiddenRows);
+  const skipper = options.skipRows?.length ? rowSkipper(options.skipRows, columns) : undefined;
+  const isSkipped = ({ cells }: TableRow): boolean => skipper?.(cells.slice(margin)) !== undefined;
+  const { rowCount, skipped, warnings } = await checkList(table, layout, checked, hiddenRows, isSkipped);
   return {
     rowCount,
+    skipped,
     warnings: warning ? [...warnings, warning] : warnings,
     columns,
     phoneColumn: names[phoneIndex] ?? '',
@@ -117,7 +123,8 @@ async function listOf(table: Table, options: ContactListOptions): Promise<Contac
       country
         ? phoneInCountry(phone, cells[country.index - margin] ?? '', country, defaultCountry)
         : inspectPhone(phone, defaultCountry),
-    rows: () => contactRows(table, layout, used, hiddenRows === 'skip'),
+    rows: () =>
+      contactRows(table, layout, used, (row) => (hiddenRows === 'skip' && row.hidden) || isSkipped(row)),
     close: () => table.close(),
   };
 }
@@ -132,13 +139,13 @@ async function* contactRows(
   table: Table,
   layout: Layout,
   used: number[],
-  skipHidden: boolean,
+  isLeftOut: (row: TableRow) => boolean,
 ): AsyncGenerator<ContactRow[]> {
   const { names, margin, phoneIndex, firstDataRow } = layout;
   for await (const chunk of table.rows()) {
     const rows: ContactRow[] = [];
     for (const source of chunk) {
-      if (source.row < firstDataRow || (skipHidden && source.hidden)) continue;
+      if (source.row < firstDataRow || isLeftOut(source)) continue;
       const problem = findProblem(source, table, layout, used);
       let { cells } = source;
       while (cells.length < names.length) cells.push('');

@@ -2,6 +2,7 @@ import type { CountryCode } from 'libphonenumber-js/max';
 import { ChoiceField, TextField } from '../http/fields.js';
 import { valueOf } from '../http/problem.js';
 import { parseCountry } from '../sms/phone.js';
+import { SkipRowsField, type SkipRuleDto } from './skip-rows.dto.js';
 
 const optional = true;
 
@@ -30,6 +31,9 @@ export class FileOptionsDto {
     description: 'For hidden and filtered-out rows. By default they are included, with a warning.',
   })
   hiddenRows?: (typeof HIDDEN_ROWS)[number];
+
+  @SkipRowsField()
+  skipRows?: SkipRuleDto[];
 }
 
 export function readCountry(text: string | undefined): CountryCode | undefined {

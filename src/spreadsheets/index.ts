@@ -10,7 +10,8 @@
  *     }
  *
  * A fault of the whole file is a `SpreadsheetError`, and a fault of one row is its `problem`. The caller
- * merges duplicates and renders the text.
+ * merges duplicates and renders the text. Rows that `skipRows` leaves out are not read, and the caller reports
+ * `list.skipped`. A `PermissionTally` that is shown the other rows warns of those that should be left out too.
  */
 export {
   type ContactList,
@@ -22,5 +23,6 @@ export {
 export { type CsvColumns, type CsvRows, type CsvValue, streamCsv, streamTable } from './csv-writer.js';
 export { FileOptionsDto } from './file-options.dto.js';
 export { SPREADSHEET_LIMITS } from './limits.js';
+export { PermissionTally } from './permission-tally.js';
 export { SpreadsheetError } from './spreadsheet-error.js';
 export { counted, Warning } from './warning.js';

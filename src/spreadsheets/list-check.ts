@@ -6,7 +6,7 @@ import { severalColumns } from './phone-column.js';
 import { looksLikePhone } from './phone-shape.js';
 import { phoneCell } from './sample.js';
 import { SpreadsheetError } from './spreadsheet-error.js';
-import type { Table } from './table.js';
+import type { Table, TableRow } from './table.js';
 import { counted, type Warning } from './warning.js';
 
 export const BEYOND_ASCII = /[^\0-\x7f]/;
@@ -17,18 +17,21 @@ export async function checkList(
   layout: Layout,
   used: number[],
   hiddenRows: FileOptionsDto['hiddenRows'],
-): Promise<{ rowCount: number; warnings: Warning[] }> {
+  isSkipped: (row: TableRow) => boolean,
+): Promise<{ rowCount: number; skipped: number; warnings: Warning[] }> {
   const { names, phoneIndex, emptyRivals, firstDataRow } = layout;
   const { separator, encodingDoubt } = table;
   let rows = 0;
   let hidden = 0;
+  let skipped = 0;
   let usesDoubtfulLetters = false;
   for await (const chunk of table.rows()) {
     for (const row of chunk) {
       if (separator) refuseSwallowedRows(row, separator, phoneIndex, names.length);
       if (row.row < firstDataRow) continue;
       rows++;
-      if (row.hidden) hidden++;
+      if (isSkipped(row)) skipped++;
+      else if (row.hidden) hidden++;
       const rival = emptyRivals.find((column) => row.cells[column] && looksLikePhone(phoneCell(row, column)));
       if (rival !== undefined) throw severalColumns(names, [phoneIndex, rival]);
       if (encodingDoubt)
@@ -61,5 +64,5 @@ export async function checkList(
       'hiddenRows',
     );
   }
-  return { rowCount: hiddenRows === 'skip' ? rows - hidden : rows, warnings };
+  return { rowCount: rows - skipped - (hiddenRows === 'skip' ? hidden : 0), skipped, warnings };
 }

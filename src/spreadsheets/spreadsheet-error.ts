@@ -9,6 +9,7 @@ const FAULT_OF_FIELD = {
   sheet: 'must name one sheet.',
   encoding: 'does not fit the file.',
   hiddenRows: 'must say which rows to read.',
+  skipRows: 'must name columns that the rows have.',
   text: 'does not fit the file.',
 };
 

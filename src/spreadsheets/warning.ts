@@ -1,4 +1,12 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
+import { SkipRuleDto } from './skip-rows.dto.js';
+
+/** The request fields that settle a warning. */
+export class RemedyDto {
+  @ApiPropertyOptional({ type: [SkipRuleDto], description: 'To add to the rules that were given.' })
+  skipRows?: SkipRuleDto[];
+  @ApiPropertyOptional() allowDuplicates?: boolean;
+}
 
 /** What a careful person would want to know before sending. It quotes no number or name, as it is stored. */
 export class Warning {
@@ -7,6 +15,11 @@ export class Warning {
   @ApiProperty({ description: 'What was found, and what settles it.' }) message!: string;
   @ApiProperty({ type: 'integer', description: 'How many rows, sheets, columns or segments it is about.' })
   count!: number;
+  @ApiPropertyOptional({
+    type: RemedyDto,
+    description: 'Fields to repeat the request with, where that settles it.',
+  })
+  remedy?: RemedyDto;
 }
 
 /** Such as "1 row is" or "2,500 rows are". */

@@ -4,7 +4,9 @@ import { invalidField } from '../../http/problem.js';
 import { Composer, type Envelope } from '../../messaging/composer.js';
 import type { Template } from '../../sms/template.js';
 import { parseTime } from '../../sms/times.js';
-import type { Warning } from '../../spreadsheets/index.js';
+import { PermissionTally, type Warning } from '../../spreadsheets/index.js';
+import type { SkipRuleDto } from '../../spreadsheets/skip-rows.dto.js';
+import { columnsOfRule, rowSkipper, type RowSkipper } from '../../spreadsheets/skip-rows.js';
 import type { BatchOptionsDto } from '../batch-requests.dto.js';
 import { RowTimes } from '../reminders/row-times.js';
 import { ColumnsOfTimes, unusedTimes } from '../reminders/time-columns.js';
@@ -41,6 +43,7 @@ export class BatchPlanner {
   ): Promise<BatchPlan> {
     const isTimed = dto.sendAtColumn !== undefined || source.hasOwnTimes === true;
     assertTimesAgree(dto, source, isTimed);
+    const skipper = await skipperOf(source, dto.skipRows ?? []);
     const sample = await firstChunk(source);
     const judged = new ColumnsOfTimes(source.columns, sample);
     const columns = dto.sendAtColumn === undefined ? undefined : judged.find(dto.sendAtColumn);
@@ -55,14 +58,16 @@ export class BatchPlanner {
       envelope.defaultCountry,
       this.settings.replies.optOutKeywords,
     );
-    const rules = { allowDuplicates: dto.allowDuplicates, defaultZone, tally, times };
+    const permissions = new PermissionTally(source.columns);
+    const rules = { allowDuplicates: dto.allowDuplicates, defaultZone, tally, times, permissions };
     return {
-      chunks: screen(this.composer, envelope, candidatesOf(source, template, times), rules),
+      chunks: screen(this.composer, envelope, candidatesOf(source, template, times, skipper), rules),
       isTimed,
       sendAtColumn: columns?.map((index) => source.columns[index ?? -1]).join() ?? null,
       timeColumns,
       countries: tally.countries,
       warnings: () => [
+        ...permissions.warnings(),
         ...(times?.warnings() ?? unusedTimes(timeColumns)),
         ...(source.warnings ?? []),
         ...tally.warnings(),
@@ -77,6 +82,21 @@ function assertTimesAgree(dto: BatchOptionsDto, source: RowSource, isTimed: bool
   }
   const lone = (['sendBefore', 'dateOrder'] as const).find((field) => dto[field] !== undefined);
   if (lone && !isTimed) throw invalidField(lone, 'needs sendAtColumn, or recipients with their own sendAt');
+}
+
+/** A source that is not a file learns its columns as it is read, so it is read until it has the rules' columns. */
+async function skipperOf(source: RowSource, rules: SkipRuleDto[]): Promise<RowSkipper | undefined> {
+  if (rules.length === 0) return undefined;
+  let hasRows = false;
+  for await (const rows of source.rows()) {
+    hasRows ||= rows.length > 0;
+    if (
+      hasRows &&
+      (source.file || rules.every(({ column }) => columnsOfRule(source.columns, column).length > 0))
+    )
+      break;
+  }
+  return hasRows ? rowSkipper(rules, source.columns) : undefined;
 }
 
 async function firstChunk(source: RowSource): Promise<SourceRow[]> {

@@ -1,5 +1,6 @@
 import type { Parsed } from '../../sms/result.js';
 import { variableKey, type Template } from '../../sms/template.js';
+import type { RowSkipper } from '../../spreadsheets/skip-rows.js';
 import type { RowTimes } from '../reminders/row-times.js';
 import type { Candidate, RowSource, SourceRow } from './source.js';
 
@@ -16,9 +17,12 @@ export async function* candidatesOf(
   source: RowSource,
   template: Template,
   times?: RowTimes,
+  skipper?: RowSkipper,
 ): AsyncGenerator<Candidate[]> {
   for await (const rows of source.rows()) {
     const fill = filler(template, source.columns);
-    yield rows.map((row) => Object.assign(row, { text: fill(row.cells), time: times?.of(row) }));
+    yield rows.map((row) =>
+      Object.assign(row, { text: fill(row.cells), time: times?.of(row), skipped: skipper?.(row.cells) }),
+    );
   }
 }

@@ -39,13 +39,13 @@ export class ChunkWriter {
   }
 
   private async insert(sql: SqlRunner, batchId: string, chunk: Screened): Promise<void> {
-    const { messages, inputs, rejections, duplicates, retried } = chunk;
+    const { messages, inputs, rejections, duplicates, skipped, retried } = chunk;
     if (messages.length > 0) await this.store.insertForBatch(sql, messages);
     if (inputs.length > 0) await sql.run(INSERT_INPUTS, { rows: toStorableText(inputs) });
-    if (rejections.length > 0)
-      await sql.run(INSERT_REJECTIONS, { batchId, duplicate: false, rows: JSON.stringify(rejections) });
-    if (duplicates.length > 0)
-      await sql.run(INSERT_REJECTIONS, { batchId, duplicate: true, rows: JSON.stringify(duplicates) });
+    for (const rows of [rejections, duplicates, skipped].filter(({ length }) => length > 0)) {
+      const kind = { duplicate: rows === duplicates, skipped: rows === skipped };
+      await sql.run(INSERT_REJECTIONS, { batchId, ...kind, rows: JSON.stringify(rows) });
+    }
     if (retried.length > 0)
       await sql.run(INSERT_RETRIES, { batchId, messageIds: retried, retryIds: messages.map(({ id }) => id) });
   }

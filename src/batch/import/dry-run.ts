@@ -17,7 +17,7 @@ const SHOWN = 20;
 
 type Counts = Pick<
   DryRunDto,
-  'total' | 'rejected' | 'duplicates' | 'optedOut' | 'segments' | 'sample' | 'rejections'
+  'total' | 'rejected' | 'duplicates' | 'skipped' | 'optedOut' | 'segments' | 'sample' | 'rejections'
 >;
 type Report = Counts &
   Pick<DryRunDto, 'digest' | 'firstSendAt' | 'lastSendAt' | 'estimatedCost' | 'warnings'>;
@@ -37,6 +37,7 @@ export class DryRuns {
       total: 0,
       rejected: 0,
       duplicates: 0,
+      skipped: 0,
       optedOut: 0,
       segments: 0,
       sample: [],
@@ -55,6 +56,7 @@ export class DryRuns {
       report.total += messages.length;
       report.rejected += rejections.length;
       report.duplicates += duplicates.length;
+      report.skipped += chunk.skipped.length;
       report.rejections.push(...rejections.slice(0, SHOWN - report.rejections.length));
 
       const found = await this.sql.run(OPTED_OUT, { phones: messages.map(({ to }) => to) });

@@ -13,6 +13,8 @@ export async function openFileSource(
   const list = await openContactList(path, {
     ...options,
     defaultCountry,
+    // The planner applies these to every kind of source, and records each row that they leave out.
+    skipRows: undefined,
     // Those with a fallback too, or a misspelt name would send the fallback to the whole list.
     variables: template.variables.map(({ name }) => name),
   });

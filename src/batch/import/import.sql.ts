@@ -30,9 +30,15 @@ export const ABANDONED_IMPORTS = statement<void, { id: string }>(`
   SELECT id FROM dead UNION ALL SELECT id FROM batches WHERE status = 'importing' AND import_id IS NULL`);
 
 /** Takes a JSON array of `RejectionDto`. */
-export const INSERT_REJECTIONS = statement<{ batchId: string; duplicate: boolean; rows: string }>(`
-  INSERT INTO batch_rejections (batch_id, duplicate, row, value, reason)
-  SELECT $batchId::uuid, $duplicate, row, value, reason FROM json_to_recordset($rows::json) AS r(row int, value text, reason text)`);
+export const INSERT_REJECTIONS = statement<{
+  batchId: string;
+  duplicate: boolean;
+  skipped: boolean;
+  rows: string;
+}>(`
+  INSERT INTO batch_rejections (batch_id, duplicate, skipped, row, value, reason)
+  SELECT $batchId::uuid, $duplicate, $skipped, row, value, reason
+  FROM json_to_recordset($rows::json) AS r(row int, value text, reason text)`);
 
 export const INSERT_INPUTS = statement<{ rows: string }>(
   `INSERT INTO batch_inputs (id, cells) SELECT * FROM json_to_recordset($rows::json) AS r(id uuid, cells jsonb)`,

@@ -78,15 +78,15 @@ export class Importer {
     );
     try {
       const span = new TimeSpan();
-      const skipped = await this.writeAll(id, importId, batch.isTimed ? span.watch(chunks) : chunks, signal);
-      const warnings = (batch.warnings?.() ?? []).map((warning) => ({ ...toStorableJson(warning) }));
+      const leftOut = await this.writeAll(id, importId, batch.isTimed ? span.watch(chunks) : chunks, signal);
+      const warnings = toStorableJson(batch.warnings?.() ?? []) as unknown as Prisma.InputJsonArray;
       const columns = batch.columns.map(toStorable);
       const times = batch.isTimed && { sendAt: span.first, lastSendAt: span.last };
       await this.prisma.batch.updateMany({ where: { id, importId }, data: { warnings, columns, ...times } });
       const state = await this.lifecycle.change(id, (current) => {
         if (current.importId !== importId) throw new ImportLost();
         signal?.throwIfAborted();
-        const done = { ...skipped, importId: null };
+        const done = { ...leftOut, importId: null };
         return current.total === 0
           ? { ...done, status: 'failed', reason: 'no_recipients' }
           : { ...done, status: activeStatus(current) };
@@ -111,21 +111,22 @@ export class Importer {
     importId: string,
     chunks: AsyncIterable<Screened>,
     signal: AbortSignal | undefined,
-  ): Promise<{ rejected: number; duplicates: number }> {
-    const skipped = { rejected: 0, duplicates: 0 };
+  ): Promise<Pick<BatchDto, 'rejected' | 'duplicates' | 'skipped'>> {
+    const leftOut = { rejected: 0, duplicates: 0, skipped: 0 };
     const writes: Promise<void>[] = [];
     try {
       for await (const chunk of chunks) {
         signal?.throwIfAborted();
-        skipped.rejected += chunk.rejections.length;
-        skipped.duplicates += chunk.duplicates.length;
+        leftOut.rejected += chunk.rejections.length;
+        leftOut.duplicates += chunk.duplicates.length;
+        leftOut.skipped += chunk.skipped.length;
         const write = this.writer.write(id, importId, chunk);
         // Its failure is thrown where it is awaited, which may be later.
         write.catch(() => {});
         if (writes.push(write) > this.writer.width) await writes.shift();
       }
       await Promise.all(writes);
-      return skipped;
+      return leftOut;
     } finally {
       await Promise.allSettled(writes);
     }

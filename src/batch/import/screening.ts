@@ -7,19 +7,21 @@ import type { Parsed } from '../../sms/result.js';
 import { isBlank } from '../../sms/template.js';
 import { unstorableReason } from '../../sms/text.js';
 import { parseTimeZone } from '../../sms/times.js';
+import type { PermissionTally } from '../../spreadsheets/index.js';
 import { rejectionOf, type RejectionDto } from '../../spreadsheets/rejection.js';
 import { SeenNumbers } from '../../spreadsheets/seen-numbers.js';
 import type { RowTimes } from '../reminders/row-times.js';
 import type { ListTally } from './list-tally.js';
 import type { Candidate } from './source.js';
 
-/** What became of one chunk of rows. Each is a message, a rejection or a duplicate. */
+/** What became of one chunk of rows. Each is a message, a rejection, a duplicate or skipped. */
 export interface Screened {
   messages: NewMessage[];
   /** The cells of those messages whose rows have any. */
   inputs: { id: string; cells: Candidate['cells'] }[];
   rejections: RejectionDto[];
   duplicates: RejectionDto[];
+  skipped: RejectionDto[];
   /** In a retry, the message that each of `messages` repeats. */
   retried: string[];
 }
@@ -31,6 +33,8 @@ export interface ScreeningRules {
   /** These are shown each accepted row. */
   tally?: ListTally;
   times?: RowTimes;
+  /** Is shown the duplicates too, since their people are texted. */
+  permissions?: PermissionTally;
 }
 
 const SUBJECTS: Record<string, string> = {
@@ -46,7 +50,7 @@ export async function* screen(
   composer: Composer,
   envelope: Envelope,
   source: AsyncIterable<Candidate[]>,
-  { allowDuplicates, defaultZone, tally, times }: ScreeningRules,
+  { allowDuplicates, defaultZone, tally, times, permissions }: ScreeningRules,
 ): AsyncGenerator<Screened> {
   const seen = allowDuplicates ? undefined : new SeenNumbers();
 
@@ -75,6 +79,7 @@ export async function* screen(
   };
 
   const sortInto = (chunk: Screened, candidate: Candidate): number => {
+    if (candidate.skipped) return chunk.skipped.push(rejection(candidate, candidate.skipped));
     if (candidate.problem) return chunk.rejections.push(rejection(candidate, candidate.problem));
     const phone = candidate.phone?.() ?? inspectPhone(candidate.to, envelope.defaultCountry);
     const composed = compose(candidate, phone);
@@ -83,6 +88,7 @@ export async function* screen(
       return chunk.rejections.push(rejection(candidate, reason));
     }
     const { row, cells } = candidate;
+    permissions?.add(row, cells);
     const time = candidate.time?.ok ? candidate.time.value : undefined;
     const first = seen?.firstRow(composed.message.to, row, time?.at);
     if (first)
@@ -97,7 +103,14 @@ export async function* screen(
   };
 
   for await (const candidates of source) {
-    const chunk: Screened = { messages: [], inputs: [], rejections: [], duplicates: [], retried: [] };
+    const chunk: Screened = {
+      messages: [],
+      inputs: [],
+      rejections: [],
+      duplicates: [],
+      skipped: [],
+      retried: [],
+    };
     for (const candidate of candidates) sortInto(chunk, candidate);
     yield chunk;
     await nextTurn();

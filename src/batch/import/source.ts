@@ -53,6 +53,8 @@ export interface RowTime {
 export interface Candidate extends SourceRow {
   text: Parsed<string>;
   time?: Parsed<RowTime>;
+  /** Why `skipRows` leaves it out. */
+  skipped?: string;
   /** The message that it repeats. */
   retryOf?: string;
 }

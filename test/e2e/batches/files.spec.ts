@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
 import { API_KEY } from '../../support/client.js';
 import { createBatch, newPhones, untilBatch, upload } from '../../support/batches.js';
+import { newList } from '../../support/lists.js';
 import { runProgram } from '../../support/program.js';
 import { useStack } from '../../support/stack.js';
 
@@ -232,5 +233,54 @@ it('makes the command line choose what becomes of hidden rows, and shows it the 
   expect(await app.all('/batches')).toHaveLength(before);
   expect((await batch('filtered.xlsx', '--hidden-rows', 'skip', '--no-wait')).stdout).toMatch(
     /: 1 recipient,/,
+  );
+});
+
+describe('rows that should be left out', () => {
+  const skipRows = [{ column: 'Do Not Text', values: ['Yes'] }];
+
+  it('are warned of, and the remedy leaves them out and lists them', async () => {
+    const file = fixture('do-not-text.csv');
+    const { warnings } = await dryRun(file, { category: 'marketing' });
+    expect(warnings).toMatchObject([{ code: 'do_not_text', count: 1, remedy: { skipRows } }]);
+
+    const fields = { skipRows: JSON.stringify(skipRows) };
+    expect(await dryRun(file, fields)).toMatchObject({ total: 1, skipped: 1, rejected: 0, warnings: [] });
+    const { body } = await upload(app, file, fields).expect(202);
+    expect(body).toMatchObject({ total: 1, skipped: 1, rejected: 0 });
+    expect(await app.all(`/batches/${body.id}/rejections`)).toEqual([]);
+    expect(await app.all(`/batches/${body.id}/rejections`, { skipped: true })).toEqual([
+      { row: 3, value: '2025550146', reason: expect.stringContaining('"Do Not Text"') },
+    ]);
+  });
+
+  it('are found among JSON recipients, in a stored list and in a copy', async () => {
+    const [ana, bo] = newPhones(2);
+    const recipients = [ana, { to: bo, variables: { do_not_text: 'YES' } }];
+    const listId = await newList(app, ['Phone,Do Not Text', `${ana},`, `${bo},Yes`]);
+    const original = await createBatch(app, recipients, { sendAt: '2035-01-01T12:00:00Z' });
+    expect(codes(original)).toEqual(['do_not_text']);
+
+    for (const source of [{ recipients }, { listId }, { copyOf: original.id }]) {
+      const run = async (fields = {}) =>
+        (await app.post('/batches', { text: 'Hello', dryRun: true, ...source, ...fields })).body;
+      expect(codes(await run())).toEqual(['do_not_text']);
+      expect(await run({ skipRows })).toMatchObject({ skipped: 1, sample: [{ to: ana }], warnings: [] });
+      expect(await run({ skipRows: [{ column: 'Nope', values: [true] }] })).toMatchObject({
+        status: 400,
+        errors: [{ field: 'skipRows' }],
+        detail: expect.stringContaining('no column "Nope"'),
+      });
+    }
+  });
+
+  it.each(['Status=Cancelled', '[1]', '[{"column":"Name"}]', '[{"column":"Name","values":[null]}]'])(
+    'are not guessed from the rule %s',
+    async (rule) => {
+      expect(await dryRun(fixture('do-not-text.csv'), { skipRows: rule })).toMatchObject({
+        status: 400,
+        errors: [{ field: 'skipRows' }],
+      });
+    },
   );
 });

@@ -1,0 +1,3 @@
+ALTER TABLE "batches" ADD COLUMN "skipped" INTEGER NOT NULL DEFAULT 0;
+
+ALTER TABLE "batch_rejections" ADD COLUMN "skipped" BOOLEAN NOT NULL DEFAULT false;

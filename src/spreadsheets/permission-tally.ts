@@ -1,0 +1,91 @@
+import { quoteNames } from './columns.js';
+import { RowCounts } from './number-tally.js';
+import {
+  isImpersonal,
+  permissionReader,
+  type Permission,
+  type PermissionReader,
+} from './permission-words.js';
+import { cellKey } from './skip-rows.js';
+import type { Warning } from './warning.js';
+
+const MAX_VALUES = 20;
+const MAX_VALUE_LENGTH = 60;
+const MAX_CACHED_CELLS = 1000;
+
+const FINDINGS: Record<Permission, { code: string; says: string }> = {
+  refused: { code: 'do_not_text', says: 'says not to text them' },
+  given: { code: 'not_opted_out', says: 'says that they have not opted out' },
+};
+
+interface WatchedColumn {
+  index: number;
+  name: string;
+  read: PermissionReader;
+  /** Whether each cell seen so far was a finding. Such columns repeat a few values. */
+  known: Map<string, boolean>;
+  /** The findings' cells, by their key. */
+  values: Map<string, string>;
+  /** Some findings are missing from `values`, as they are too many or may hold a name. */
+  hasOthers: boolean;
+}
+
+/**
+ * Watches a list's rows go by, for a column such as "Do Not Text" or "Status" that speaks against their use.
+ * A campaign and a contact import look for `refused`. An import of opt-outs looks for `given`.
+ */
+export class PermissionTally {
+  private readonly watched: WatchedColumn[] = [];
+  private readonly rows = new RowCounts<WatchedColumn>();
+  private columnsSeen = 0;
+
+  /** `columns` may grow while the rows are read. */
+  constructor(
+    private readonly columns: readonly string[],
+    private readonly sought: Permission = 'refused',
+  ) {}
+
+  add(row: number, cells: readonly (string | undefined)[]): void {
+    while (this.columnsSeen < this.columns.length) this.watch(this.columnsSeen++);
+    for (const column of this.watched) {
+      const cell = cells[column.index]?.trim();
+      if (cell && (column.known.get(cell) ?? this.judge(column, cell))) this.rows.add(column, row);
+    }
+  }
+
+  /** One for each column, with the `skipRows` that leaves its rows out. */
+  warnings(): Warning[] {
+    const { code, says } = FINDINGS[this.sought];
+    return this.watched.flatMap((column) => {
+      const values = [...column.values.values()];
+      const skipRows = [{ column: column.name, values }];
+      const remedy = column.hasOthers
+        ? 'Delete such rows, or list their values in skipRows.'
+        : `To leave them out, set skipRows to ${JSON.stringify(skipRows)}.`;
+      const warning = this.rows.warning(
+        column,
+        code,
+        `a value in ${quoteNames([column.name])} that ${says}. ${remedy}`,
+      );
+      if (!warning) return [];
+      return values.length > 0 ? { ...warning, remedy: { skipRows } } : warning;
+    });
+  }
+
+  private watch(index: number): void {
+    const name = this.columns[index] ?? '';
+    const read = permissionReader(name);
+    if (read) this.watched.push({ index, name, read, known: new Map(), values: new Map(), hasOthers: false });
+  }
+
+  private judge(column: WatchedColumn, cell: string): boolean {
+    const { read, known, values } = column;
+    const isFinding = read(cell) === this.sought;
+    if (known.size < MAX_CACHED_CELLS) known.set(cell, isFinding);
+    if (!isFinding || values.has(cellKey(cell))) return isFinding;
+    if (values.size < MAX_VALUES && cell.length <= MAX_VALUE_LENGTH && isImpersonal(cell))
+      values.set(cellKey(cell), cell);
+    else column.hasOthers = true;
+    return true;
+  }
+}
