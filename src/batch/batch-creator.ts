@@ -15,6 +15,7 @@ import type { BatchCreateDto, BatchOptionsDto } from './batch-requests.dto.js';
 import type { BatchState } from './batch-views.js';
 import type { BatchDto, DryRunDto } from './batch.dto.js';
 import { wrongStatus } from './batches.service.js';
+import { AlreadyWaiting } from './import/already-waiting.js';
 import { BatchPlanner, type BatchPlan } from './import/batch-plan.js';
 import { DryRuns } from './import/dry-run.js';
 import { openFileSource } from './import/file-source.js';
@@ -63,6 +64,7 @@ export class BatchCreator {
   constructor(
     private readonly composer: Composer,
     private readonly planner: BatchPlanner,
+    private readonly alreadyWaiting: AlreadyWaiting,
     private readonly importer: Importer,
     private readonly dryRuns: DryRuns,
     private readonly stored: StoredSources,
@@ -175,11 +177,12 @@ export class BatchCreator {
     const envelope = { ...this.composer.envelope(dto, origin, readCountry(dto.defaultCountry)), batchId };
     const source = await order.open(template, envelope);
     try {
+      const plan = await this.planner.plan(dto, envelope, template, source);
       return await use({
         dto,
         envelope,
         source,
-        plan: await this.planner.plan(dto, envelope, template, source),
+        plan: await this.alreadyWaiting.watch(plan, origin.appId ?? null),
       });
     } finally {
       source.close?.();

@@ -79,9 +79,17 @@ export class BatchOptionsDto extends IntersectionType(SendOptionsDto, FileOption
   @TextField({
     optional,
     max: 400,
-    description: "The column or attribute with each row's own time. Name two as `Date,Time`.",
+    description:
+      "The column or attribute with each row's own time. Name several as `Date,Time` or `Date,Time,AM/PM`.",
   })
   sendAtColumn?: string;
+
+  @TextField({
+    optional,
+    max: 200,
+    description: "The column with the zone of each row's time. The default is one named `timeZone`.",
+  })
+  timeZoneColumn?: string;
 
   @TextField({
     optional,

@@ -2,6 +2,7 @@ import { viewOfOwner } from '../apps/origin.js';
 import type { Batch, BatchWatch, Prisma, Schedule } from '../generated/prisma/client.js';
 import { FAILED, MIN_FAILURE_SAMPLE, TRIED } from '../messaging/sql/batch-guards.sql.js';
 import type { Warning } from '../spreadsheets/warning.js';
+import { textWarnings, withoutTextWarnings } from '../templates/text-warnings.js';
 import {
   OUTBOUND_STATUSES,
   type BatchDto,
@@ -120,6 +121,7 @@ export function viewOfCampaign(row: Batch | Omit<Schedule, 'recipients'>): Campa
     mediaUrls: row.mediaUrls,
     metadata: row.metadata as Record<string, unknown> | null,
     listId: row.listId,
+    warnings: textWarnings(row.text, 'columns' in row ? row.columns : undefined),
     createdAt: row.createdAt.toISOString(),
     updatedAt: row.updatedAt.toISOString(),
     ...viewOfOwner(row),
@@ -128,8 +130,9 @@ export function viewOfCampaign(row: Batch | Omit<Schedule, 'recipients'>): Campa
 
 export function viewOfBatch(state: BatchState): BatchDto {
   const { total, pending } = state;
+  const campaign = viewOfCampaign(state);
   return {
-    ...viewOfCampaign(state),
+    ...campaign,
     status: state.status,
     reason: state.reason as BatchReason | null,
     total,
@@ -157,13 +160,21 @@ export function viewOfBatch(state: BatchState): BatchDto {
     expiresAt: isoOrNull(state.expiresAt),
     startedAt: isoOrNull(state.startedAt),
     finishedAt: isoOrNull(state.finishedAt),
-    warnings: state.warnings as unknown as Warning[],
+    // The text may have been edited since the import.
+    warnings: [...campaign.warnings, ...withoutTextWarnings(state.warnings as unknown as Warning[])],
   };
 }
 
 /** What `maySee` leaves of a batch or a schedule for a caller who neither wrote it nor may read it. */
 export function withoutContent<View extends CampaignDto>(view: View): View {
-  return { ...view, name: null, text: '', mediaUrls: [], metadata: null };
+  return {
+    ...view,
+    name: null,
+    text: '',
+    mediaUrls: [],
+    metadata: null,
+    warnings: withoutTextWarnings(view.warnings),
+  };
 }
 
 /** Messages done in a second since the last sample. */

@@ -40,6 +40,8 @@ export class CampaignDto extends OwnedDto {
   @ApiProperty({ type: Object, additionalProperties: true, nullable: true })
   metadata!: Record<string, unknown> | null;
   @ApiProperty({ ...nullableText, description: 'The list that it goes to.' }) listId!: string | null;
+  @ApiProperty({ type: [Warning], description: "What is doubtful in its text, and in a batch's rows." })
+  warnings!: Warning[];
   @ApiProperty(time) createdAt!: string;
   @ApiProperty(time) updatedAt!: string;
 }
@@ -96,8 +98,6 @@ export class BatchDto extends CampaignDto {
   @ApiProperty(nullableTime) expiresAt!: string | null;
   @ApiProperty(nullableTime) startedAt!: string | null;
   @ApiProperty(nullableTime) finishedAt!: string | null;
-  @ApiProperty({ type: [Warning], description: 'What a dry run of its list would have warned of.' })
-  warnings!: Warning[];
   @ApiPropertyOptional({ ...nullableText, description: 'Only in the answer to an upload: the sheet read.' })
   sheet?: string | null;
   @ApiPropertyOptional({ ...nullableText, description: "Only in the answer to an upload: a CSV's encoding." })
@@ -133,10 +133,15 @@ export class DryRunDto {
   @ApiProperty({ ...nullableTime, description: 'When the first message would be due.' }) firstSendAt!:
     string | null;
   @ApiProperty(nullableTime) lastSendAt!: string | null;
-  @ApiProperty({ ...nullableText, description: 'The column or the two that the times were taken from.' })
+  @ApiProperty({ ...nullableText, description: 'The columns that the times were taken from.' })
   sendAtColumn!: string | null;
   @ApiProperty({ type: [String], description: 'Columns that look like times to send at.' })
   timeColumns!: string[];
+  @ApiProperty({
+    type: [String],
+    description: 'The likely senders. One that a provider picks from its pool is left out.',
+  })
+  senders!: string[];
   @ApiProperty({ type: [SampleDto], description: 'The first 20 that would be sent.' }) sample!: SampleDto[];
   @ApiProperty({ type: [RejectionDto], description: 'The first 20.' }) rejections!: RejectionDto[];
   @ApiProperty({ type: [String], nullable: true, description: "The file's columns; null without a file." })

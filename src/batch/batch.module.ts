@@ -12,6 +12,7 @@ import { BatchRetries } from './batch-retries.js';
 import { BatchesController } from './batches.controller.js';
 import { BatchesService } from './batches.service.js';
 import { BatchEditor } from './edit/batch-editor.js';
+import { AlreadyWaiting } from './import/already-waiting.js';
 import { BatchPlanner } from './import/batch-plan.js';
 import { ChunkWriter } from './import/chunk-writer.js';
 import { CostEstimates } from './import/cost-estimates.js';
@@ -30,6 +31,7 @@ import { StoredSources } from './import/stored-sources.js';
     BatchExport,
     BatchLifecycle,
     BatchMonitor,
+    AlreadyWaiting,
     BatchPlanner,
     BatchRetries,
     BatchesService,

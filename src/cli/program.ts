@@ -144,6 +144,7 @@ function addBatch(batch: Command): void {
     .option('--list <name>', "a stored list's name or id, instead of a file")
     .option('--copy-of <id>', "an earlier batch's recipients and settings, instead of a file")
     .option('--send-at-column <name>', "the column with each row's own time, or two as Date,Time")
+    .option('--time-zone-column <name>', "the column with the zone of each row's time")
     .option('--send-before <duration>', "send that long before each row's time, such as P1D or PT2H")
     .option('--date-order <order>', 'dmy, mdy or ymd, if the dates leave it open')
     .option('--rate <messages>', 'the most messages a minute')
@@ -155,6 +156,11 @@ function addBatch(batch: Command): void {
     .option('--encoding <name>', "a CSV file's encoding, such as windows-1250")
     .option('--hidden-rows <choice>', 'skip or include; needed if the sheet has any')
     .option('--default-country <code>', 'such as US, for numbers in national form')
+    .option(
+      '--skip-rows <rule>',
+      'leave out rows, such as Status=Cancelled,Deceased, or by JSON; may be repeated',
+      (rule: string, rules: string[] = []) => [...rules, rule],
+    )
     .option('--allow-duplicates', 'text a number as often as it is listed')
     .option('--concurrency <calls>', 'the most provider calls in flight at once')
     .option('--max-failure-rate <share>', 'pause when more than this share, such as 0.2, has failed');

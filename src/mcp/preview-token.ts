@@ -11,6 +11,8 @@ export interface PreviewedPart {
   file?: string;
   digest?: string;
   recipients: number;
+  /** Those of the recipients who will not be texted. */
+  optedOut?: number;
   segments: number;
 }
 
@@ -19,6 +21,7 @@ export interface Preview {
   parts: PreviewedPart[];
   /** For the question to the person. */
   firstText: string;
+  senders?: string[];
   warnings: string[];
 }
 

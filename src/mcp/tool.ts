@@ -42,6 +42,9 @@ export interface Tool<Shape extends z.ZodRawShape = z.ZodRawShape> {
   run(input: z.infer<z.ZodObject<Shape>>, call: Call): Promise<object>;
 }
 
+/** As deep as a recipient's variables lie. */
+const MAX_INPUT_DEPTH = 3;
+
 export const READS: ToolAnnotations = { readOnlyHint: true, openWorldHint: false };
 /** Destructive, as a text cannot be taken back. */
 export const SENDS: ToolAnnotations = { destructiveHint: true, idempotentHint: true, openWorldHint: true };
@@ -54,7 +57,11 @@ export function tool<Shape extends z.ZodRawShape>(definition: Tool<Shape>): Tool
 export function register(server: McpServer, definition: Tool, workplace: Workplace): void {
   const { name, description, annotations, input } = definition;
   // Strict, as a misspelt `sendAt` would otherwise send at once.
-  const config = { description, annotations, inputSchema: z.strictObject(input) };
+  const config = {
+    description,
+    annotations,
+    inputSchema: z.preprocess((given) => withoutNulls(given), z.strictObject(input)),
+  };
   server.registerTool(name, config, async (given, context): Promise<CallToolResult | InputRequiredResult> => {
     const { signal, notify, _meta: { progressToken } = {} } = context.mcpReq;
     const call: Call = {
@@ -81,6 +88,16 @@ export function register(server: McpServer, definition: Tool, workplace: Workpla
       return error instanceof Question ? error.result : resultOf({ ok: false, error: failureOf(error) });
     }
   });
+}
+
+/** Assistants send `null` for the fields that they do not use. As in the API, it counts as left out. */
+function withoutNulls(value: unknown, depth = 0): unknown {
+  if (typeof value !== 'object' || value === null || depth > MAX_INPUT_DEPTH) return value;
+  const inner = (member: unknown): unknown => withoutNulls(member, depth + 1);
+  if (Array.isArray(value)) return value.map(inner);
+  return Object.fromEntries(
+    Object.entries(value).flatMap(([name, member]) => (member === null ? [] : [[name, inner(member)]])),
+  );
 }
 
 export interface Failure {

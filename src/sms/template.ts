@@ -27,6 +27,9 @@ interface Placeholder {
 
 type Part = string | Placeholder;
 
+const DEFAULT_FILTER = /\|(?:\s*default\s*[:(]|\|)\s*(?:["'“‘]([^|]*)["'”’]|([^|)]*))/;
+const OTHER_FILTER =
+  /\|\s*(?:(?:upcase|downcase|capitali[sz]e|title(?:case|ize)|(?:upper|lower)case|[lr]?strip|escape|url_?encode|money\w*)\s*(?:\||$)|(?:date|truncate\w*|append|prepend|replace|remove|split|slice|round|plus|minus|times|divided_by)\s*[:(])|\s\|\s+(?:title|upper|lower|trim|first)\s*(?:\||$)/;
 const EXCERPT_LENGTH = 30;
 /** A text that is only somewhat too long is still made, so that its refusal can give its length. */
 const MAX_RENDERED_LENGTH = 10 * MAX_TEXT_LENGTH;
@@ -68,7 +71,19 @@ function parsePlaceholder(inside: string): Parsed<Placeholder> {
   const key = variableKey(name);
   if (key === '') return refuse('has a variable without a name; write {{name}} or {{name|fallback}}');
   if (/[{}]/.test(name)) return refuse(`has a stray brace in "{{${excerpt(inside)}}}"; use two on each side`);
-  return accept({ name, key, fallback: bar < 0 ? undefined : inside.slice(bar + 1).trim() });
+  return accept({ name, key, fallback: bar < 0 ? undefined : fallbackOf(inside.slice(bar + 1)) });
+}
+
+/** People paste texts from Liquid and Jinja. Their `default` is a fallback, and their other filters are not. */
+function fallbackOf(afterBar: string): string | undefined {
+  const given = DEFAULT_FILTER.exec(`|${afterBar}`);
+  if (given) return given[1] ?? given[2]?.trim();
+  return OTHER_FILTER.test(`|${afterBar}`) ? undefined : afterBar.trim();
+}
+
+/** Whether the inside of a placeholder asks for a filter such as Liquid's `capitalize`. */
+export function hasFilter(inside: string): boolean {
+  return OTHER_FILTER.test(inside);
 }
 
 function listVariables(parts: Part[]): TemplateVariable[] {

@@ -14,13 +14,17 @@ export interface WrittenTime {
   weekdays?: ReadonlySet<number>;
   /** `HH:MM:SS`, with a fraction if an ISO time has one. */
   clock?: string;
+  /** The clock was written with AM or PM. */
+  hasHalf?: boolean;
   offset?: string;
 }
+
+type Clock = Pick<WrittenTime, 'hasHalf' | 'offset'> & { clock: string };
 
 const MAX_LENGTH = 80;
 const LANGUAGES = ['en', 'en-GB', 'es', 'fr', 'de', 'it', 'pt', 'nl'];
 const FILLERS = new Set(
-  'at on of the st nd rd th de del a as la las le er um uhr den om uur alle ore'.split(' '),
+  'at on of the st nd rd th de del a as la las le er um uhr den om uur alle ore hrs'.split(' '),
 );
 const UNREADABLE = refuse('cannot be read; write it like 2035-03-25 09:30');
 
@@ -29,6 +33,25 @@ const ISO =
 const NUMERIC_DATE = /(?<![\d:])(\d{4}|\d\d?) ?([./-]) ?(\d\d?) ?\2 ?(\d{4}|\d\d?)(?![\d:])\.?t?/;
 const CLOCK =
   /(?<![\d.:])(\d\d?)(?:[:.](\d\d)(?::(\d\d))?(?: ?h\b)?|h(\d\d)?|(?= ?(?:[ap]\.? ?m\b|uhr\b|uur\b)))(?![\d:])(?: ?([ap])\.? ?m\b\.?)?(?: ?(z\b|utc\b|\+\d\d:?\d\d))?/;
+/** What joins the start of a slot to its end. */
+const UNTIL = /^ ?(?:-|~|to|until|till|bis|tot|a) ?(?=\d)/;
+const HALF = /^([ap])(?:\.? ?m\.?)?$/i;
+/** A spreadsheet counts days from 1900, and a time of day is a fraction. These are from 2009 to 2119. */
+const SERIAL_DATE = /^[4-7]\d{4}(?:[.,]\d+)?$/;
+const SERIAL_TIME = /^0[.,]\d+$/;
+
+/** Other spellings, and what the patterns above know them as. */
+const RESPELLINGS: [RegExp, string][] = [
+  [/^(20\d\d)(\d\d)(\d\d)(?= |$)/, '$1-$2-$3'],
+  [/^(\d\d?)(\d\d)(?= ?(?:[ap]m|hrs)?$)/, '$1:$2'],
+  [/[年月]/g, '-'],
+  [/[時时](?=\d)/, ':'],
+  [/[日分]/g, ' '],
+  [/\p{Pd}/gu, '-'],
+  [/(?:\b12(?:[:.]00)? ?|\b)(?:noon|midday)\b/g, '12:00 pm'],
+  [/(?<=\d)([ap])\b(?!\.? ?m)/g, '$1m'],
+  [/(?<![\d:.])(\d\d?) ?o['’ ]?clock/, '$1:00'],
+];
 
 const fold = (text: string): string =>
   toAsciiDigits(withoutInvisible(text).normalize('NFKD').replace(/\p{M}/gu, ''))
@@ -72,30 +95,76 @@ export function readWrittenTime(cell: string): Parsed<WrittenTime> {
       offset,
     });
   }
-  rest = rest
-    .replace(/^(\d\d)(\d\d)$/, '$1:$2')
-    .replace(/[年月]/g, '-')
-    .replace(/[時时](?=\d)/, ':')
-    .replace(/[日分]/g, ' ');
-  const take = (pattern: RegExp): RegExpExecArray | null => {
-    const match = pattern.exec(rest);
-    if (match) rest = rest.replace(pattern, ' ');
-    return match;
-  };
+  if (SERIAL_DATE.test(rest)) return lostFormat('date');
+  if (SERIAL_TIME.test(rest)) return lostFormat('time');
+  // After an ISO date, the -10:00 of 09:30-10:00 may be an offset or the end of a slot.
+  if (/^\d{4}-\d\d-\d\d \d\d:\d\d-\d\d:\d\d$/.test(rest)) return UNREADABLE;
+  for (const [pattern, spelling] of RESPELLINGS) rest = rest.replace(pattern, spelling);
 
   const time: WrittenTime = {};
-  const [, first, , second = '', third = ''] = take(NUMERIC_DATE) ?? [];
+  const [, first, , second = '', third = ''] = NUMERIC_DATE.exec(rest) ?? [];
   if (first) time.date = [first, second, third];
   if (first?.length === 4) time.order = 'ymd';
-  const clock = take(CLOCK);
-  if (clock) {
-    const [, hours, minutes, seconds = '00', frenchMinutes, half, offset] = clock;
-    if (half && (Number(hours) < 1 || Number(hours) > 12)) return UNREADABLE;
-    const hour = half ? (Number(hours) % 12) + (half === 'p' ? 12 : 0) : Number(hours);
-    time.clock = `${String(hour).padStart(2, '0')}:${minutes ?? frenchMinutes ?? '00'}:${seconds}`;
-    time.offset = offset === 'utc' ? 'z' : offset;
-  }
-  return withWords(time, rest);
+  // The start of "9-10am" gets its minutes, or it would not pass for a time.
+  rest = rest.replace(NUMERIC_DATE, ' ').replace(/^ *(\d\d?)(?= ?(?:-|to) ?[\d:.]+ ?[ap]\.? ?m)/, '$1:00');
+  const start = CLOCK.exec(rest);
+  if (!start) return withWords(time, rest);
+  const after = rest.slice(start.index + start[0].length);
+  const afterJoin = after.replace(UNTIL, '');
+  const end = afterJoin === after ? null : CLOCK.exec(afterJoin);
+  const isSlot = end?.index === 0;
+  const clock = isSlot ? startOfSlot(start, end) : clockOf(start);
+  if (!clock) return UNREADABLE;
+  const others = `${rest.slice(0, start.index)} ${isSlot ? afterJoin.slice(end[0].length) : after}`;
+  return withWords({ ...time, ...clock }, others);
+}
+
+function lostFormat(kind: 'date' | 'time'): Parsed<never> {
+  return refuse(
+    `cannot be read, as a spreadsheet saved the ${kind} as a number; format the column as a ${kind}, and save the file again`,
+  );
+}
+
+/** From a match of `CLOCK`. */
+function clockOf(match: RegExpExecArray, half = match[5]): Clock | undefined {
+  const [, hours, minutes, seconds = '00', frenchMinutes, , offset] = match;
+  if (half && (Number(hours) < 1 || Number(hours) > 12)) return undefined;
+  return {
+    clock: `${hourIn(half, Number(hours))}:${minutes ?? frenchMinutes ?? '00'}:${seconds}`,
+    hasHalf: half !== undefined,
+    offset: offset === 'utc' ? 'z' : offset,
+  };
+}
+
+function hourIn(half: string | undefined, hour: number): string {
+  return String(half ? (hour % 12) + (half === 'p' ? 12 : 0) : hour).padStart(2, '0');
+}
+
+/** The end may hold the AM or PM for both: "1:30 - 2 PM" starts at 13:30, and "11:30 - 1 PM" at 11:30. */
+function startOfSlot(start: RegExpExecArray, end: RegExpExecArray): Clock | undefined {
+  const [from, to] = [clockOf(start), clockOf(end)];
+  if (!from || !to) return undefined;
+  // In "09:30-05:00", the second part is an offset.
+  if (!to.hasHalf && to.clock <= from.clock && end[0].startsWith('0')) return undefined;
+  const inSameHalf = from.hasHalf || !to.hasHalf ? undefined : clockOf(start, end[5]);
+  const clock =
+    inSameHalf && inSameHalf.clock > to.clock ? clockOf(start, end[5] === 'p' ? 'a' : 'p') : inSameHalf;
+  return { ...(clock ?? from), offset: from.offset ?? to.offset };
+}
+
+export function isHalfOfDay(cell: string): boolean {
+  return HALF.test(cell);
+}
+
+/** The time with the AM or PM that stands in a cell of its own. */
+export function inHalfOfDay(time: WrittenTime, cell: string): Parsed<WrittenTime> {
+  if (!time.clock) return accept(time);
+  const half = HALF.exec(cell)?.[1]?.toLowerCase();
+  const hour = Number(time.clock.slice(0, 2));
+  const isSettled = time.hasHalf === true || hour === 0 || hour > 12;
+  if (!half) return isSettled && cell === '' ? accept(time) : refuse('needs AM or PM');
+  const clock = hourIn(half, hour) + time.clock.slice(2);
+  return isSettled && clock !== time.clock ? refuse('is both AM and PM') : accept({ ...time, clock });
 }
 
 /** What is left may be a date with its month's name, and the day of the week. */

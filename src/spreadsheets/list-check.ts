@@ -2,6 +2,7 @@ import { refuseSwallowedRows } from './csv/swallowed-rows.js';
 import type { FileOptionsDto } from './file-options.dto.js';
 import type { Layout } from './layout.js';
 import { SPREADSHEET_LIMITS, tooManyRows } from './limits.js';
+import { RowCounts } from './number-tally.js';
 import { severalColumns } from './phone-column.js';
 import { looksLikePhone } from './phone-shape.js';
 import { phoneCell } from './sample.js';
@@ -24,6 +25,7 @@ export async function checkList(
   let rows = 0;
   let hidden = 0;
   let skipped = 0;
+  const firstHidden = new RowCounts<'hidden'>();
   let usesDoubtfulLetters = false;
   for await (const chunk of table.rows()) {
     for (const row of chunk) {
@@ -31,7 +33,10 @@ export async function checkList(
       if (row.row < firstDataRow) continue;
       rows++;
       if (isSkipped(row)) skipped++;
-      else if (row.hidden) hidden++;
+      else if (row.hidden) {
+        hidden++;
+        firstHidden.add('hidden', row.row);
+      }
       const rival = emptyRivals.find((column) => row.cells[column] && looksLikePhone(phoneCell(row, column)));
       if (rival !== undefined) throw severalColumns(names, [phoneIndex, rival]);
       if (encodingDoubt)
@@ -45,7 +50,7 @@ export async function checkList(
     if (encodingDoubt instanceof SpreadsheetError) throw encodingDoubt;
     warnings.push(encodingDoubt);
   }
-  const hiddenRowsAre = `${counted(hidden, 'row is', 'rows are')} hidden or filtered out in the sheet`;
+  const hiddenRowsAre = `${counted(hidden, 'row is', 'rows are')} hidden or filtered out in the sheet (${firstHidden.list('hidden')})`;
   if (hidden > 0 && hiddenRows === 'refuse') {
     throw new SpreadsheetError(
       'invalid',

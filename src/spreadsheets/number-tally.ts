@@ -1,4 +1,5 @@
 import type { InspectedPhone, PhoneDoubt } from '../sms/phone.js';
+import { quoteNames } from './columns.js';
 import { counted, type Warning } from './warning.js';
 
 const SHOWN_ROWS = 5;
@@ -13,17 +14,20 @@ export class RowCounts<Kind> {
     this.kinds.set(kind, rows);
   }
 
-  /** `what` reads on from "Row 3 has". */
-  warning(kind: Kind, code: string, what: string): Warning | undefined {
+  /** The first rows of a kind, as in "rows 3, 5 and 8". */
+  list(kind: Kind): string {
     const { count = 0, first = [] } = this.kinds.get(kind) ?? {};
-    if (count === 0) return undefined;
     const more = count > first.length ? [counted(count - first.length, 'more', 'more')] : [];
-    const rows = new Intl.ListFormat('en-GB').format([...first.map(String), ...more]);
-    return {
-      code,
-      message: count === 1 ? `Row ${rows} has ${what}` : `Rows ${rows} each have ${what}`,
-      count,
-    };
+    return `${count === 1 ? 'row' : 'rows'} ${new Intl.ListFormat('en-GB').format([...first.map(String), ...more])}`;
+  }
+
+  /** `what` reads on from "Row 3 has". `column` is where it was found. */
+  warning(kind: Kind, code: string, what: string, column?: string): Warning | undefined {
+    const count = this.kinds.get(kind)?.count ?? 0;
+    if (count === 0) return undefined;
+    const rows = `${this.list(kind).replace('r', 'R')} ${count === 1 ? 'has' : 'each have'}`;
+    const place = column === undefined ? '' : `, in ${quoteNames([column])},`;
+    return { code, message: `${rows}${place} ${what}`, count };
   }
 }
 
@@ -47,8 +51,8 @@ export class NumberTally {
     if (doubt || !type) this.rows.add(doubt ?? 'unassigned_numbers', row);
   }
 
-  warnings(): Warning[] {
+  warnings(phoneColumn?: string): Warning[] {
     const kinds = Object.keys(DOUBTS) as (keyof typeof DOUBTS)[];
-    return kinds.flatMap((kind) => this.rows.warning(kind, kind, DOUBTS[kind]) ?? []);
+    return kinds.flatMap((kind) => this.rows.warning(kind, kind, DOUBTS[kind], phoneColumn) ?? []);
   }
 }

@@ -92,6 +92,11 @@ export function permissionReader(column: string): PermissionReader | undefined {
   return NOTES_NAME.test(name) ? readNote : undefined;
 }
 
+/** For the name of a sheet, such as "Opted out". */
+export function forbidsTexts(name: string): boolean {
+  return FORBIDS.test(wordsOfCell(name));
+}
+
 /** Whether a cell can be stored in a warning. One with other words, as in "Cancelled by Ana", may hold a name. */
 export function isImpersonal(cell: string): boolean {
   const words = wordsOf(cell);

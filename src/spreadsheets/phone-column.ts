@@ -4,6 +4,7 @@ import {
   isLandlineName,
   isMobileName,
   isSenderName,
+  isSomeoneElsesName,
   phoneNameStrength,
   phoneOwner,
   type NameStrength,
@@ -89,6 +90,7 @@ export function findPhoneColumn(columns: Columns): PhoneColumn {
     .map((other) => names[other] ?? '');
   const warnings = [
     ...(isGuess ? [guessedColumn(name)] : []),
+    ...(isSomeoneElsesName(name) ? [someoneElses(name)] : []),
     ...(unused.length > 0 ? [otherColumns(name, unused)] : []),
   ];
   return { index, emptyRivals, warnings };
@@ -158,6 +160,11 @@ function phoneColumnError(message: string, columns: string[]): SpreadsheetError 
 function guessedColumn(name: string): Warning {
   const message = `The numbers were taken from ${quoteNames([name])}, only because its digits are valid phone numbers. Check that they are, and set phoneColumn.`;
   return { code: 'guessed_column', message, count: 1 };
+}
+
+function someoneElses(name: string): Warning {
+  const message = `The numbers were taken from ${quoteNames([name])}, so each text goes to that person and not to the one whom the row is about. Check that the text suits them, and set phoneColumn to confirm.`;
+  return { code: 'someone_elses_number', message, count: 1 };
 }
 
 function otherColumns(name: string, others: string[]): Warning {

@@ -37,6 +37,12 @@ const ABOUT_A_PHONE = wordPattern(`
   prefix ext extension consent opt optin optout opted subscribed marketing permission allowed model brand
   emergency id date at time count text message body list liste lista export report is has no(?=\\x20)
 `);
+const SOMEONE_ELSE = wordPattern(`
+  (?:grand)?(?:parent|mother|father)s? guardians? m[ou]ms? dads? carers? care\\x20?givers? spouses? partners? wife husband
+  relatives? guarantors? responsible\\x20party doctors? physicians? gp dentists? teachers? managers? employers?
+  assistants? landlords? referrers? eltern mutter vater erziehungsberechtigter? mere pere tuteur madre padres? tutor
+  responsavel genitore ouders?
+`);
 const SENDER = wordPattern('from sender absender expediteur remitente');
 const FAX = wordPattern('fax telefax');
 const AT_A_PLACE = wordPattern('(?:home|work)(?:phone)? office business landline');
@@ -81,4 +87,9 @@ export function phoneOwner(name: string): 'recipient' | 'unclear' | 'emergency' 
   const words = wordsOf(name);
   if (/emergenc|notfall|urgence|next of kin|\b(?:ice|nok)\b|緊急/.test(words)) return 'emergency';
   return words.split(' ').every((word) => RECIPIENTS_OWN.test(word)) ? 'recipient' : 'unclear';
+}
+
+/** Such as "Parent Phone": the number is that of someone who stands beside the row's person. */
+export function isSomeoneElsesName(name: string): boolean {
+  return SOMEONE_ELSE.test(wordsOf(name));
 }

@@ -10,18 +10,24 @@ export class SeenNumbers {
   private rows = new Uint32Array(FIRST_SLOTS);
   /** Seconds since 1970, wrapped. The pages of a list without times are never written, and take no memory. */
   private times = new Uint32Array(FIRST_SLOTS);
+  private marks = new Uint32Array(FIRST_SLOTS);
   private size = 0;
   // Random, so that no list can be made to collide.
   private readonly seed = Math.floor(Math.random() * 2 ** 32);
 
-  /** The earlier row with this number and time. If there is none, `row` is remembered. */
-  firstRow(e164: string, row: number, at?: Date): number | undefined {
-    const [number, time] = [Number(e164), at ? (+at / 1000) >>> 0 : 0];
+  /** The earlier row with this number and time. If there is none, `row` and `mark` are remembered. */
+  firstRow(e164: string, row: number, at?: Date, mark = 0): number | undefined {
+    const [number, time] = [Number(e164), secondsOf(at)];
     const slot = this.slotOf(number, time);
     if (this.numbers[slot] === number) return this.rows[slot];
-    this.put(slot, number, time, row);
+    this.put(slot, number, time, row, mark);
     if (++this.size > this.numbers.length * MAX_LOAD) this.grow();
     return undefined;
+  }
+
+  /** The 32 bits that were remembered with the first row, such as a checksum of its text. */
+  markOf(e164: string, at?: Date): number | undefined {
+    return this.marks[this.slotOf(Number(e164), secondsOf(at))];
   }
 
   private slotOf(number: number, time: number): number {
@@ -33,22 +39,28 @@ export class SeenNumbers {
     return slot;
   }
 
-  private put(slot: number, number: number, time: number, row: number): void {
+  private put(slot: number, number: number, time: number, row: number, mark: number): void {
     this.numbers[slot] = number;
     this.rows[slot] = row;
     if (time !== 0) this.times[slot] = time;
+    if (mark !== 0) this.marks[slot] = mark;
   }
 
   private grow(): void {
-    const { numbers, rows, times } = this;
+    const { numbers, rows, times, marks } = this;
     this.numbers = new Float64Array(2 * numbers.length);
     this.rows = new Uint32Array(2 * rows.length);
     this.times = new Uint32Array(2 * times.length);
+    this.marks = new Uint32Array(2 * marks.length);
     for (let old = 0; old < numbers.length; old++) {
       const [number, time = 0] = [numbers[old], times[old]];
-      if (number) this.put(this.slotOf(number, time), number, time, rows[old] ?? 0);
+      if (number) this.put(this.slotOf(number, time), number, time, rows[old] ?? 0, marks[old] ?? 0);
     }
   }
+}
+
+function secondsOf(at: Date | undefined): number {
+  return at ? (+at / 1000) >>> 0 : 0;
 }
 
 /** Spreads consecutive numbers over the table. */

@@ -6,6 +6,7 @@ const FAULT_OF_FIELD = {
   countryColumn: 'must name one column.',
   nameColumn: 'must name one column.',
   sendAtColumn: 'must name the dates and their times.',
+  timeZoneColumn: 'must name one column.',
   sheet: 'must name one sheet.',
   encoding: 'does not fit the file.',
   hiddenRows: 'must say which rows to read.',

@@ -19,6 +19,7 @@ export interface TableRow {
 
 export interface TableOptions {
   defaultCountry?: CountryCode;
+  phoneColumn?: string;
   sheet?: string;
   encoding?: string;
 }

@@ -6,6 +6,8 @@ export class RemedyDto {
   @ApiPropertyOptional({ type: [SkipRuleDto], description: 'To add to the rules that were given.' })
   skipRows?: SkipRuleDto[];
   @ApiPropertyOptional() allowDuplicates?: boolean;
+  @ApiPropertyOptional() sendAtColumn?: string;
+  @ApiPropertyOptional() timeZoneColumn?: string;
 }
 
 /** What a careful person would want to know before sending. It quotes no number or name, as it is stored. */

@@ -2,6 +2,7 @@ import { ApiProperty } from '@nestjs/swagger';
 import { ChoiceField, IdField, TextField, VariablesField, type Variables } from '../http/fields.js';
 import { PageOf } from '../http/paging.js';
 import { MAX_TEXT_LENGTH } from '../sms/segments.js';
+import { Warning } from '../spreadsheets/warning.js';
 
 const optional = true;
 const CATEGORIES = ['transactional', 'marketing'] as const;
@@ -49,6 +50,7 @@ export class TemplateDto {
   @ApiProperty({ type: [String] }) variables!: string[];
   @ApiProperty({ type: 'integer', description: 'With the fallbacks, and no other value filled in.' })
   segments!: number;
+  @ApiProperty({ type: [Warning], description: 'What is doubtful in its text.' }) warnings!: Warning[];
   @ApiProperty({ format: 'date-time' }) createdAt!: string;
   @ApiProperty({ format: 'date-time' }) updatedAt!: string;
 }

@@ -16,6 +16,7 @@ import type {
   TemplatePage,
   TemplateUpdateDto,
 } from './template.dto.js';
+import { textWarnings } from './text-warnings.js';
 
 interface Content {
   templateId?: string;
@@ -115,6 +116,7 @@ function viewOf({ id, appId, name, text, category, createdAt, updatedAt }: Templ
         () => '',
       ),
     ).segments,
+    warnings: textWarnings(text),
     createdAt: createdAt.toISOString(),
     updatedAt: updatedAt.toISOString(),
   };

@@ -127,6 +127,43 @@ describe.each<[string, Way]>([
     expect([sent.repeated, await storedFor([input.to])]).toEqual([false, 1]);
   });
 
+  it('takes null as left out, and asks with the true count and the sender', async () => {
+    const [ana, bo, cy] = newPhones(3);
+    await mcp.call('add_opt_out', { phone: bo, note: null });
+    const recipients = [
+      { to: ana, variables: { name: 'Ana' }, sendAt: null },
+      { to: ana, variables: { name: 'Leo', status: null } },
+      bo,
+      { to: cy, variables: { status: 'Cancelled' } },
+    ];
+    const input = { text: 'Hi {{name|there}}', recipients, listId: null, from: null };
+    const { warnings } = (await mcp.call('preview_batch', input)).results[0];
+    expect(warnings.map(({ code }) => code)).toEqual(['do_not_text', 'merged_texts']);
+    const { token, results } = await mcp.call('preview_batch', {
+      ...input,
+      ...warnings[0].remedy,
+      ...warnings[1].remedy,
+    });
+    expect(await mcp.call('send_batch', { token, concurrency: null, parallelFiles: null })).toMatchObject({
+      ok: true,
+      results: [{ skipped: 1 }],
+    });
+    expect(asked[0].split('\n').slice(0, 2)).toEqual([
+      'Text 2 people now? That is 2 segments.',
+      `From: ${results[0].senders[0]}`,
+    ]);
+    expect(results[0].senders).toEqual([expect.stringMatching(/^\+\d+$/)]);
+
+    const { inputSchema } = (await mcp.tools()).find(({ name }) => name === 'send_message')!;
+    expect(inputSchema).toMatchObject({
+      type: 'object',
+      required: ['text', 'idempotencyKey'],
+      additionalProperties: false,
+    });
+    const message = { to: cy, text: 'Hi', idempotencyKey: cy, sendAt: null, from: null };
+    expect(await mcp.call('send_message', message)).toMatchObject({ isError: false });
+  });
+
   it('sends a previewed batch once, and reports its progress', async () => {
     const recipients = newPhones(3);
     const { token, totals } = await mcp.call('preview_batch', {

@@ -7,18 +7,20 @@ import { parseTime } from '../../sms/times.js';
 import { PermissionTally, type Warning } from '../../spreadsheets/index.js';
 import type { SkipRuleDto } from '../../spreadsheets/skip-rows.dto.js';
 import { columnsOfRule, rowSkipper, type RowSkipper } from '../../spreadsheets/skip-rows.js';
+import { textWarnings } from '../../templates/text-warnings.js';
 import type { BatchOptionsDto } from '../batch-requests.dto.js';
 import { RowTimes } from '../reminders/row-times.js';
 import { ColumnsOfTimes, unusedTimes } from '../reminders/time-columns.js';
 import { candidatesOf } from './candidates.js';
 import { ListTally } from './list-tally.js';
+import { MeaninglessValues } from './meaningless-values.js';
 import { screen, type Screened } from './screening.js';
 import type { RowSource, SourceRow } from './source.js';
 
 export interface BatchPlan {
   chunks: AsyncIterable<Screened>;
   isTimed: boolean;
-  /** As it was read: one name, or two with a comma. */
+  /** As it was read: one name, or several with commas. */
   sendAtColumn: string | null;
   /** The columns that could be it. */
   timeColumns: string[];
@@ -47,7 +49,7 @@ export class BatchPlanner {
     const sample = await firstChunk(source);
     const judged = new ColumnsOfTimes(source.columns, sample);
     const columns = dto.sendAtColumn === undefined ? undefined : judged.find(dto.sendAtColumn);
-    const times = isTimed ? await RowTimes.open(source, columns, envelope, dto) : undefined;
+    const times = isTimed ? await RowTimes.open(source, judged, columns, envelope, dto) : undefined;
     const timeColumns = judged.candidates();
 
     // Beside a local time, the zone is the sender's. Otherwise it can only be meant for the recipients.
@@ -57,9 +59,11 @@ export class BatchPlanner {
       dto.text ?? '',
       envelope.defaultCountry,
       this.settings.replies.optOutKeywords,
+      source.file?.phoneColumn,
     );
     const permissions = new PermissionTally(source.columns);
-    const rules = { allowDuplicates: dto.allowDuplicates, defaultZone, tally, times, permissions };
+    const values = new MeaninglessValues(template, source.columns);
+    const rules = { allowDuplicates: dto.allowDuplicates, defaultZone, tally, times, values, permissions };
     return {
       chunks: screen(this.composer, envelope, candidatesOf(source, template, times, skipper), rules),
       isTimed,
@@ -68,6 +72,8 @@ export class BatchPlanner {
       countries: tally.countries,
       warnings: () => [
         ...permissions.warnings(),
+        ...textWarnings(dto.text ?? '', source.columns),
+        ...values.warnings(),
         ...(times?.warnings() ?? unusedTimes(timeColumns)),
         ...(source.warnings ?? []),
         ...tally.warnings(),
@@ -80,7 +86,9 @@ function assertTimesAgree(dto: BatchOptionsDto, source: RowSource, isTimed: bool
   if (dto.sendAtColumn !== undefined && (dto.sendAt || source.hasOwnTimes)) {
     throw invalidField('sendAtColumn', 'cannot be given together with sendAt');
   }
-  const lone = (['sendBefore', 'dateOrder'] as const).find((field) => dto[field] !== undefined);
+  const lone = (['sendBefore', 'dateOrder', 'timeZoneColumn'] as const).find(
+    (field) => dto[field] !== undefined,
+  );
   if (lone && !isTimed) throw invalidField(lone, 'needs sendAtColumn, or recipients with their own sendAt');
 }
 

@@ -8,10 +8,10 @@ import type { Warning } from '../../spreadsheets/index.js';
 import { isoOrNull } from '../batch-views.js';
 import type { DryRunDto } from '../batch.dto.js';
 import { CostEstimates } from './cost-estimates.js';
+import { LikelySenders } from './likely-senders.js';
 import { RowsDigest } from './rows-digest.js';
 import type { Screened } from './screening.js';
 import { TimeSpan } from './time-span.js';
-import { UndeliveredNames } from './undelivered-names.js';
 
 const SHOWN = 20;
 
@@ -20,7 +20,7 @@ type Counts = Pick<
   'total' | 'rejected' | 'duplicates' | 'skipped' | 'optedOut' | 'segments' | 'sample' | 'rejections'
 >;
 type Report = Counts &
-  Pick<DryRunDto, 'digest' | 'firstSendAt' | 'lastSendAt' | 'estimatedCost' | 'warnings'>;
+  Pick<DryRunDto, 'digest' | 'firstSendAt' | 'lastSendAt' | 'estimatedCost' | 'senders' | 'warnings'>;
 
 /** Reports what some rows would send, and stores nothing. */
 @Injectable()
@@ -44,7 +44,7 @@ export class DryRuns {
       rejections: [],
     };
     const [span, digest] = [new TimeSpan(), new RowsDigest()];
-    const names = new UndeliveredNames(this.router, envelope);
+    const senders = new LikelySenders(this.router, envelope);
     const [byCountry, byMinute] = [new Map<string, number>(), new Map<string, number>()];
     const count = (sums: Map<string, number>, key: string, segments: number): void =>
       void sums.set(key, (sums.get(key) ?? 0) + segments);
@@ -70,7 +70,7 @@ export class DryRuns {
         report.segments += segments;
         if (report.sample.length < SHOWN) report.sample.push({ to, text, sendAt });
         span.add(message);
-        names.add(message);
+        senders.add(message);
         count(byCountry, country, segments);
         count(byMinute, `${(sendAt ?? createdAt).slice(0, 16)}Z`, segments);
       }
@@ -81,7 +81,8 @@ export class DryRuns {
       firstSendAt: isoOrNull(span.first),
       lastSendAt: isoOrNull(span.last),
       estimatedCost: await this.estimates.of(byCountry, envelope),
-      warnings: [...(await this.overLimit(envelope, byMinute)), ...names.warnings()],
+      senders: [...senders.all],
+      warnings: [...(await this.overLimit(envelope, byMinute)), ...senders.warnings()],
     };
   }
 

@@ -60,3 +60,19 @@ export const REMOVE_MESSAGES = statement<
 export const REMOVE_NOTES = statement<{ batchId: string }>(`
   WITH rejections AS (DELETE FROM batch_rejections WHERE batch_id = $batchId::uuid)
   DELETE FROM batch_retries WHERE batch_id = $batchId::uuid`);
+
+/**
+ * Takes a JSON array of new texts, and returns those that one of the batches would send within an hour of them.
+ * `OFFSET 0` keeps the search on the index of numbers; by batch or status, it would read every waiting row.
+ */
+export const ALREADY_WAITING = statement<
+  { batchIds: string[]; texts: string },
+  { row: number; batchId: string }
+>(`
+  SELECT t.row, same.batch_id AS "batchId"
+  FROM json_to_recordset($texts::json) AS t(row int, phone text, text text, at timestamptz), LATERAL (
+    SELECT batch_id FROM (SELECT batch_id, status, text, send_at FROM messages WHERE to_number = t.phone OFFSET 0) m
+    WHERE batch_id = ANY ($batchIds::uuid[]) AND status IN ('scheduled', 'queued') AND m.text = t.text
+      AND abs(extract(epoch FROM greatest(send_at, now()) - greatest(t.at, now()))) < 3600
+    LIMIT 1) same
+  ORDER BY t.row`);

@@ -4,6 +4,7 @@ import { isCostlyLine } from '../../sms/line-types.js';
 import type { InspectedPhone } from '../../sms/phone.js';
 import { measureText, nonGsmCharacters } from '../../sms/segments.js';
 import { smartEncode } from '../../sms/smart-encoding.js';
+import { quoteNames } from '../../spreadsheets/columns.js';
 import { counted, type Warning } from '../../spreadsheets/index.js';
 import { NumberTally, RowCounts } from '../../spreadsheets/number-tally.js';
 
@@ -25,7 +26,9 @@ interface SegmentCost {
 export class ListTally {
   readonly countries: Record<string, number> = {};
   private readonly numbers = new NumberTally();
-  private readonly rows = new RowCounts<'costly' | 'landline' | 'garbled'>();
+  private readonly rows = new RowCounts<'costly' | 'landline' | 'garbled' | 'lostText'>();
+  private readonly rowsByCountry = new RowCounts<string>();
+  private readonly rowsByCost = new RowCounts<SegmentCost>();
   private readonly lookAlikes: SegmentCost = { messages: 0, segments: 0, characters: new Set() };
   private readonly unicode: SegmentCost = { messages: 0, segments: 0, characters: new Set() };
 
@@ -33,30 +36,50 @@ export class ListTally {
     private readonly template: string,
     private readonly defaultCountry: string | undefined,
     private readonly optOutKeywords: readonly string[],
+    private readonly phoneColumn?: string,
   ) {}
 
   add(row: number, phone: InspectedPhone, { text, encoding, segments, mediaUrls }: NewMessage): void {
     const country = phone.country ?? NO_COUNTRY;
     this.countries[country] = (this.countries[country] ?? 0) + 1;
+    this.rowsByCountry.add(country, row);
     this.numbers.add(row, phone);
     if (isCostlyLine(phone)) this.rows.add('costly', row);
     else if (phone.type === 'FIXED_LINE') this.rows.add('landline', row);
     if (encoding === 'gsm7') return;
     if (GARBLED.test(text)) this.rows.add('garbled', row);
-    if (segments > 1 && !mediaUrls) this.addUnicode(text, segments);
+    if (segments > 1 && !mediaUrls) this.addUnicode(row, text, segments);
+  }
+
+  /** For a duplicate whose text is not that of the row that was kept, as with two children on one phone. */
+  addLostText(row: number): void {
+    this.rows.add('lostText', row);
   }
 
   warnings(): Warning[] {
-    const { rows } = this;
+    const { rows, phoneColumn } = this;
+    const lostTexts = rows.warning(
+      'lostText',
+      'merged_texts',
+      "an earlier row's number but a different text, which will not be sent. To send every row, set allowDuplicates.",
+      phoneColumn,
+    );
     return [
+      lostTexts && { ...lostTexts, remedy: { allowDuplicates: true } },
       this.abroad(),
-      ...this.numbers.warnings(),
+      ...this.numbers.warnings(phoneColumn),
       rows.warning(
         'costly',
         'costly_lines',
         'a premium-rate, shared-cost, forwarding or satellite line, which may cost far more than a mobile. Delete such rows, or have REFUSED_LINES reject them.',
+        phoneColumn,
       ),
-      rows.warning('landline', 'landlines', 'a landline, which seldom takes texts. Check the phone column.'),
+      rows.warning(
+        'landline',
+        'landlines',
+        'a landline, which seldom takes texts. Check the phone column.',
+        phoneColumn,
+      ),
       rows.warning(
         'garbled',
         'garbled_text',
@@ -64,19 +87,21 @@ export class ListTally {
       ),
       costWarning(
         this.lookAlikes,
+        this.rowsByCost.list(this.lookAlikes),
         'look_alike_characters',
         'Set smartEncoding to replace them with plain ones.',
       ),
       costWarning(
         this.unicode,
+        this.rowsByCost.list(this.unicode),
         'unicode_characters',
-        'Outside the GSM alphabet, a segment holds 70 characters instead of 160.',
+        'Outside the GSM alphabet, a segment holds 70 characters instead of 160. Reword the text to save them.',
       ),
       this.invitedKeywords(),
     ].filter((warning) => warning !== undefined);
   }
 
-  private addUnicode(text: string, segments: number): void {
+  private addUnicode(row: number, text: string, segments: number): void {
     const characters = nonGsmCharacters(text);
     if (characters.length > SHOWN) return;
     const smart = smartEncode(text);
@@ -88,6 +113,7 @@ export class ListTally {
     if (extra <= 0) return;
     const cost = smart === text ? this.unicode : this.lookAlikes;
     cost.messages++;
+    this.rowsByCost.add(cost, row);
     cost.segments += extra;
     for (const character of characters) if (cost.characters.size < SHOWN) cost.characters.add(character);
   }
@@ -100,9 +126,12 @@ export class ListTally {
     if (count === 0) return undefined;
     const listed = others
       .slice(0, SHOWN)
-      .map(([country, recipients]) => `${recipients} in ${country === NO_COUNTRY ? 'no country' : country}`);
+      .map(
+        ([country, recipients]) =>
+          `${recipients} in ${country === NO_COUNTRY ? 'no country' : country} (${this.rowsByCountry.list(country)})`,
+      );
     const where = `${listed.join(', ')}${others.length > SHOWN ? ' and more' : ''}`;
-    const message = `${counted(count, 'recipient is', 'recipients are')} outside ${home}: ${where}. Texts abroad cost more, and a mistyped number can be valid there.`;
+    const message = `${counted(count, 'recipient is', 'recipients are')} outside ${home}: ${where}. Texts abroad cost more, and a mistyped number can be valid there. Check those numbers${this.phoneColumn ? ` in ${quoteNames([this.phoneColumn])}` : ''}, and the default country.`;
     return { code: 'recipients_abroad', message, count };
   }
 
@@ -117,6 +146,7 @@ export class ListTally {
 
 function costWarning(
   { messages, segments, characters }: SegmentCost,
+  rows: string,
   code: string,
   advice: string,
 ): Warning | undefined {
@@ -125,7 +155,7 @@ function costWarning(
     const codePoint = `U+${(character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0')}`;
     return /[\p{C}\p{Z}\p{M}]/u.test(character) ? codePoint : `${character} (${codePoint})`;
   });
-  const cost = `${counted(segments, 'extra segment', 'extra segments')} in ${counted(messages, 'message', 'messages')}`;
+  const cost = `${counted(segments, 'extra segment', 'extra segments')} in ${counted(messages, 'message', 'messages')} (${rows})`;
   return {
     code,
     message: `${named.join(', ')} ${named.length === 1 ? 'costs' : 'cost'} ${cost}. ${advice}`,

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { crc32 } from 'node:zlib';
 import type { Composed, Composer, Envelope } from '../../messaging/composer.js';
 import type { NewMessage } from '../../messaging/new-message.js';
 import { refusal } from '../../messaging/router.js';
@@ -12,6 +13,7 @@ import { rejectionOf, type RejectionDto } from '../../spreadsheets/rejection.js'
 import { SeenNumbers } from '../../spreadsheets/seen-numbers.js';
 import type { RowTimes } from '../reminders/row-times.js';
 import type { ListTally } from './list-tally.js';
+import type { MeaninglessValues } from './meaningless-values.js';
 import type { Candidate } from './source.js';
 
 /** What became of one chunk of rows. Each is a message, a rejection, a duplicate or skipped. */
@@ -33,6 +35,7 @@ export interface ScreeningRules {
   /** These are shown each accepted row. */
   tally?: ListTally;
   times?: RowTimes;
+  values?: MeaninglessValues;
   /** Is shown the duplicates too, since their people are texted. */
   permissions?: PermissionTally;
 }
@@ -50,7 +53,7 @@ export async function* screen(
   composer: Composer,
   envelope: Envelope,
   source: AsyncIterable<Candidate[]>,
-  { allowDuplicates, defaultZone, tally, times, permissions }: ScreeningRules,
+  { allowDuplicates, defaultZone, tally, times, values, permissions }: ScreeningRules,
 ): AsyncGenerator<Screened> {
   const seen = allowDuplicates ? undefined : new SeenNumbers();
 
@@ -90,12 +93,16 @@ export async function* screen(
     const { row, cells } = candidate;
     permissions?.add(row, cells);
     const time = candidate.time?.ok ? candidate.time.value : undefined;
-    const first = seen?.firstRow(composed.message.to, row, time?.at);
-    if (first)
+    const { to, text } = composed.message;
+    const first = seen?.firstRow(to, row, time?.at, crc32(text));
+    if (first) {
+      if (seen?.markOf(to, time?.at) !== crc32(text)) tally?.addLostText(row);
       return chunk.duplicates.push(
         rejection(candidate, `Row ${first} has the same number${time ? ' and time' : ''}.`),
       );
-    if (time) times?.note(row, time);
+    }
+    if (time) times?.note(candidate, time);
+    values?.add(row, cells);
     if (cells.length > 0) chunk.inputs.push({ id: composed.message.id, cells });
     if (phone.ok) tally?.add(row, phone.value, composed.message);
     if (candidate.retryOf) chunk.retried.push(candidate.retryOf);

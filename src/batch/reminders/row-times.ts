@@ -3,17 +3,25 @@ import { invalidField } from '../../http/problem.js';
 import { PAST_GRACE_MS, type Envelope } from '../../messaging/composer.js';
 import { accept, refuse, type Parsed } from '../../sms/result.js';
 import { inZone, parseTime, parseTimeZone } from '../../sms/times.js';
-import { dateIn, readWrittenTime, type DateOrder, type WrittenTime } from '../../sms/written-times.js';
+import {
+  dateIn,
+  inHalfOfDay,
+  readWrittenTime,
+  type DateOrder,
+  type WrittenTime,
+} from '../../sms/written-times.js';
 import { MINUTE_MS, zoneOffset } from '../../sms/zone-offset.js';
 import { RowCounts } from '../../spreadsheets/number-tally.js';
 import type { Warning } from '../../spreadsheets/index.js';
 import { cellOfTime, type RowTime, type RowSource, type SourceRow } from '../import/source.js';
 import { DateOrders } from './date-order.js';
-import type { TimeColumns } from './time-columns.js';
+import type { ColumnsOfTimes, TimeColumns } from './time-columns.js';
+import { UnusedTimeParts } from './unused-time-parts.js';
 
 export interface TimeOptions {
   sendBefore?: string;
   dateOrder?: DateOrder;
+  timeZoneColumn?: string;
 }
 
 const MAX_BEFORE_DAYS = 366;
@@ -24,23 +32,30 @@ export class RowTimes {
   private order: DateOrder = 'dmy';
   private readonly before: Duration | undefined;
   private readonly rows = new RowCounts<'late' | 'night'>();
+  private readonly zoneColumn: number | undefined;
+  private readonly unused: UnusedTimeParts | undefined;
 
   private constructor(
+    private readonly names: readonly string[],
+    judged: ColumnsOfTimes,
     private readonly columns: TimeColumns | undefined,
     private readonly envelope: Envelope,
-    sendBefore: string | undefined,
+    { sendBefore, timeZoneColumn }: TimeOptions,
   ) {
     this.before = sendBefore === undefined ? undefined : readDuration(sendBefore);
+    this.zoneColumn = timeZoneColumn === undefined ? undefined : judged.zoneColumn(timeZoneColumn);
+    this.unused = columns && new UnusedTimeParts(names, columns, judged.others(columns, this.zoneColumn));
   }
 
   /** Reads all rows once, since the column as a whole settles day and month. Throws a 400 that names the field. */
   static async open(
     source: RowSource,
+    judged: ColumnsOfTimes,
     columns: TimeColumns | undefined,
     envelope: Envelope,
     options: TimeOptions,
   ): Promise<RowTimes> {
-    const times = new RowTimes(columns, envelope, options.sendBefore);
+    const times = new RowTimes(source.columns, judged, columns, envelope, options);
     const orders = new DateOrders();
     let [readable, placed] = [0, 0];
     for await (const rows of source.rows()) {
@@ -48,7 +63,7 @@ export class RowTimes {
         const time = times.written(row);
         if (!time?.ok) continue;
         readable++;
-        if (time.value.offset ?? row.clockZone ?? envelope.timeZone) placed++;
+        if (time.value.offset ?? times.zoneOf(row) ?? envelope.timeZone) placed++;
         orders.see(time.value, times.cellOf(row));
       }
     }
@@ -66,7 +81,8 @@ export class RowTimes {
   of(row: SourceRow): Parsed<RowTime> | undefined {
     const written = this.written(row) ?? (this.before && refuse('is missing'));
     if (!written) return undefined;
-    const own = row.clockZone === undefined ? undefined : parseTimeZone(row.clockZone);
+    const zoneCell = this.zoneOf(row);
+    const own = zoneCell === undefined ? undefined : parseTimeZone(zoneCell);
     if (own?.ok === false) return refuse(`zone ${own.reason}`);
     const zone = own?.value ?? this.envelope.timeZone;
     const at = written.ok ? this.instant(written.value, zone) : written;
@@ -77,7 +93,10 @@ export class RowTimes {
   }
 
   /** Is shown each accepted row. */
-  note(row: number, { sendAt, isLate, zone }: RowTime): void {
+  note(source: SourceRow, time: RowTime): void {
+    const [{ row }, { sendAt, isLate, zone }] = [source, time];
+    const written = this.unused?.hasWork ? this.written(source) : undefined;
+    if (written?.ok) this.unused?.add(source, written.value, time);
     if (isLate) this.rows.add('late', row);
     if (!sendAt || !zone) return;
     const hour = new Date(+sendAt + zoneOffset(zone, +sendAt) * MINUTE_MS).getUTCHours();
@@ -85,23 +104,31 @@ export class RowTimes {
   }
 
   warnings(): Warning[] {
+    const column = this.columns && this.names[this.columns[1] ?? this.columns[0]];
     return [
+      ...(this.unused?.warnings() ?? []),
       this.rows.warning(
         'late',
         'late_reminders',
         'a time that is nearer than sendBefore, and will go at once. Check that the text still fits.',
+        column,
       ),
       this.rows.warning(
         'night',
         'night_times',
         'a time that sends between 22:00 and 06:00. Check for a missing PM, and the time zone.',
+        column,
       ),
     ].filter((warning) => warning !== undefined);
   }
 
+  private zoneOf(row: SourceRow): string | undefined {
+    return (this.zoneColumn === undefined ? '' : cellOfTime(row, this.zoneColumn)) || row.clockZone;
+  }
+
   private cellOf(row: SourceRow): string {
     if (!this.columns) return row.sendAt ?? '';
-    return this.columns
+    return [...new Set(this.columns)]
       .map((column) => cellOfTime(row, column ?? -1))
       .join(' ')
       .trim();
@@ -109,13 +136,17 @@ export class RowTimes {
 
   private written(row: SourceRow): Parsed<WrittenTime> | undefined {
     if (!this.columns && row.sendAt === undefined) return undefined;
-    const [dateColumn, clockColumn] = this.columns ?? [];
+    const [dateColumn, clockColumn, halfColumn] = this.columns ?? [];
     const cell = dateColumn === undefined ? (row.sendAt ?? '') : cellOfTime(row, dateColumn);
-    const date = cell === '' ? refuse('is missing') : readWrittenTime(cell);
+    const date =
+      cell === '' ? refuse(this.cellOf(row) ? 'has no date' : 'is missing') : readWrittenTime(cell);
     if (!date.ok || clockColumn === undefined) return date;
     const clockCell = cellOfTime(row, clockColumn);
     const clock = clockCell === '' ? accept<WrittenTime>({}) : readWrittenTime(clockCell);
-    return clock.ok ? accept({ ...date.value, clock: clock.value.clock, offset: clock.value.offset }) : clock;
+    if (!clock.ok) return clock;
+    const { hasHalf, offset } = clock.value;
+    const time = { ...date.value, clock: clock.value.clock, hasHalf, offset };
+    return halfColumn === undefined ? accept(time) : inHalfOfDay(time, cellOfTime(row, halfColumn));
   }
 
   private instant(

@@ -1,13 +1,20 @@
 import { invalidField } from '../../http/problem.js';
 import { variableKey } from '../../sms/template.js';
-import { DATE_ORDERS, dateIn, readWrittenTime, type WrittenTime } from '../../sms/written-times.js';
+import {
+  DATE_ORDERS,
+  dateIn,
+  isHalfOfDay,
+  readWrittenTime,
+  type WrittenTime,
+} from '../../sms/written-times.js';
 import { DAY_MS } from '../../sms/zone-offset.js';
 import { columnsNamed, duplicateColumns, quoteNames, wordsOf } from '../../spreadsheets/columns.js';
 import { SpreadsheetError, type Warning } from '../../spreadsheets/index.js';
 import { cellOfTime, type SourceRow } from '../import/source.js';
+import { isZoneColumn, type OtherTimeColumns } from './unused-time-parts.js';
 
-/** The column with the dates, and the one with their times of day if they have none. */
-export type TimeColumns = [date: number, clock?: number];
+/** The column with the dates, the one with their times of day if they have none, and one with AM or PM. */
+export type TimeColumns = [date: number, clock?: number, half?: number];
 
 interface Profile {
   index: number;
@@ -17,6 +24,8 @@ interface Profile {
   timed: number;
   clocks: number;
   past: number;
+  /** Cells with only AM or PM. */
+  halves: number;
   /** Cells with an unmistakable time of day, such as 9:30 or 9am, whether or not they can be read. */
   clockLike: number;
   /** Those of them that cannot be read, and seem to have a date that is not past. */
@@ -30,6 +39,7 @@ const SEND_TIME_NAME =
   /^(send|sending|schedule|scheduled|remind|reminder|deliver)( (at|on|for|time|date|datetime|date time))?$/;
 const CLOCK_NAME = /\b(time|hour|start|starts|slot|uhrzeit|zeit|heure|hora|ora|tijd)\b/;
 const END_NAME = /\b(end|ends|until|finish|duration|length)\b/;
+const HALF_NAME = /^(?:time )?(?:a ?m ?(?:or )?p ?m|meridi[ea][mn])$/;
 const CLOCK_LIKE = /\b\d\d?(?::\d\d)+|\b\d\d? ?[ap]\.?m\b/gi;
 const MAX_TIME_LENGTH = 40;
 
@@ -38,21 +48,50 @@ const mostly = (count: number, { filled }: Profile): boolean => count > filled /
 /** Judges a list's first rows for where their times are. */
 export class ColumnsOfTimes {
   private readonly profiles: Profile[];
+  private readonly sample: SourceRow[];
 
   constructor(
     private readonly columns: readonly string[],
     rows: SourceRow[],
   ) {
-    const sample = rows.slice(0, SAMPLE_ROWS);
-    this.profiles = columns.map((_, index) => profileOf(index, sample));
+    this.sample = rows.slice(0, SAMPLE_ROWS);
+    this.profiles = columns.map((_, index) => profileOf(index, this.sample));
   }
 
-  /** `asked` names a column, or two with a comma between. One that lacks a half finds the other itself. */
+  /** `asked` names up to three columns, with commas between. The parts of a time that it lacks are looked for. */
   find(asked: string): TimeColumns {
     const names = columnsNamed(this.columns, asked).length > 0 ? [asked] : asked.split(/[,+]/);
-    const [one, other, third] = names.map((name) => this.named(name.trim()));
+    const named = names.map((name) => this.named(name.trim(), 'sendAtColumn'));
+    // "Session" or "Prefers" may hold AM and PM too, so unasked only a plain name counts.
+    const half =
+      named.find((profile) => mostly(profile.halves, profile)) ??
+      this.profiles.find((profile) => profile.filled > 0 && this.is(HALF_NAME, profile));
+    const [one, other, third] = named.filter((profile) => profile !== half);
     if (!one || third)
       throw invalidField('sendAtColumn', 'must name one column, or a date and a time as in "Date,Time"');
+    const [date, clock] = this.dateAndClock(one, other);
+    if (half) return [date, clock ?? date, half.index];
+    return clock === undefined ? [date] : [date, clock];
+  }
+
+  zoneColumn(name: string): number {
+    return this.named(name, 'timeZoneColumn').index;
+  }
+
+  /** The columns of zones, and of AM and PM, that are not among those in use. */
+  others([, , half]: TimeColumns, zoneColumn: number | undefined): OtherTimeColumns {
+    const holdsZones = ({ index }: Profile): boolean =>
+      isZoneColumn(
+        this.columns[index] ?? '',
+        this.sample.map((row) => cellOfTime(row, index)),
+      );
+    const zones = zoneColumn === undefined ? this.profiles.filter(holdsZones) : [];
+    const halves =
+      half === undefined ? this.profiles.filter((profile) => mostly(profile.halves, profile)) : [];
+    return { zones: zones.map(({ index }) => index), halves: halves.map(({ index }) => index) };
+  }
+
+  private dateAndClock(one: Profile, other: Profile | undefined): TimeColumns {
     if (other) return mostly(one.clocks, one) ? [other.index, one.index] : [one.index, other.index];
     if (mostly(one.clocks, one))
       return [this.partnerOf(one, 'date', this.dateColumns().filter(isToCome)), one.index];
@@ -74,12 +113,14 @@ export class ColumnsOfTimes {
     return [...new Set([...named, ...coming, ...unread])].map(({ index }) => this.columns[index] ?? '');
   }
 
-  private named(name: string): Profile | undefined {
+  private named(name: string, field: 'sendAtColumn' | 'timeZoneColumn'): Profile {
     const found = columnsNamed(this.columns, name);
     if (found.length > 1) throw duplicateColumns(name, found);
-    if (found[0] !== undefined) return this.profiles[found[0]];
+    const profile = this.profiles[found[0] ?? -1];
+    if (profile) return profile;
     throw this.choice(
       `There is no column ${quoteNames([name])}. The columns are ${quoteNames(this.columns)}.`,
+      field,
     );
   }
 
@@ -125,8 +166,8 @@ export class ColumnsOfTimes {
     return pattern.test(wordsOf(name)) || (pattern === SEND_TIME_NAME && variableKey(name) === 'sendat');
   }
 
-  private choice(message: string): SpreadsheetError {
-    return new SpreadsheetError('invalid', message, 'sendAtColumn', { columns: this.columns });
+  private choice(message: string, field: SpreadsheetError['field'] = 'sendAtColumn'): SpreadsheetError {
+    return new SpreadsheetError('invalid', message, field, { columns: this.columns });
   }
 }
 
@@ -141,12 +182,13 @@ function isToCome({ filled, past }: Profile): boolean {
 }
 
 function profileOf(index: number, rows: SourceRow[]): Profile {
-  const counts = { filled: 0, dates: 0, timed: 0, clocks: 0, past: 0, clockLike: 0, unread: 0 };
+  const counts = { filled: 0, dates: 0, timed: 0, clocks: 0, past: 0, halves: 0, clockLike: 0, unread: 0 };
   const profile: Profile = { index, ...counts, times: [] };
   for (const [place, row] of rows.entries()) {
     const cell = cellOfTime(row, index);
     if (cell === '') continue;
     profile.filled++;
+    if (cell.length > 1 && isHalfOfDay(cell)) profile.halves++;
     const time = readWrittenTime(cell);
     const besideClock = cell.length > MAX_TIME_LENGTH ? cell : cell.replace(CLOCK_LIKE, '');
     if (besideClock !== cell) profile.clockLike++;

@@ -25,6 +25,8 @@ export interface BatchOptions extends RemoteOptions {
   list?: string;
   copyOf?: string;
   sendAtColumn?: string;
+  timeZoneColumn?: string;
+  skipRows?: string[];
   sendBefore?: string;
   dateOrder?: BatchParams['dateOrder'];
   rate?: string;
@@ -93,11 +95,12 @@ async function paramsOf(
   session: Session,
 ): Promise<BatchParams> {
   const { text, copyOf, defaultCountry, allowDuplicates, sendAtColumn, sendBefore, dateOrder } = options;
-  const { phoneColumn, countryColumn, sheet, encoding, hiddenRows } = options;
+  const { phoneColumn, countryColumn, sheet, encoding, hiddenRows, timeZoneColumn } = options;
   const fields = {
     ...messageFields(options),
     ...{ text, allowDuplicates, sendAtColumn, sendBefore, dateOrder, name: options.name },
-    ...{ defaultCountry, phoneColumn, countryColumn, sheet, encoding, hiddenRows },
+    ...{ defaultCountry, phoneColumn, countryColumn, sheet, encoding, hiddenRows, timeZoneColumn },
+    skipRows: options.skipRows?.flatMap(skipRulesOf),
     concurrency: asNumber(options.concurrency),
     maxFailureRate: asNumber(options.maxFailureRate),
     rate: asNumber(options.rate),
@@ -113,6 +116,19 @@ async function paramsOf(
   // A warning would come after the texts have left, so the server is to stop and ask.
   if (isWorkbook && !options.dryRun) fields.hiddenRows ??= 'refuse';
   return { ...fields, file };
+}
+
+/** `Status=Cancelled,Deceased`, or the API's JSON for a name or value that holds `=` or a comma. */
+function skipRulesOf(text: string): Schemas['SkipRuleDto'][] {
+  const [, column, values = ''] = /^([^[{=][^=]*)=(.*)$/s.exec(text) ?? [];
+  if (column) return [{ column, values: values.split(',') }];
+  try {
+    return [JSON.parse(text) as Schemas['SkipRuleDto']].flat();
+  } catch {
+    throw badInput(
+      '--skip-rows must be a column and its values, such as Status=Cancelled,Deceased, or JSON.',
+    );
+  }
 }
 
 /** What is no number stays text, for the server to refuse. */

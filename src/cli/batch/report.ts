@@ -37,6 +37,7 @@ export function dryRunLines(report: DryRun): string[] {
         ],
         ['Opted out', formatCount(optedOut)],
         ['Duplicates', formatCount(duplicates)],
+        ['Skipped', report.skipped ? formatCount(report.skipped) : ''],
         ['Rejected', formatCount(rejected)],
       ].filter(([, value]) => value),
       '  ',
@@ -53,7 +54,17 @@ export function dryRunLines(report: DryRun): string[] {
 
 /** An older server gives none. */
 export function warningLines(warnings: Schemas['Warning'][] = []): string[] {
-  const rows = warnings.map(({ message }) => [withOptionNames(message)]);
+  const rows = warnings.map(({ message, remedy }) => {
+    if (!remedy?.skipRows) return [withOptionNames(message)];
+    const rules = JSON.stringify(remedy.skipRows);
+    // Quoted, so that the rules can be pasted into a shell.
+    return [
+      message
+        .split(` ${rules}`)
+        .map(withOptionNames)
+        .join(` '${rules.replaceAll("'", "'\\''")}'`),
+    ];
+  });
   return section('Warnings', rows.length, rows);
 }
 
@@ -62,9 +73,9 @@ export function rejectionLines(rejections: Schemas['RejectionDto'][], rejected: 
   return section('Rejected rows', rejected, rows);
 }
 
-export function acceptedLine({ id, total, segments, rejected, duplicates }: Batch): string {
+export function acceptedLine({ id, total, segments, rejected, duplicates, skipped }: Batch): string {
   const accepted = `${counted(total, 'recipient')}, ${counted(segments, 'segment')}`;
-  return `Batch ${id}: ${accepted}; ${counted(rejected, 'row')} rejected, ${counted(duplicates, 'duplicate')}`;
+  return `Batch ${id}: ${accepted}; ${counted(rejected, 'row')} rejected, ${counted(duplicates, 'duplicate')}${skipped ? `, ${formatCount(skipped)} skipped` : ''}`;
 }
 
 export function countsLine({ counts }: Batch): string {

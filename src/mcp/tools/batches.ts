@@ -106,12 +106,13 @@ async function waitFor(
 
 function shownBatch(batch: Batch): object {
   const { id: batchId, name, status, reason, text, total, rejected, segments, counts, progress, eta } = batch;
-  const { spend, replied, optedOut, sendAt, createdAt, finishedAt } = batch;
+  const { spend, replied, optedOut, sendAt, createdAt, finishedAt, duplicates, skipped, warnings } = batch;
   const decided = counts.delivered + counts.failed + counts.undelivered;
   return {
     ...{ batchId, name, status, reason, text, recipients: total, rejected, segments, progress, eta },
     counts: Object.fromEntries(Object.entries(counts).filter(([, count]) => count > 0)),
     successRate: decided > 0 ? Math.round((1000 * counts.delivered) / decided) / 1000 : undefined,
-    ...{ spend, replied, optedOut, sendAt, createdAt, finishedAt },
+    ...{ spend, replied, optedOut, sendAt, createdAt, finishedAt, duplicates, skipped },
+    warnings: warnings.length > 0 ? warnings : undefined,
   };
 }

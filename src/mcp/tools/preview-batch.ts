@@ -30,8 +30,19 @@ const INPUT = {
   ...SEND_OPTIONS,
   defaultCountry: optionalText('Such as US, for numbers in national form. Ask the user rather than guess.'),
   sendAtColumn: optionalText("The column with each row's own time, or two as Date,Time."),
+  timeZoneColumn: optionalText("The column with the zone of each row's time."),
   sendBefore: optionalText("Sends that long before each row's time, such as P1D."),
   dateOrder: z.enum(['dmy', 'mdy', 'ymd']).optional(),
+  skipRows: z
+    .array(
+      z.strictObject({ column: z.string(), values: z.array(z.union([z.string(), z.number(), z.boolean()])) }),
+    )
+    .optional()
+    .describe("Leaves out rows with these values. A warning's remedy gives them."),
+  allowDuplicates: z
+    .boolean()
+    .optional()
+    .describe('Texts a number once for each of its rows, as for siblings.'),
   rate: z.int().min(1).optional().describe('The most messages a minute.'),
 };
 
@@ -81,6 +92,7 @@ export function previewBatch(folder: Folder | undefined): Tool {
         recipients: sumOf(outcomes, ({ total }) => total),
         optedOut: sumOf(outcomes, ({ optedOut }) => optedOut),
         rejected: sumOf(outcomes, ({ rejected }) => rejected),
+        skipped: sumOf(outcomes, ({ skipped }) => skipped),
         segments: sumOf(outcomes, ({ segments }) => segments),
       };
       const results = outcomes.map((outcome, index) => ({
@@ -115,19 +127,21 @@ function previewOf(
     file: names[index],
     digest: report?.total ? report.digest : undefined,
     recipients: report?.total ?? 0,
+    optedOut: report?.optedOut,
     segments: report?.segments ?? 0,
   }));
   const [firstText = ''] = reports.flatMap((report) => report?.sample[0]?.text ?? []);
   const warnings = new Set(reports.flatMap((report) => report?.warnings.map(({ code }) => code) ?? []));
-  return { params, parts, firstText, warnings: [...warnings] };
+  const senders = new Set(reports.flatMap((report) => report?.senders ?? []));
+  return { params, parts, firstText, senders: [...senders], warnings: [...warnings] };
 }
 
 function shown(report: DryRun): object {
   const { total, optedOut, rejected, duplicates, segments, estimatedCost, countries, warnings } = report;
-  const { firstSendAt, lastSendAt, columns, phoneColumn, sheet } = report;
+  const { firstSendAt, lastSendAt, columns, phoneColumn, sheet, skipped, senders } = report;
   return {
-    ...{ recipients: total, optedOut, rejected, duplicates, segments, estimatedCost, countries },
-    ...{ firstSendAt, lastSendAt, columns, phoneColumn, sheet, warnings },
+    ...{ recipients: total, optedOut, rejected, duplicates, skipped, segments, estimatedCost, countries },
+    ...{ senders, firstSendAt, lastSendAt, columns, phoneColumn, sheet, warnings },
     // A list's cells may have come from a public form.
     untrustedSample: report.sample.slice(0, SHOWN),
     untrustedRejections: report.rejections.slice(0, SHOWN),

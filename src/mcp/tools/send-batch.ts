@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { z } from 'zod';
+import { counted } from '../../spreadsheets/warning.js';
 import { flattened, forEachItem, sumOf, tally } from '../each-item.js';
 import { openPreview, type Preview } from '../preview-token.js';
 import { Refusal } from '../refusal.js';
@@ -48,7 +49,7 @@ export const sendBatch = tool({
     }
     if (!folder && parts.some(({ file }) => file))
       throw new Refusal('no_folder', 'This preview is of files, which this server cannot read.');
-    call.confirm(question(preview, recipients));
+    call.confirm(question(preview));
 
     const began = performance.now();
     const outcomes = await forEachItem(
@@ -62,8 +63,8 @@ export const sendBatch = tool({
         const { sent, repeated } = await sendOnce(['batch', nonce, index], call, (options) =>
           textgate.batches.create({ ...params, ...pace, ...upload, digest }, options),
         );
-        const { id: batchId, status, total, rejected, duplicates, segments } = sent;
-        return { batchId, status, repeated, recipients: total, rejected, duplicates, segments };
+        const { id: batchId, status, total, rejected, duplicates, skipped, segments } = sent;
+        return { batchId, status, repeated, recipients: total, rejected, duplicates, skipped, segments };
       },
     );
     const counts = tally(outcomes);
@@ -80,7 +81,9 @@ export const sendBatch = tool({
   },
 });
 
-function question({ params, parts, firstText, warnings }: Preview, recipients: number): string[] {
+function question({ params, parts, firstText, senders = [], warnings }: Preview): string[] {
+  const optedOut = parts.reduce((sum, part) => sum + (part.optedOut ?? 0), 0);
+  const people = parts.reduce((sum, part) => sum + part.recipients, 0) - optedOut;
   const segments = parts.reduce((sum, part) => sum + part.segments, 0);
   const files = parts.flatMap(({ file, digest }) => (file && digest ? file : []));
   const given = (params.recipients ?? []).map((each) => (typeof each === 'string' ? { to: each } : each));
@@ -89,10 +92,14 @@ function question({ params, parts, firstText, warnings }: Preview, recipients: n
   const hasOwnTimes = params.sendAtColumn !== undefined || given.some((each) => 'sendAt' in each);
   const when = hasOwnTimes ? 'each at its own time' : params.sendAt ? `at ${params.sendAt}` : 'now';
   return [
-    `Text ${recipients} ${recipients === 1 ? 'person' : 'people'} ${when}? That is ${segments} segments.`,
-    ...(files.length > 0 ? [`From: ${files.join(', ')}`] : []),
+    `Text ${counted(people, 'person', 'people')} ${when}? That is ${counted(segments, 'segment', 'segments')}.`,
+    `From: ${senders.join(', ') || 'a number that the provider picks'}`,
+    ...(files.length > 0 ? [`To the people in ${files.join(', ')}`] : []),
     ...(numbers.length > 0 ? [`To: ${numbers.join(', ')}`] : []),
     ...(params.listId ? [`To the list ${params.listId}`] : []),
+    ...(optedOut > 0
+      ? [`${counted(optedOut, 'other has', 'others have')} opted out, and will get nothing.`]
+      : []),
     `The first reads: ${firstText}`,
     ...(warnings.length > 0 ? [`The preview warned of: ${warnings.join(', ').replaceAll('_', ' ')}`] : []),
   ];

@@ -1,8 +1,11 @@
 import { UNCALCULATED } from '../cell-errors.js';
 import { unguardFormula } from '../formula-guard.js';
 import { fileTooLarge, rowTooLong, SPREADSHEET_LIMITS, tooManyColumns } from '../limits.js';
+import { looksLikePhone } from '../phone-shape.js';
+import { phoneCell } from '../sample.js';
 import type { TableRow } from '../table.js';
 import { damagedWorkbook } from './archive.js';
+import { columnOf, type TallCell } from './merged-cells.js';
 import { hiddenDigits, type NumberFormats } from './number-formats.js';
 import { type SharedStrings, TextCollector } from './strings.js';
 import type { Attributes, XmlHandler } from './xml.js';
@@ -21,10 +24,14 @@ export class SheetReader implements XmlHandler {
   private hasFormula = false;
   private rowBytes = 0;
   private totalBytes = 0;
+  private nextTall = 0;
+  /** By column: the tall cells that reach down to the current row, each with the row that holds its value. */
+  private readonly openTall = new Map<number, { lastRow: number; top: TableRow }>();
 
   constructor(
     private readonly strings: SharedStrings,
     private readonly formats: NumberFormats,
+    private readonly tallCells: readonly TallCell[] = [],
   ) {}
 
   takeRows(): TableRow[] {
@@ -60,8 +67,32 @@ export class SheetReader implements XmlHandler {
     if (!this.inData) return;
     this.collector.close(name);
     if (name === 'c') this.store(this.show(this.collector.take().trim()));
-    else if (name === 'row' && this.current.cells.length > 0) this.finished.push(this.current);
+    else if (name === 'row' && this.current.cells.length > 0) this.finishRow();
     else if (name === 'sheetData') this.inData = false;
+  }
+
+  /** A tall cell shows its value beside each of its rows, such as one date for a day's appointments. */
+  private finishRow(): void {
+    const { current, openTall } = this;
+    for (const [column, { lastRow }] of openTall) if (lastRow < current.row) openTall.delete(column);
+    // Only beside a number, since the gaps in a header of two rows tell it from a header of one.
+    const inheritsPhone = [...openTall].some(([column, { top }]) => looksLikePhone(phoneCell(top, column)));
+    if (inheritsPhone || (openTall.size > 0 && hasPhone(current))) {
+      for (const [column, { top }] of openTall) this.copyCell(top, column);
+    }
+    for (let tall; (tall = this.tallCells[this.nextTall]) && tall.firstRow <= current.row; this.nextTall++) {
+      if (tall.firstRow === current.row && current.cells[tall.column])
+        openTall.set(tall.column, { lastRow: tall.lastRow, top: current });
+    }
+    this.finished.push(current);
+  }
+
+  private copyCell({ cells, digits, times }: TableRow, column: number): void {
+    this.column = column;
+    this.store(cells[column] ?? '');
+    this.noteTime(times?.get(column));
+    const number = digits?.get(column);
+    if (number) (this.current.digits ??= new Map()).set(column, number);
   }
 
   private show(stored: string): string {
@@ -113,20 +144,13 @@ export class SheetReader implements XmlHandler {
   }
 }
 
+function hasPhone(row: TableRow): boolean {
+  return row.cells.some((_, column) => looksLikePhone(phoneCell(row, column)));
+}
+
 /** Rows are told from the header, and from each other, by their numbers. */
 function rowNumber(reference: string | undefined, previous: number): number {
   const row = Number(reference) || previous + 1;
   if (Number.isInteger(row) && row > previous && row <= MAX_ROW_NUMBER) return row;
   throw damagedWorkbook('its rows are wrongly numbered');
-}
-
-/** The column of a reference such as `AB12`, counted from 0. */
-function columnOf(reference = ''): number | undefined {
-  let column = 0;
-  for (let at = 0; at < reference.length; at++) {
-    const letter = (reference.charCodeAt(at) | 32) - 96;
-    if (letter < 1 || letter > 26) break;
-    column = column * 26 + letter;
-  }
-  return column > 0 ? column - 1 : undefined;
 }

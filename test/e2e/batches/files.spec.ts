@@ -284,3 +284,126 @@ describe('rows that should be left out', () => {
     },
   );
 });
+
+describe('a diary', () => {
+  const DIARY = { sendAtColumn: 'Date,Time', sendBefore: 'P1D', timeZone: 'America/New_York' };
+  const diary = (file: string | Buffer, fields = {}) => dryRun(file, { ...DIARY, ...fields });
+  const rowsUnder = (header: string, ...rows: string[]) =>
+    [`Name,Mobile,Date,${header}`, ...rows.map((cells) => `Ana,${newPhones(1)},3/26/2035,${cells}`)].join(
+      '\n',
+    );
+  const times = ({ sample }) => sample.map(({ sendAt }) => sendAt.slice(5, 16));
+
+  it.each<[string, object, string[]]>([
+    ['diary-am-pm-column.csv', {}, ['03-25T23:30']],
+    ['diary-am-pm-column.csv', { sendAtColumn: 'Date,Time,AM/PM' }, ['03-25T23:30']],
+    ['diary-merged-date.xlsx', {}, ['03-25T13:30', '03-25T14:30']],
+  ])('is read whole from %s with %j', async (name, fields, expected) => {
+    const report = await diary(fixture(name), fields);
+    expect([times(report), report.rejected, report.warnings]).toEqual([expected, 0, []]);
+  });
+
+  it.each<[string, string, string | Buffer, string[]]>([
+    ['do_not_text', 'Status', fixture('diary-cancelled.csv'), ['03-25T13:30']],
+    ['unused_time_zone', 'Client Time Zone', fixture('diary-client-zone.csv'), ['03-25T16:30']],
+    [
+      'unused_am_pm',
+      'Session',
+      rowsUnder('Time,Session', '7:30,PM', '9:30,AM'),
+      ['03-25T23:30', '03-25T13:30'],
+    ],
+    ['meaningless_value', 'Name', rowsUnder('Time', '9:30', '10:30').replace('Ana', 'NULL'), ['03-25T14:30']],
+    [
+      'merged_texts',
+      'Mobile',
+      'Name,Mobile,Date,Time\nAna,2025550145,3/26/2035,9:30\nLeo,2025550145,3/26/2035,9:30',
+      ['03-25T13:30', '03-25T13:30'],
+    ],
+  ])('warns of %s in %s, with a remedy that settles it', async (code, column, file, expected) => {
+    const { warnings } = await diary(file);
+    expect(warnings).toMatchObject([
+      { code, count: 1, message: expect.stringMatching(`^Row \\d .*"${column}"`) },
+    ]);
+    const remedy = Object.entries(warnings[0].remedy).map(([name, value]) => [
+      name,
+      name === 'skipRows' ? JSON.stringify(value) : value,
+    ]);
+    const settled = await diary(file, Object.fromEntries(remedy));
+    expect([times(settled), settled.warnings]).toEqual([expected, []]);
+  });
+
+  it.each([
+    ['Time,Client Time Zone', '9:30,America/Toronto', '9:30,Eastern Time (US & Canada)', '9:30,EDT', '9:30,'],
+    ['Time,Session,Zone', '9:30,AM,North', '14:00,PM,South', '2:30 PM,PM,North'],
+    ['Time,Status,SMS consent,Email Opt Out,Notes', '9:30,Booked,Yes,Yes,N/A', '10:00,Confirmed,Y,No,NULL'],
+  ])('gets no warning for %s', async (header, ...rows) => {
+    expect(await diary(rowsUnder(header, ...rows))).toMatchObject({ total: rows.length, warnings: [] });
+  });
+
+  it('rejects a time whose AM or PM is missing or contradicted', async () => {
+    const report = await diary(rowsUnder('Time,AM/PM', '7:30,', '19:30,AM', '19:30,', '12:15,pm'));
+    expect(times(report)).toEqual(['03-25T23:30', '03-25T16:15']);
+    expect(report.rejections.map(({ reason }) => reason)).toEqual([
+      expect.stringMatching(/needs AM or PM/),
+      expect.stringMatching(/both AM and PM/),
+    ]);
+  });
+
+  it("warns of a zone in the time column's name, and of someone else's number", async () => {
+    const file = rowsUnder('Time (UTC)', '14:00').replace('Mobile', 'Guardian Mobile');
+    const report = await diary(file, { sendAtColumn: 'Date' });
+    expect([report.total, codes(report)]).toEqual([1, ['unused_time_zone', 'someone_elses_number']]);
+  });
+
+  it('is warned of when its texts are already waiting', async () => {
+    const file = rowsUnder('Time', '9:30', '10:30');
+    const { body: first } = await upload(app, file, { ...DIARY, text: 'Hi {{name}}' }).expect(202);
+    expect(first.warnings).toEqual([]);
+    expect((await diary(file)).warnings).toMatchObject([
+      { code: 'already_waiting', count: 2, message: expect.stringMatching(`^Rows 2 and 3 .*${first.id}`) },
+    ]);
+    expect(codes(await diary(file, { sendBefore: 'PT2H' }))).toEqual([]);
+    await app.post(`/batches/${first.id}/cancel`).expect(200);
+    expect(codes(await diary(file))).toEqual([]);
+  });
+});
+
+it("warns of another program's placeholder in a dry run, a template, a schedule and an edited batch", async () => {
+  const [text, recipients] = ['Hi {name}', newPhones(1)];
+  const batch = await createBatch(app, recipients, { sendAt: '2035-01-01T12:00:00Z' });
+  const answers = [
+    await dryRun('Name,Phone\nAna,2025550145', { text }),
+    (await app.post('/templates', { name: 'Greeting', text })).body,
+    (await app.post('/schedules', { text, recipients, cron: '0 9 1 1 *', timeZone: 'UTC' })).body,
+    (await app.patch(`/batches/${batch.id}`, { text })).body,
+  ];
+  expect(answers.map(codes)).toEqual(answers.map(() => ['foreign_placeholder']));
+  expect(answers[0].warnings[0].message).toContain('{{Name}}');
+});
+
+it('takes the rows to skip on the command line, and prints them ready to paste', async () => {
+  const batch = async (...options: string[]) =>
+    (
+      await runProgram(
+        [
+          'batch',
+          '../fixtures/files/do-not-text.csv',
+          '--text',
+          'Hi',
+          '--dry-run',
+          '--url',
+          app.url,
+          ...options,
+        ],
+        { API_KEY },
+      )
+    ).stdout;
+  const rules = '[{"column":"Do Not Text","values":["Yes"]}]';
+  const [warned, ...settled] = await Promise.all([
+    batch(),
+    batch('--skip-rows', rules),
+    batch('--skip-rows', 'do not text=y,yes'),
+  ]);
+  expect(warned).toContain(`set --skip-rows to '${rules}'`);
+  for (const output of settled) expect(output).toMatch(/Would send +1 message[^]*Skipped +1/);
+});

@@ -64,7 +64,7 @@ describe('the phone column', () => {
     [`Home Phone,Mobile Phone,Car Phone\n,${ANN},`, 'Mobile Phone', []],
     ['Telefon,Handy\n+4930123456,+491713920045', 'Handy', ['other_phone_columns']],
     [`Office Phone,Phone\n${CY},${ANN}\n${CY},${BOB}`, 'Phone', ['other_phone_columns']],
-    [`Name,Parent Phone\nAnn,${ANN}`, 'Parent Phone', []],
+    [`Name,Parent Phone\nAnn,${ANN}`, 'Parent Phone', ['someone_elses_number']],
     ['Name,Reach\nAnn,2025550145', 'Reach', ['guessed_column']],
     ['Name,NHS No.\nAnn,202 555 0145', 'NHS No.', ['guessed_column']],
     ['Listed Number\n12025550145', 'Listed Number', ['guessed_column']],

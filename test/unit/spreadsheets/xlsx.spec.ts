@@ -54,6 +54,40 @@ describe('a workbook', () => {
     expect((await read(before(textRow('phone')))).phones).toEqual([]);
   });
 
+  it('is read from the only sheet with a phone column, unless that sheet is of opt-outs', async () => {
+    const totals = { name: 'Totals', rows: textRow('Channel', 'Sales') + textRow('Shop', '1250000') };
+    const staff = { name: 'Staff', rows: textRow('Name', 'Role') + textRow('Cy', 'Nurse') };
+    const people = (name: string) => ({ name, rows: textRow('Name', 'Mobile') + textRow('Ann', ANN) });
+    const file = (...names: string[]) => zip(parts({ sheets: [totals, staff, ...names.map(people)] }));
+    expect(await read(file('Clients'))).toMatchObject({
+      sheet: 'Clients',
+      phones: [ANN],
+      warnings: [{ code: 'other_sheets' }],
+    });
+    expect((await read(file('Do not text'))).sheet).toBe('Totals');
+    expect((await read(file('March', 'April'))).sheet).toBe('Totals');
+  });
+
+  it('shows a merged cell beside each of its rows, but not in a header', async () => {
+    const rows = [
+      textRow('Name', 'Phone', ''),
+      textRow('', 'Mobile', 'Fax'),
+      textRow('Ann', ANN),
+      textRow('Al'),
+      textRow('', BOB),
+    ];
+    const files = parts({ sheets: [{ rows: rows.join('') }] });
+    const merges = '<mergeCells><mergeCell ref="B3:B4"/><mergeCell ref="A1:A2"/></mergeCells>';
+    const part = 'xl/worksheets/sheet0.xml';
+    const list = await read(zip({ ...files, [part]: files[part].replace('</sheetData>', `$&${merges}`) }));
+    expect(list.columns).toEqual(['Name', 'Mobile', 'Fax']);
+    expect(list.cells).toEqual([
+      ['Ann', ANN, ''],
+      ['Al', ANN, ''],
+      ['', BOB, ''],
+    ]);
+  });
+
   it('keeps sparse cells and rows in their places', async () => {
     const at = (reference: string, value: string) => text(value).replace('<c', `<c r="${reference}"`);
     const list = await read(

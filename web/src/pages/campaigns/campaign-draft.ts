@@ -17,6 +17,7 @@ export const BLANK_DRAFT = {
   sheet: '',
   encoding: '',
   hiddenRows: '' as '' | 'skip' | 'include',
+  skipRows: [] as Schemas['SkipRuleDto'][],
   defaultCountry: '',
   name: '',
   text: '',
@@ -26,6 +27,7 @@ export const BLANK_DRAFT = {
   /** Empty for at the row's own time. */
   sendBefore: '',
   dateOrder: '',
+  timeZoneColumn: '',
   timeZone: LOCAL_ZONE,
   /** Chosen, although a column looks like each row's time. */
   allAtOnce: false,
@@ -55,10 +57,15 @@ function paramsOf(draft: Draft): BatchParams {
     sendBefore,
     dateOrder,
     timeZone,
+    timeZoneColumn,
+    skipRows,
   } = draft;
   const fields = {
     ...{ name, text, category, from, allowDuplicates },
-    ...(sendAtColumn ? { sendAtColumn, sendBefore, dateOrder, timeZone } : { sendAt: isoTime(draft.sendAt) }),
+    ...(sendAtColumn
+      ? { sendAtColumn, sendBefore, dateOrder, timeZone, timeZoneColumn }
+      : { sendAt: isoTime(draft.sendAt) }),
+    skipRows: skipRows.length > 0 ? skipRows : undefined,
     // Unticked leaves it to the server's setting.
     smartEncoding: draft.smartEncoding || undefined,
     expiresAt: isoTime(draft.expiresAt),
@@ -122,8 +129,8 @@ export async function inspectFile({ file, sheet, encoding, defaultCountry }: Dra
         defaultCountry: country,
         text: 'Hello',
       });
-      const doubt = report.warnings.find(
-        ({ code }) => code === 'guessed_column' || code === 'other_phone_columns',
+      const doubt = report.warnings.find(({ code }) =>
+        ['guessed_column', 'other_phone_columns', 'someone_elses_number'].includes(code),
       );
       const { columns, phoneColumn, sheets } = report;
       return {

@@ -50,7 +50,7 @@ export function CampaignPage(): ReactNode {
                 </Notice>
               )}
             {loaded.warnings.map((warning) => (
-              <WarningNotice key={warning.code} warning={warning} />
+              <WarningNotice key={warning.message} warning={warning} />
             ))}
             <ProgressCard batch={loaded} />
             <Results batch={loaded} />
@@ -147,6 +147,7 @@ function Rows({ batch }: { batch: Batch }): ReactNode {
     messages: 'Messages',
     rejected: `Rejected (${count(batch.rejected)})`,
     duplicates: `Duplicates (${count(batch.duplicates)})`,
+    skipped: `Left out (${count(batch.skipped)})`,
   };
   const [view, setView] = useState<keyof typeof views>('messages');
   const [status, setStatus] = useState<(typeof STATUSES)[number]>();
@@ -178,20 +179,28 @@ function Rows({ batch }: { batch: Batch }): ReactNode {
             empty={<Empty icon="message" title="No such messages" />}
           />
         ) : (
-          <LeftOut key={view} id={batch.id} duplicates={view === 'duplicates'} />
+          <LeftOut key={view} id={batch.id} kind={view} />
         )}
       </Card>
     </>
   );
 }
 
-function LeftOut({ id, duplicates }: { id: string; duplicates: boolean }): ReactNode {
-  const pages = usePages(['batches', id, 'rejections', duplicates], (page) =>
-    api.batches.listRejections(id, { duplicates, ...page }),
+const NONE_LEFT_OUT = {
+  rejected: 'No row was rejected',
+  duplicates: 'No number was listed twice',
+  skipped: 'No row was left out',
+};
+
+function LeftOut({ id, kind }: { id: string; kind: keyof typeof NONE_LEFT_OUT }): ReactNode {
+  const pages = usePages(['batches', id, 'rejections', kind], (page) =>
+    api.batches.listRejections(id, {
+      duplicates: kind === 'duplicates',
+      skipped: kind === 'skipped',
+      ...page,
+    }),
   );
-  const empty = (
-    <Empty icon="check" title={duplicates ? 'No number was listed twice' : 'No row was rejected'} />
-  );
+  const empty = <Empty icon="check" title={NONE_LEFT_OUT[kind]} />;
   return (
     <PagedTable
       label="Rows left out"

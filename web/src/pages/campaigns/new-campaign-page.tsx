@@ -90,7 +90,7 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
       if (changes.phoneColumn === '') list.reread(changes);
       else form.set(changes);
       // A time column brings questions of its own, which the form asks.
-      if (changes.sendAtColumn) setChecked(undefined);
+      if (changes.sendAtColumn && !checked.draft.sendAtColumn) setChecked(undefined);
       else recheck.mutate({ ...checked.draft, ...changes });
     };
     return (
@@ -174,6 +174,21 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
             )}
           </MoreOptions>
         </Card>
+        {values.skipRows.length > 0 && (
+          <Notice tone="info">
+            Rows are left out where{' '}
+            {values.skipRows
+              .map(({ column, values }) => `“${column}” is ${values.join(' or ')}`)
+              .join(', or ')}
+            . <Button onClick={() => form.set({ skipRows: [] })}>Include them again</Button>
+          </Notice>
+        )}
+        {values.sendAtColumn && values.timeZoneColumn && (
+          <Notice tone="info">
+            Each time is read in the zone under “{values.timeZoneColumn}”.{' '}
+            <Button onClick={() => form.set({ timeZoneColumn: '' })}>Use one zone for all</Button>
+          </Notice>
+        )}
         {form.error && <Notice tone="bad">{form.error}</Notice>}
         <div className="form-actions">
           <Button onClick={cancel}>Cancel</Button>

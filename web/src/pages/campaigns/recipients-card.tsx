@@ -36,7 +36,15 @@ export interface ListFile {
 export function useListFile(form: Form<Draft>): ListFile {
   const { data, error, isPending, mutate } = useMutation({ mutationFn: inspectFile });
   const reread = (changes: Partial<Draft>): void => {
-    const fresh = { ...changes, phoneColumn: '', countryColumn: '', sendAtColumn: '', allAtOnce: false };
+    const fresh = {
+      ...changes,
+      phoneColumn: '',
+      countryColumn: '',
+      sendAtColumn: '',
+      timeZoneColumn: '',
+      skipRows: [],
+      allAtOnce: false,
+    };
     form.set(fresh);
     const draft = { ...form.values, ...fresh };
     if (draft.file) mutate(draft, { onSuccess: ({ phoneColumn }) => form.set({ phoneColumn }) });

@@ -82,6 +82,7 @@ export function Review({ draft, report, rechecking, onChoose, onBack, ...outcome
         <Notice tone="warn">Nobody would be texted. Check the phone column and the default country.</Notice>
       )}
       <Warnings
+        draft={draft}
         report={{ ...report, warnings }}
         busy={rechecking || form.busy}
         onChoose={onChoose}
@@ -98,6 +99,7 @@ export function Review({ draft, report, rechecking, onChoose, onBack, ...outcome
         />
         <Figure label="Rejected" value={count(rejected)} note="Cannot be texted" />
         <Figure label="Duplicates" value={count(duplicates)} note="Texted only once" />
+        {report.skipped > 0 && <Figure label="Left out" value={count(report.skipped)} note="As you chose" />}
         <Figure label="Opted out" value={count(optedOut)} note="Will be skipped" />
       </div>
       {sample.length > 0 && (

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import type { Schemas } from '../../api/client.js';
 import { Button } from '../../ui/button.js';
 import { WarningNotice } from '../../ui/warning.js';
 import type { Draft, DryRun } from './campaign-draft.js';
@@ -6,11 +7,23 @@ import type { Draft, DryRun } from './campaign-draft.js';
 type Choices = [label: string, changes: Partial<Draft>][];
 
 interface WarningsProps {
+  draft: Draft;
   report: DryRun;
   busy: boolean;
   /** Runs the dry run again with these changes. */
   onChoose: (changes: Partial<Draft>) => void;
   onEdit: () => void;
+}
+
+/** The API's last sentence, for which there is a button here. */
+const REMEDY_ADVICE = / (?:To|If) [^.]*, set (?:skipRows|allowDuplicates|sendAtColumn|timeZoneColumn)\b.*$/;
+
+function remediesOf({ remedy = {} }: Schemas['Warning'], draft: Draft): Choices {
+  const { skipRows, allowDuplicates, sendAtColumn, timeZoneColumn } = remedy;
+  if (skipRows) return [['Leave these rows out', { skipRows: [...draft.skipRows, ...skipRows] }]];
+  if (allowDuplicates) return [['Text every row', { allowDuplicates }]];
+  if (sendAtColumn) return [['Read AM and PM from it', { sendAtColumn }]];
+  return timeZoneColumn ? [["Use each row's zone", { timeZoneColumn }]] : [];
 }
 
 function choicesFor(code: string, { sheet, sheets, encoding, timeColumns }: DryRun): Choices {
@@ -56,13 +69,17 @@ const EDITS: Record<string, string> = {
   unicode_characters: 'Edit the text',
   opt_out_keyword: 'Edit the text',
   unknown_variable: 'Edit the text',
+  foreign_placeholder: 'Edit the text',
   night_times: 'Check the zone',
 };
 
-export function Warnings({ report, busy, onChoose, onEdit }: WarningsProps): ReactNode {
+export function Warnings({ draft, report, busy, onChoose, onEdit }: WarningsProps): ReactNode {
   return report.warnings.map((warning) => (
-    <WarningNotice key={warning.code} warning={warning}>
-      {choicesFor(warning.code, report).map(([label, changes]) => (
+    <WarningNotice
+      key={warning.message}
+      warning={{ ...warning, message: warning.message.replace(REMEDY_ADVICE, '') }}
+    >
+      {[...remediesOf(warning, draft), ...choicesFor(warning.code, report)].map(([label, changes]) => (
         <Button key={label} disabled={busy} onClick={() => onChoose(changes)}>
           {label}
         </Button>

@@ -1,10 +1,12 @@
 import { useQuery } from '@tanstack/react-query';
 import { useRef, type ReactNode } from 'react';
+import { foreignPlaceholders } from '../../../../src/sms/foreign-placeholders.js';
 import { parseTemplate, variableKey } from '../../../../src/sms/template.js';
 import { api, type Schemas } from '../../api/client.js';
 import { useCan } from '../../session/session.js';
 import { TextArea, type Binding } from '../../ui/fields.js';
 import { Bubble, SegmentCount } from '../../ui/message-text.js';
+import { Notice } from '../../ui/states.js';
 
 export type Template = Schemas['TemplateDto'];
 
@@ -62,6 +64,7 @@ export function TemplateText({ variables, required = true, ...field }: TemplateT
     input.focus();
   };
   const preview = filledIn(field.value, variables);
+  const doubts = foreignPlaceholders(field.value, [...variables.keys()]);
   return (
     <>
       <TextArea
@@ -80,6 +83,7 @@ export function TemplateText({ variables, required = true, ...field }: TemplateT
           </button>
         ))}
       </div>
+      {doubts.length > 0 && <Notice tone="warn">{doubts.join(' ')}</Notice>}
       {preview === field.value ? (
         <p className="hint">
           <code>{'{{name}}'}</code> is filled in for each person. <code>{'{{name|word}}'}</code> uses the word

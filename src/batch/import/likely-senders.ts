@@ -4,9 +4,12 @@ import type { Router } from '../../messaging/router.js';
 import { senderFor } from '../../providers/senders.js';
 import { COUNTRIES_WITHOUT_NAMES, isSenderName } from '../../sms/sender-names.js';
 import { counted, type Warning } from '../../spreadsheets/index.js';
+import { RowCounts } from '../../spreadsheets/number-tally.js';
 
-/** Counts the messages that would carry a name to a country that takes none. */
-export class UndeliveredNames {
+/** Collects whom the messages would come from, and counts those with a name in a country that takes none. */
+export class LikelySenders {
+  readonly all = new Set<string>();
+  private readonly rows = new RowCounts<'named'>();
   private readonly names = new Set<string>();
   private readonly countries = new Set<string>();
   private count = 0;
@@ -18,9 +21,11 @@ export class UndeliveredNames {
 
   add(message: NewMessage): void {
     const { country = '' } = message;
-    if (!COUNTRIES_WITHOUT_NAMES.has(country)) return;
     const sender = message.from ?? this.likelySender(message);
-    if (!sender || !isSenderName(sender)) return;
+    if (!sender) return;
+    this.all.add(sender);
+    if (!COUNTRIES_WITHOUT_NAMES.has(country) || !isSenderName(sender)) return;
+    this.rows.add('named', message.batchRow ?? 0);
     this.names.add(sender);
     this.countries.add(country);
     this.count++;
@@ -33,7 +38,7 @@ export class UndeliveredNames {
     const remedy = this.envelope.from
       ? 'Send from a number.'
       : "Give each such country a number in the provider's SENDER_BY_COUNTRY setting.";
-    const message = `${counted(count, 'recipient is', 'recipients are')} in ${countries}, where a text from a name such as ${names} is not delivered. ${remedy}`;
+    const message = `${counted(count, 'recipient is', 'recipients are')} in ${countries}, where a text from a name such as ${names} is not delivered (${this.rows.list('named')}). ${remedy}`;
     return [{ code: 'sender_name_not_delivered', message, count }];
   }
 

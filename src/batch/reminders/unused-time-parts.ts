@@ -1,0 +1,111 @@
+import { variableKey } from '../../sms/template.js';
+import { parseTimeZone } from '../../sms/times.js';
+import { inHalfOfDay, type WrittenTime } from '../../sms/written-times.js';
+import { zoneOffset } from '../../sms/zone-offset.js';
+import { quoteNames, wordsOf } from '../../spreadsheets/columns.js';
+import type { Warning } from '../../spreadsheets/index.js';
+import { RowCounts } from '../../spreadsheets/number-tally.js';
+import { cellOfTime, type RowTime, type SourceRow } from '../import/source.js';
+import type { TimeColumns } from './time-columns.js';
+
+const ZONE_COLUMN =
+  /time ?zone|\btz\b|(?:utc|gmt) offset|zeitzone|fuseau|zona horaria|fuso (?:h?orario)|tijdzone/;
+const ZONE_CELL =
+  /^(?:(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Canada)\/\S+|UTC|[ECMP][SD]T)$/;
+const ZONE_IN_NAME = /\b(?:utc|gmt|bst|ces?t|[ecmp][sd]t|[ecmp]t$|eastern|central|mountain|pacific)\b/;
+const NAME_STYLES = ['short', 'long', 'shortGeneric'] as const;
+
+/** The columns that could change a row's time, and were not asked to. */
+export interface OtherTimeColumns {
+  zones: number[];
+  halves: number[];
+}
+
+export function isZoneColumn(name: string, cells: string[]): boolean {
+  // This name is documented as being for quiet hours alone.
+  if (variableKey(name) === 'recipienttimezone') return false;
+  const filled = cells.filter(Boolean);
+  return (
+    ZONE_COLUMN.test(wordsOf(name)) ||
+    filled.filter((cell) => ZONE_CELL.test(cell)).length > filled.length / 2
+  );
+}
+
+/**
+ * Watches for rows that would have another time if a further column were read. Such a column is not read unasked:
+ * beside "Client Time Zone", some booking systems write the client's time and others the clinic's.
+ */
+export class UnusedTimeParts {
+  private readonly rows = new RowCounts<number | 'heading'>();
+  private readonly namesOfZones = new Map<string, string[]>();
+  /** A time column whose own name gives a zone, such as "Start (UTC)". */
+  private readonly heading: { name: string; zone: string } | undefined;
+
+  constructor(
+    private readonly names: readonly string[],
+    private readonly used: TimeColumns,
+    private readonly others: OtherTimeColumns,
+  ) {
+    const name = names[used[1] ?? used[0]] ?? '';
+    const [zone] = ZONE_IN_NAME.exec(wordsOf(name)) ?? [];
+    this.heading = zone ? { name, zone } : undefined;
+  }
+
+  get hasWork(): boolean {
+    return this.heading !== undefined || this.others.zones.length + this.others.halves.length > 0;
+  }
+
+  add(row: SourceRow, written: WrittenTime, { at, zone }: RowTime): void {
+    for (const column of this.others.halves) {
+      const other = inHalfOfDay(written, cellOfTime(row, column));
+      if (other.ok && other.value.clock !== written.clock) this.rows.add(column, row.row);
+    }
+    if (written.offset !== undefined || !zone) return;
+    for (const column of this.others.zones) {
+      if (this.differs(cellOfTime(row, column), zone, at)) this.rows.add(column, row.row);
+    }
+    if (this.heading && this.differs(this.heading.zone, zone, at)) this.rows.add('heading', row.row);
+  }
+
+  warnings(): Warning[] {
+    const zones = this.others.zones.map((column) => {
+      const timeZoneColumn = this.names[column] ?? '';
+      const what = `another zone than the time was read in. If the times are in each row's own zone, set timeZoneColumn to ${quoteNames([timeZoneColumn])}.`;
+      const warning = this.rows.warning(column, 'unused_time_zone', what, timeZoneColumn);
+      return warning && { ...warning, remedy: { timeZoneColumn } };
+    });
+    const halves = this.others.halves.map((column) => {
+      const [date, clock = date] = this.used;
+      const sendAtColumn = [date, clock, column].map((index) => this.names[index]).join();
+      const what = `an AM or PM that was not read as part of the time. If it belongs there, set sendAtColumn to "${sendAtColumn}".`;
+      const warning = this.rows.warning(column, 'unused_am_pm', what, this.names[column]);
+      return warning && { ...warning, remedy: { sendAtColumn } };
+    });
+    const what = "a time that was read in another zone than the column's name gives. Check timeZone.";
+    const heading = this.rows.warning('heading', 'unused_time_zone', what, this.heading?.name);
+    return [...zones, ...halves, heading].filter((warning) => warning !== undefined);
+  }
+
+  private differs(cell: string, zone: string, at: Date): boolean {
+    if (cell === '') return false;
+    const own = parseTimeZone(cell);
+    if (own.ok) return zoneOffset(own.value, +at) !== zoneOffset(zone, +at);
+    const words = wordsOf(cell).split(' ');
+    return !this.namesOf(zone).some((name) => words.includes(name));
+  }
+
+  /** The first word of each everyday name, such as `est`, `edt`, `et` and `eastern` for New York. */
+  private namesOf(timeZone: string): string[] {
+    let names = this.namesOfZones.get(timeZone);
+    if (names) return names;
+    const formats = ['en-US', 'en-GB'].flatMap((locale) =>
+      NAME_STYLES.map((timeZoneName) => new Intl.DateTimeFormat(locale, { timeZone, timeZoneName })),
+    );
+    names = formats
+      .flatMap((format) => [0, 6].flatMap((month) => format.formatToParts(Date.UTC(2030, month))))
+      .filter(({ type, value }) => type === 'timeZoneName' && !/\d/.test(value))
+      .map(({ value }) => wordsOf(value).split(' ')[0] ?? '');
+    this.namesOfZones.set(timeZone, names);
+    return names;
+  }
+}
