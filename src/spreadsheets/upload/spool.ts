@@ -5,6 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { hasCode } from '../../config/system-error.js';
+import { unavailable } from '../../http/problem.js';
 import { fileTooLarge, SPREADSHEET_LIMITS } from '../limits.js';
 
 /** A file sent as the body is held in memory; one in a form is streamed, and may be larger. */
@@ -63,7 +65,7 @@ export class Spool implements OnApplicationBootstrap, OnModuleDestroy {
       // A file that is still being opened would appear after its removal.
       if (!out.closed) await new Promise<void>((resolve) => out.once('close', resolve));
       await this.remove(path);
-      throw error;
+      throw explainDiskFault(error);
     }
     return { path, sha256: hash.digest('hex') };
   }
@@ -85,4 +87,14 @@ export class Spool implements OnApplicationBootstrap, OnModuleDestroy {
       }),
     );
   }
+}
+
+/** A file that cannot be written is the server's fault, and passes once someone has seen to the folder. */
+function explainDiskFault(error: unknown): unknown {
+  const { syscall = '', code } = error as NodeJS.ErrnoException;
+  if (!['open', 'write', 'close'].includes(syscall)) return error;
+  const cause = hasCode(error, 'ENOSPC', 'EDQUOT') ? 'is full' : 'cannot be written to';
+  return unavailable(
+    `The upload could not be stored, because the server's temporary folder (TMPDIR) ${cause} (${code}). Nothing was imported or sent.`,
+  );
 }
