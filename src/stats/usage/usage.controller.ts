@@ -35,7 +35,7 @@ export class UsageController {
   }
 }
 
-/** A column for each currency, so that no sum in a spreadsheet can mix two. */
+/** A column for each currency, so that no sum in a spreadsheet can mix two. Without any price, it is blank. */
 function csvColumns({ total }: UsageReportDto, groupBy: Grouping): CsvColumns<UsageGroupDto> {
   const columns: CsvColumns<UsageGroupDto> = { key: ({ key }) => key };
   if (groupBy === 'app' || groupBy === 'batch') columns.name = ({ name }) => name;
@@ -43,7 +43,8 @@ function csvColumns({ total }: UsageReportDto, groupBy: Grouping): CsvColumns<Us
     columns[count] = (group) => group[count];
   }
   for (const { currency } of total.spend) {
-    columns[`spend ${currency}`] = ({ spend }) => spend.find((sum) => sum.currency === currency)?.amount ?? 0;
+    columns[`spend ${currency}`] = ({ spend }) =>
+      spend.length === 0 ? null : (spend.find((sum) => sum.currency === currency)?.amount ?? 0);
   }
   return columns;
 }
