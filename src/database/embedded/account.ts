@@ -55,3 +55,11 @@ function findAccount(name: string): Account | undefined {
   const [, uid, gid] = /^uid=(\d+)\S* gid=(\d+)/.exec(stdout ?? '') ?? [];
   return Number(uid) > 0 ? { uid: Number(uid), gid: Number(gid) } : undefined;
 }
+
+/** Throws what to do, if PostgreSQL's `output` is its refusal to run in an elevated shell on Windows. */
+export function assertNotElevated(output: string): void {
+  if (!output.includes('user with administrative permissions')) return;
+  throw new StartupError(
+    'PostgreSQL does not run with an administrator\'s rights. Start Textgate in a terminal that was not opened with "Run as administrator", or set DATABASE_URL.',
+  );
+}

@@ -7,7 +7,7 @@ import { text } from 'node:stream/consumers';
 import { keptSecret, syncFolder } from '../data-dir.js';
 import { StartupError } from '../../config/startup-error.js';
 import { errorLine } from '../../config/system-error.js';
-import { handOver, pathFromInside } from './account.js';
+import { assertNotElevated, handOver, pathFromInside } from './account.js';
 import { type Binaries, spawnOptions } from './binaries.js';
 import { CLIENT_AUTHENTICATION, serverSettings } from './server-settings.js';
 
@@ -110,6 +110,7 @@ async function run(
   child.stdin.on('error', () => undefined).end(input);
   const [complaint] = await Promise.all([text(child.stderr), once(child, 'close')]);
   if (child.exitCode === 0) return;
+  assertNotElevated(complaint);
   const reason = errorLine(complaint || `${program} ended with ${child.signalCode ?? child.exitCode}`);
   throw new StartupError(`Cannot create the embedded database in ${dirname(folder)}: ${reason}`);
 }

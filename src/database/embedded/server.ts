@@ -1,6 +1,6 @@
-import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
+import { type ChildProcess, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, openSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { StartupError } from '../../config/startup-error.js';
@@ -8,7 +8,7 @@ import { hasCode } from '../../config/system-error.js';
 import { pathFromInside } from './account.js';
 import { type Binaries, spawnOptions } from './binaries.js';
 import { isServerOf, pidFilePath, readPidFile, runningServer, serverMark } from './running-server.js';
-import { failureInLog, logSize, rotateLog } from './server-log.js';
+import { failureInLog, logSize, rotateLog, spawnLogged } from './server-log.js';
 
 const POLL_MS = 10;
 const RETRY_MS = 200;
@@ -83,23 +83,19 @@ export class Server {
     const logStart = logSize(this.log);
     const folder = pathFromInside(this.cluster, this.binaries.account);
     const args = ['-D', folder, '-p', String(port), serverMark(this.cluster)];
-    const output = openSync(this.log, 'a', 0o600);
-    try {
-      this.child = spawn(this.binaries.path('postgres'), args, {
-        ...spawnOptions(this.binaries, this.cluster),
-        stdio: ['ignore', output, output],
-      });
-      await once(this.child, 'spawn');
-      this.child.unref();
-    } finally {
-      closeSync(output);
-    }
+    const options = spawnOptions(this.binaries, this.cluster);
+    const child = (this.child = spawnLogged(this.binaries.path('postgres'), args, options, this.log));
+    const outputEnded = new Promise((resolve) => child.once('close', resolve));
+    await once(child, 'spawn');
+    child.unref();
 
     while (this.livePid()) {
       const file = readPidFile(this.cluster);
-      if (file?.ready && file.pid === this.child.pid) return undefined;
+      if (file?.ready && file.pid === child.pid) return undefined;
       await sleep(POLL_MS);
     }
+    // Piped output can arrive after the exit, and a process that the server left behind may keep the pipe open.
+    await Promise.race([outputEnded, sleep(RETRY_MS)]);
     return failureInLog(this.log, logStart);
   }
 
