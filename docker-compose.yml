@@ -11,6 +11,9 @@ x-textgate: &textgate
       required: false
   # Longer than PROVIDER_TIMEOUT_MS, so that the provider calls in flight can finish. Raise both together.
   stop_grace_period: 45s
+  # Commands run here, so this is where `db dump` writes.
+  volumes:
+    - data:/data
   depends_on:
     postgres:
       condition: service_healthy
@@ -25,6 +28,7 @@ x-settings: &settings
   # Where providers post receipts. The default is for the sandbox; with a real provider it stops the start.
   PUBLIC_URL: ${PUBLIC_URL:-http://sandbox-only:3000}
   # The sandbox sends nothing. To send real texts, name your provider in .env beside its credentials.
+  # For real hosted codes (OTP_PROVIDER) and no other texts, set it to none.
   SMS_PROVIDERS: ${SMS_PROVIDERS:-sandbox}
 
 services:
@@ -68,4 +72,5 @@ services:
       retries: 30
 
 volumes:
+  data:
   postgres:

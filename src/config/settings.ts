@@ -6,6 +6,7 @@ import { parseQuietHours, type QuietHours } from '../sms/quiet-hours.js';
 import { AuthSettings } from './auth.settings.js';
 import { EventSettings } from './event.settings.js';
 import { OpsSettings } from './ops.settings.js';
+import { readProxy, type ProxySettings } from './proxy.settings.js';
 import { ReplySettings } from './reply.settings.js';
 import type { SettingsReader } from './settings-reader.js';
 
@@ -43,6 +44,8 @@ export class Settings {
   readonly sendConcurrency: number;
   readonly sendMaxAttempts: number;
   readonly providerTimeoutMs: number;
+  /** For calls to providers. The sandbox has none, as its simulators are on this machine. */
+  readonly proxy: ProxySettings | undefined;
   readonly receiptOverdueSeconds: number;
   readonly throttleLimit: number;
   readonly throttleTtlSeconds: number;
@@ -99,6 +102,7 @@ export class Settings {
     this.sendConcurrency = reader.integer('SEND_CONCURRENCY', { min: 1, max: 2000 }) ?? 64;
     this.sendMaxAttempts = reader.integer('SEND_MAX_ATTEMPTS', { min: 1, max: 100 }) ?? 10;
     this.providerTimeoutMs = reader.integer('PROVIDER_TIMEOUT_MS', { min: 50, max: 300_000 }) ?? 15_000;
+    this.proxy = sandbox ? undefined : readProxy(reader);
     this.receiptOverdueSeconds = reader.integer('RECEIPT_OVERDUE_SECONDS', { min: 1, max: 86_400 }) ?? 900;
     this.throttleLimit = reader.integer('THROTTLE_LIMIT', { min: 1, max: 1e12 }) ?? 6000;
     this.throttleTtlSeconds = reader.integer('THROTTLE_TTL', { min: 1, max: 86_400 }) ?? 60;

@@ -1,10 +1,11 @@
 import { Readable } from 'node:stream';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import { Agent, request, type Dispatcher } from 'undici';
+import { request, type Dispatcher } from 'undici';
 import { Settings } from '../config/settings.js';
 import { PrivateTargetError, TargetGuard } from '../events/delivery/target-guard.js';
 import { Problem } from '../http/problem.js';
 import type { MediaHost } from '../providers/sms-provider.js';
+import { outboundAgent } from '../providers/transport/outbound-agent.js';
 import { isBaseHost, redirectUrl } from './media-urls.js';
 
 const MAX_MEGABYTES = 20;
@@ -24,13 +25,13 @@ export interface MediaFile {
 @Injectable()
 export class MediaFetcher implements OnApplicationShutdown {
   private readonly guard = new TargetGuard(false);
-  private readonly toBaseHost: Agent;
-  private readonly toPublicHosts: Agent;
+  private readonly toBaseHost: Dispatcher;
+  private readonly toPublicHosts: Dispatcher;
 
-  constructor({ providerTimeoutMs: timeout }: Settings) {
+  constructor({ providerTimeoutMs: timeout, proxy }: Settings) {
     const waits = { headersTimeout: timeout, bodyTimeout: timeout };
-    this.toBaseHost = new Agent({ ...waits, connect: { timeout } });
-    this.toPublicHosts = new Agent({ ...waits, connect: { timeout, lookup: this.guard.lookup } });
+    this.toBaseHost = outboundAgent(proxy, { ...waits, connect: { timeout } });
+    this.toPublicHosts = outboundAgent(proxy, { ...waits, connect: { timeout, lookup: this.guard.lookup } });
   }
 
   /** `caller` must abort once the file is no longer wanted, read or not: that frees the connection. */
@@ -66,7 +67,8 @@ export class MediaFetcher implements OnApplicationShutdown {
       atOrigin &&= url.origin === host.origin;
       const authorization = atOrigin ? host.authorizationFor?.(url.pathname) : undefined;
       const named = isBaseHost(url, host);
-      if (!named && this.guard.refusesLiteral(url)) throw new PrivateTargetError();
+      // A proxy resolves the name itself, so the guard cannot leave its check to the connection.
+      if (!named && (await this.guard.objectionTo(url))) throw new PrivateTargetError();
 
       const answer = await request(url, {
         dispatcher: named ? this.toBaseHost : this.toPublicHosts,

@@ -31,6 +31,10 @@ const ERRORS = {
     message: 'The provider account is out of credit, or at its limit.',
   },
   account_suspended: { permanent: false, message: 'The provider account is suspended or blocked.' },
+  trial_account: {
+    permanent: false,
+    message: 'The provider account is a trial, and must be upgraded before it can send your own texts.',
+  },
   account_not_found: { permanent: false, message: 'The provider has no such account at this base URL.' },
   access_denied: {
     permanent: false,
@@ -72,6 +76,7 @@ const SETUP_FAULTS: ReadonlySet<ErrorCode> = new Set([
   'bad_credentials',
   'insufficient_credit',
   'account_suspended',
+  'trial_account',
   'account_not_found',
   'access_denied',
   'invalid_callback_url',

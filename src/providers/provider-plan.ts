@@ -30,6 +30,8 @@ export type ProviderPlan =
   | { sandbox: true; simulated: SimulatedProvider[]; verifier?: VerifierDefinition };
 
 const SANDBOX = 'sandbox';
+/** No provider and no sandbox, for an installation that sends only a vendor's hosted codes. */
+const NONE = 'none';
 const DEFAULT_RATE = 5;
 
 const REAL = new Map(PROVIDER_DEFINITIONS.map((definition) => [definition.name, definition]));
@@ -46,7 +48,10 @@ export function readProviderPlan(reader: SettingsReader): ProviderPlan {
   const simulated = definitionsIn(SIMULATED, names);
   const real = definitionsIn(REAL, names);
   if (simulated.length + real.length < names.length) {
-    reader.reject('SMS_PROVIDERS', `may name only ${[...REAL.keys(), ...SIMULATED.keys()].join(', ')}`);
+    reader.reject(
+      'SMS_PROVIDERS',
+      `may name only ${[...REAL.keys(), ...SIMULATED.keys()].join(', ')}, or be ${NONE} alone`,
+    );
   }
   if (simulated.length > 0 && real.length > 0) {
     reader.reject(
@@ -89,6 +94,7 @@ function readVerifier(reader: SettingsReader): VerifierDefinition | undefined {
 
 function readNames(reader: SettingsReader, verifier: VerifierDefinition | undefined): string[] {
   const named = reader.list('SMS_PROVIDERS')?.map((name) => name.toLowerCase());
+  if (named?.join() === NONE) return [];
   if (named?.length) return [...new Set(named)];
   const givesAny = (settings: readonly string[] = []): boolean =>
     settings.some((setting) => reader.text(setting));

@@ -26,6 +26,7 @@ export class ProviderRegistry implements OnApplicationShutdown {
         webhookBase: () => `${addresses.publicUrl}/webhooks/${setup.name}`,
         timeoutMs: settings.providerTimeoutMs,
         connections: settings.sendConcurrency,
+        proxy: settings.proxy,
       }),
     }));
   }

@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { ProxySettings } from '../config/proxy.settings.js';
 import type { SettingsReader } from '../config/settings-reader.js';
 import type { Category } from '../generated/prisma/enums.js';
 import type { MessageError } from './message-error.js';
@@ -147,7 +148,7 @@ export interface SmsProvider {
   readonly capabilities: Capabilities;
   readonly mediaHost: MediaHost;
 
-  /** Never rejects, and repeats a request only when the provider has turned its token away. */
+  /** Never rejects, and repeats a request only when the provider has refused its token or an optional field. */
   send(message: OutboundMessage): Promise<SendOutcome>;
 
   /** Never throws. */
@@ -178,6 +179,7 @@ export interface ProviderContext {
   timeoutMs: number;
   /** The most calls that will be in flight at once. */
   connections: number;
+  proxy?: ProxySettings;
 }
 
 export interface ProviderDefinition {

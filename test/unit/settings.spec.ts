@@ -62,6 +62,7 @@ describe('the documents', () => {
   const recording = (values: Record<string, string>) =>
     new Proxy(values, { get: (target, name: string) => (read.add(name), target[name]) });
   readSettings(recording({}));
+  readSettings(recording({ SMS_PROVIDERS: 'none' }));
   expect(() => readSettings(recording({ SMS_PROVIDERS: 'plivo,twilio,sinch,infobip' }))).toThrow();
   for (const vendor of ['sinch', 'twilio']) readSettings(recording({ OTP_PROVIDER: vendor }));
 

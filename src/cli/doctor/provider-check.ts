@@ -39,11 +39,12 @@ async function checkProvider(provider: ProviderSetup, setup: Setup): Promise<Pro
   if (setup.isBad(prefix))
     return { checks: [check('skipped', 'It is checked once its settings are valid.')] };
 
-  const { publicUrl = '<PUBLIC_URL>', providerTimeoutMs } = setup.settings;
+  const { publicUrl = '<PUBLIC_URL>', providerTimeoutMs, proxy } = setup.settings;
   const adapter = provider.create({
     webhookBase: () => `${publicUrl}/webhooks/${name}`,
     timeoutMs: providerTimeoutMs,
     connections: 1,
+    proxy,
   });
   try {
     const findings = await adapter.checkAccount(countrySenders?.all);

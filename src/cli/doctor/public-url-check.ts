@@ -1,8 +1,10 @@
 import { lookup } from 'node:dns/promises';
 import { request, type Dispatcher } from 'undici';
 import { localUrl } from '../../config/addresses.js';
+import type { ProxySettings } from '../../config/proxy.settings.js';
 import { errorLine } from '../../config/system-error.js';
 import { isPublicAddress } from '../../events/delivery/target-guard.js';
+import { outboundAgent } from '../../providers/transport/outbound-agent.js';
 import { quotedCommand } from '../quoted-command.js';
 import { checksOf, type Check } from './check.js';
 import type { Setup } from './settings-check.js';
@@ -24,7 +26,10 @@ export async function checkPublicUrl(setup: Setup): Promise<Check[]> {
   const simulated = names.every((name) =>
     LOOPBACK_URL.test(reader.text(`${name.toUpperCase()}_BASE_URL`) ?? ''),
   );
-  const [addresses, reach] = await Promise.all([addressesOf(url), checkReach(url, names[0]!)]);
+  const [addresses, reach] = await Promise.all([
+    addressesOf(url),
+    checkReach(url, names[0]!, settings.proxy),
+  ]);
   return [...checkExposure(url, addresses, simulated), reach];
 }
 
@@ -71,11 +76,12 @@ async function addressesOf(url: string): Promise<string[]> {
 }
 
 /** Posts as a provider would, but unsigned: a proxy may pass on nothing else, and Textgate's refusal is its own. */
-async function checkReach(url: string, provider: string): Promise<Check> {
+async function checkReach(url: string, provider: string, proxy?: ProxySettings): Promise<Check> {
   let answer: Dispatcher.ResponseData;
   try {
     const signal = AbortSignal.timeout(TIMEOUT_MS);
-    answer = await request(`${url}/webhooks/${provider}/status`, { method: 'POST', signal });
+    const dispatcher = outboundAgent(proxy, { connect: { timeout: TIMEOUT_MS } });
+    answer = await request(`${url}/webhooks/${provider}/status`, { method: 'POST', signal, dispatcher });
   } catch (error) {
     const remedy = `Start ${quotedCommand('serve')}. If it runs, check the name, the certificate and the proxy.`;
     return check('failed', `Nothing answers at ${url} (${errorLine(error)}).`, remedy);

@@ -22,7 +22,10 @@ const CAUSES = new Map([
   ['EAI_AGAIN', 'The host name could not be looked up'],
 ]);
 
-/** Posts to endpoints. It follows no redirect, and never throws. */
+/**
+ * Posts to endpoints. It follows no redirect, and never throws. It uses no proxy, which would resolve the name
+ * itself, so that the address checked by the guard might not be the address connected to.
+ */
 export class WebhookClient {
   private readonly agent: Agent;
 

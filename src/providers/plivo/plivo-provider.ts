@@ -19,9 +19,11 @@ import type {
 import { CallbackUrls } from '../transport/callback-urls.js';
 import { asText } from '../transport/json.js';
 import { ProviderHttp } from '../transport/provider-http.js';
+import { JsonQueries } from '../transport/query.js';
 import { sendOutcome, type SendAnswerReader } from '../transport/send-outcome.js';
 import { basicAuthorization, secondsUntil } from '../transport/values.js';
 import { xmlAnswer } from '../transport/xml.js';
+import { dltFields } from './plivo-dlt.js';
 import { readPlivoFault } from './plivo-errors.js';
 import { verifyPlivoWebhook } from './plivo-guard.js';
 import { PlivoQueries, plivoReplyXml } from './plivo-sdk.js';
@@ -70,11 +72,14 @@ class PlivoProvider implements SmsProvider {
     );
     this.mediaHost = { origin: settings.origin, domain: 'plivo.com' };
     this.urls = new CallbackUrls(context);
-    this.queries = new PlivoQueries(settings, context.timeoutMs);
+    this.queries = new PlivoQueries(settings, new JsonQueries('Plivo', this.http));
     this.sendPath = `${accountPath(settings)}/Message/`;
   }
 
   async send(message: OutboundMessage): Promise<SendOutcome> {
+    const dlt = dltFields(message, this.settings.dlt);
+    if ('fault' in dlt)
+      return { kind: 'refused', error: { ...messageError('invalid_message'), message: dlt.fault } };
     const src = message.from ?? this.sender ?? undefined;
     const hasMedia = message.mediaUrls.length > 0;
     const body = JSON.stringify({
@@ -88,6 +93,7 @@ class PlivoProvider implements SmsProvider {
       method: 'POST',
       log: message.sensitive ? 'false' : undefined,
       message_expiry: secondsUntil(message.expiresAt, 5, 10_799),
+      ...dlt.fields,
     });
     return sendOutcome(await this.http.post(this.sendPath, body), message, ANSWER_READER);
   }
@@ -97,11 +103,11 @@ class PlivoProvider implements SmsProvider {
   }
 
   readReceipts(request: WebhookRequest): Receipt[] {
-    return readPlivoReceipts(request);
+    return readPlivoReceipts(request, this.settings.currency);
   }
 
   readInbound(request: WebhookRequest): InboundMessage[] {
-    return readPlivoInbound(request);
+    return readPlivoInbound(request, this.settings.currency);
   }
 
   async answerWebhook(reply?: InlineReply): Promise<WebhookAnswer> {

@@ -1,10 +1,12 @@
+import { createRequire } from 'node:module';
 import type { AccountCheck, InlineReply, Receipt } from '../sms-provider.js';
 import { checkAccount, failed, ok, ProviderQueryError, skipped } from '../transport/account-check.js';
 import { asObject, asText, type JsonObject } from '../transport/json.js';
+import type { JsonQueries } from '../transport/query.js';
 import { readPrice, withoutPlus } from '../transport/values.js';
 import { xmlCharacters } from '../transport/xml.js';
 import { accountPath, type PlivoSettings } from './plivo-settings.js';
-import { PLIVO_CURRENCY, plivoStatus } from './plivo-webhooks.js';
+import { plivoStatus } from './plivo-webhooks.js';
 
 interface SdkClient {
   accounts: { get(): Promise<unknown> };
@@ -12,15 +14,37 @@ interface SdkClient {
   numbers: { get(number: string): Promise<unknown> };
 }
 
-/** The part of the SDK that we use. Its own typings differ from what it does. */
+/** Makes a request for one of the SDK's resources. `action` is a path below the account's. */
+type SdkTransport = (method: string, action: string) => Promise<{ body: JsonObject }>;
+
+/** The parts of the SDK that we use. Its own typings differ from what it does. */
 interface Sdk {
-  Client: new (authId: string, authToken: string, options: { url: string; timeout: number }) => SdkClient;
   Response(): { addMessage(text: string, attributes: Record<string, string>): unknown; toXML(): string };
 }
 
 /** Loading takes about half a second, which a start should not pay. */
 async function loadSdk(): Promise<Sdk> {
-  return (await import('plivo')) as unknown as Sdk;
+  return import('plivo');
+}
+
+/**
+ * The SDK's resources on a transport of ours. Its `Client` has its own connections, which read the proxy from
+ * the environment by other rules than sends do.
+ */
+function sdkClient(transport: SdkTransport): SdkClient {
+  const load = createRequire(import.meta.url);
+  const { camelCaseRequestWrapper } = load('plivo/dist/rest/utils.js') as {
+    camelCaseRequestWrapper: (transport: SdkTransport) => SdkTransport;
+  };
+  const resource = <T>(file: string, name: string): T => {
+    const classes = load(`plivo/dist/resources/${file}.js`) as Record<string, new (on: SdkTransport) => T>;
+    return new classes[name]!(camelCaseRequestWrapper(transport));
+  };
+  return {
+    accounts: resource('accounts', 'AccountInterface'),
+    messages: resource('messages', 'MessageInterface'),
+    numbers: resource('numbers', 'NumberInterface'),
+  };
 }
 
 export async function plivoReplyXml(reply: InlineReply, callbackUrl: string): Promise<string> {
@@ -36,23 +60,13 @@ export async function plivoReplyXml(reply: InlineReply, callbackUrl: string): Pr
   return response.toXML();
 }
 
-/** The SDK rejects with a stack trace as a string, or with an error that may hold the request. */
-function failureReason(failure: unknown): number | string {
-  const status = asObject(failure)?.status;
-  if (typeof status === 'number') return status;
-  const text = String(failure);
-  const statusInText = /status code (\d{3})/.exec(text)?.[1];
-  if (statusInText) return Number(statusInText);
-  return /\bE[A-Z_]{4,20}\b|timeout/.exec(text)?.[0] ?? 'no answer';
-}
-
 /** Account and message look-ups, through the official SDK. */
 export class PlivoQueries {
   private client: SdkClient | undefined;
 
   constructor(
     private readonly settings: PlivoSettings,
-    private readonly timeoutMs: number,
+    private readonly api: JsonQueries,
   ) {}
 
   async message(uuid: string): Promise<Receipt | undefined> {
@@ -65,7 +79,7 @@ export class PlivoQueries {
     return {
       providerMessageId: uuid,
       ...plivoStatus(messageState, errorCode),
-      price: readPrice(totalAmount, PLIVO_CURRENCY),
+      price: readPrice(totalAmount, this.settings.currency),
       from: asText(fromNumber),
       raw: { messageUuid, messageState, errorCode, fromNumber, toNumber, totalAmount, units },
     };
@@ -80,7 +94,9 @@ export class PlivoQueries {
           if (!account) throw new ProviderQueryError('Plivo', 404);
           if (!account.apiId) throw new ProviderQueryError('Plivo', 'its answer could not be read');
           const credit = asText(account.cashCredits);
-          return ok(`Plivo accepts the credentials.${credit ? ` Credit: ${credit} ${PLIVO_CURRENCY}.` : ''}`);
+          return ok(
+            `Plivo accepts the credentials.${credit ? ` Credit: ${credit} ${this.settings.currency}.` : ''}`,
+          );
         },
         sender: async (other) => {
           const sender = other ?? ownSender;
@@ -99,18 +115,14 @@ export class PlivoQueries {
 
   /** Undefined for a 404. */
   private async find(query: (client: SdkClient) => Promise<unknown>): Promise<JsonObject | undefined> {
-    const { origin, authId, authToken } = this.settings;
-    const { Client } = await loadSdk();
-    this.client ??= new Client(authId, authToken, {
-      url: origin + accountPath(this.settings),
-      timeout: this.timeoutMs,
-    });
+    this.client ??= sdkClient(async (_method, action) => ({
+      body: await this.api.get(`${accountPath(this.settings)}/${action.replace(/^\//, '')}`),
+    }));
     try {
       return asObject(await query(this.client)) ?? {};
-    } catch (failure) {
-      const reason = failureReason(failure);
-      if (reason === 404) return undefined;
-      throw new ProviderQueryError('Plivo', reason);
+    } catch (error) {
+      if (error instanceof ProviderQueryError && error.reason === 404) return undefined;
+      throw error;
     }
   }
 }

@@ -1,5 +1,6 @@
 import type { SettingsReader } from '../../config/settings-reader.js';
 import { credential, senderSetting } from '../transport/settings.js';
+import { readDltDefaults, type DltDefaults } from './plivo-dlt.js';
 
 export interface PlivoSettings {
   origin: string;
@@ -10,6 +11,9 @@ export interface PlivoSettings {
   sender: string | undefined;
   powerpackUuid: string | undefined;
   requireV3: boolean;
+  /** The account's currency, which Plivo does not name in callbacks or message records. */
+  currency: string;
+  dlt: DltDefaults;
 }
 
 export function readPlivoSettings(reader: SettingsReader): PlivoSettings {
@@ -25,7 +29,13 @@ export function readPlivoSettings(reader: SettingsReader): PlivoSettings {
     sender: senderSetting(reader, 'PLIVO_SENDER_ID'),
     powerpackUuid,
     requireV3: reader.boolean('PLIVO_REQUIRE_V3') ?? false,
+    currency: reader.parsed('PLIVO_CURRENCY', 'a currency code such as USD or INR', currencyCode) ?? 'USD',
+    dlt: readDltDefaults(reader),
   };
+}
+
+function currencyCode(value: string): string | undefined {
+  return Intl.supportedValuesOf('currency').find((code) => code === value.toUpperCase());
 }
 
 export function accountPath({ authId }: PlivoSettings): string {

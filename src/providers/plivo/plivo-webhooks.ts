@@ -12,9 +12,6 @@ import {
 } from '../transport/webhook.js';
 import { PLIVO_ERRORS } from './plivo-errors.js';
 
-/** Plivo names no currency in callbacks or message records. */
-export const PLIVO_CURRENCY = 'USD';
-
 const STATUSES = new Map<string, ReceiptStatus>([
   ['queued', 'submitted'],
   ['sent', 'sent'],
@@ -52,21 +49,21 @@ function kindOf(fields: Record<string, string>): 'text' | 'receipt' | undefined 
   return fields.Text || fields.Body ? 'text' : 'receipt';
 }
 
-export function readPlivoReceipts(request: WebhookRequest): Receipt[] {
+export function readPlivoReceipts(request: WebhookRequest, currency: string): Receipt[] {
   const fields = formFields(request);
   if (kindOf(fields) === 'text') return [];
   return [
     {
       providerMessageId: asText(fields.MessageUUID),
       ...plivoStatus(requiredField(fields, 'Status'), fields.ErrorCode),
-      price: readPrice(fields.TotalAmount, PLIVO_CURRENCY),
+      price: readPrice(fields.TotalAmount, currency),
       from: optionalAddress(fields.From),
       raw: fields,
     },
   ];
 }
 
-export function readPlivoInbound(request: WebhookRequest): InboundMessage[] {
+export function readPlivoInbound(request: WebhookRequest, currency: string): InboundMessage[] {
   const fields = formFields(request);
   if (kindOf(fields) === 'receipt') return [];
   return [
@@ -78,7 +75,7 @@ export function readPlivoInbound(request: WebhookRequest): InboundMessage[] {
       text: fields.Text || fields.Body || '',
       mediaUrls: numberedFields(fields, 'Media'),
       intent: INTENTS.get(fields.MessageIntent?.toLowerCase()),
-      price: readPrice(fields.TotalAmount, PLIVO_CURRENCY),
+      price: readPrice(fields.TotalAmount, currency),
       raw: fields,
     },
   ];

@@ -6,6 +6,8 @@ export class ProviderQueryError extends Error {
     provider: string,
     /** The HTTP status, or why there was none. */
     readonly reason: number | string,
+    /** The `code` in the provider's answer, if it has one. */
+    readonly providerCode?: string,
   ) {
     super(
       typeof reason === 'number'

@@ -65,7 +65,9 @@ class Exchange implements Dispatcher.DispatchHandler {
   }
 
   onResponseError(_controller: unknown, error: NodeJS.ErrnoException): void {
-    this.fail(error.code ?? error.name);
+    // undici gives a refused tunnel the code of any abort, and the proxy's status only in words.
+    const proxyStatus = /^Proxy response \((\d{3})\)/.exec(error.message)?.[1];
+    this.fail(proxyStatus ? `proxy HTTP ${proxyStatus}` : (error.code ?? error.name));
   }
 
   private abandon(reason: string, timedOut: boolean): void {

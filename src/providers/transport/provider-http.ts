@@ -1,6 +1,7 @@
 import { Pool, type Dispatcher } from 'undici';
 import type { ProviderContext } from '../sms-provider.js';
 import { exchange, type HttpResult } from './exchange.js';
+import { outboundAgent } from './outbound-agent.js';
 
 const CONNECT_TIMEOUT_MS = 3_000;
 /** Below any server's idle limit: a send written to a socket that the server just closed would be in doubt. */
@@ -11,16 +12,16 @@ const COMMON_HEADERS = { accept: 'application/json', 'user-agent': 'textgate' };
 
 /** The connections to one provider. */
 export class ProviderHttp {
-  private readonly pool: Pool;
+  private readonly pool: Dispatcher;
   private readonly timeoutMs: number;
   private readonly getHeaders: string[];
   private readonly postHeaders: string[];
   private closed: Promise<void> | undefined;
 
   constructor(
-    origin: string,
+    private readonly origin: string,
     headers: { authorization: string; contentType: string } | undefined,
-    { timeoutMs, connections }: Pick<ProviderContext, 'timeoutMs' | 'connections'>,
+    { timeoutMs, connections, proxy }: Omit<ProviderContext, 'webhookBase'>,
   ) {
     this.timeoutMs = timeoutMs;
     this.getHeaders = Object.entries({
@@ -28,17 +29,18 @@ export class ProviderHttp {
       ...COMMON_HEADERS,
     }).flat();
     this.postHeaders = headers ? [...this.getHeaders, 'content-type', headers.contentType] : this.getHeaders;
-    this.pool = new Pool(origin, {
+    const options = {
       connections: connections + SPARE_CONNECTIONS,
       pipelining: 1,
       allowH2: false,
-      connectTimeout: Math.min(CONNECT_TIMEOUT_MS, timeoutMs),
+      connect: { timeout: Math.min(CONNECT_TIMEOUT_MS, timeoutMs) },
       keepAliveTimeout: KEEP_ALIVE_MS,
       keepAliveMaxTimeout: KEEP_ALIVE_MS,
       // Each exchange has one timer for the whole call.
       headersTimeout: 0,
       bodyTimeout: 0,
-    });
+    };
+    this.pool = proxy ? outboundAgent(proxy, options) : new Pool(origin, options);
   }
 
   post(path: string, body: string): Promise<HttpResult> {
@@ -71,6 +73,7 @@ export class ProviderHttp {
   }
 
   private call(options: Dispatcher.DispatchOptions): Promise<HttpResult> {
+    options.origin = this.origin;
     return exchange(this.pool, options, this.timeoutMs);
   }
 }

@@ -1,3 +1,4 @@
+import type { Category } from '../../generated/prisma/enums.js';
 import type {
   AccountCheck,
   Capabilities,
@@ -16,7 +17,8 @@ import type {
   WebhookVerdict,
 } from '../sms-provider.js';
 import { CallbackUrls } from '../transport/callback-urls.js';
-import { asText } from '../transport/json.js';
+import type { HttpResult } from '../transport/exchange.js';
+import { asText, parseObject } from '../transport/json.js';
 import { ProviderHttp } from '../transport/provider-http.js';
 import { JsonQueries } from '../transport/query.js';
 import { rejection, sendOutcome, type SendAnswerReader } from '../transport/send-outcome.js';
@@ -33,6 +35,18 @@ import {
   twilioReplyXml,
   twilioStatus,
 } from './twilio-webhooks.js';
+
+/** Twilio's traffic shaping and its compliance checks go by a text's purpose. */
+const INTENTS: Record<Category, string> = {
+  otp: 'otp',
+  transactional: 'notifications',
+  marketing: 'marketing',
+};
+
+function refusesIntent(result: HttpResult): boolean {
+  if (result.kind !== 'answered' || ![400, 403].includes(result.status)) return false;
+  return /message.?intent/i.test(asText(parseObject(result.body)?.message) ?? '');
+}
 
 const ANSWER_READER: SendAnswerReader = {
   readSuccess(body, message) {
@@ -62,6 +76,8 @@ class TwilioProvider implements SmsProvider {
   private readonly api: JsonQueries;
   private readonly urls: CallbackUrls;
   private readonly sendPath: string;
+  /** False once Twilio has refused `MessageIntent` for this account. */
+  private sendsIntent = true;
 
   constructor(
     private readonly settings: TwilioSettings,
@@ -91,7 +107,15 @@ class TwilioProvider implements SmsProvider {
     form.append('StatusCallback', this.urls.statusOf(message.id));
     if (validity) form.append('ValidityPeriod', String(validity));
     if (message.sensitive && redactCodes) form.append('ContentRetention', 'discard');
-    return sendOutcome(await this.http.post(this.sendPath, form.toString()), message, ANSWER_READER);
+    if (message.category && this.sendsIntent) form.append('MessageIntent', INTENTS[message.category]);
+
+    let result = await this.http.post(this.sendPath, form.toString());
+    if (form.has('MessageIntent') && refusesIntent(result)) {
+      this.sendsIntent = false;
+      form.delete('MessageIntent');
+      result = await this.http.post(this.sendPath, form.toString());
+    }
+    return sendOutcome(result, message, ANSWER_READER);
   }
 
   verifyWebhook(request: WebhookRequest): WebhookVerdict {

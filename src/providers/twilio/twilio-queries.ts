@@ -1,9 +1,17 @@
 import type { AccountCheck, Receipt } from '../sms-provider.js';
-import { checkAccount, failed, ok, skipped } from '../transport/account-check.js';
+import {
+  checkAccount,
+  failed,
+  ok,
+  ProviderQueryError,
+  skipped,
+  type Finding,
+} from '../transport/account-check.js';
 import { asObject, asObjects } from '../transport/json.js';
 import type { JsonQueries } from '../transport/query.js';
 import { readPrice } from '../transport/values.js';
 import { optionalAddress } from '../transport/webhook.js';
+import { TEST_CREDENTIALS } from './twilio-errors.js';
 import { accountPath, type TwilioSettings } from './twilio-settings.js';
 import { twilioStatus } from './twilio-webhooks.js';
 
@@ -33,13 +41,7 @@ export function checkTwilioAccount(
   return checkAccount(
     {
       settings: 'TWILIO_ACCOUNT_SID, TWILIO_AUTH_TOKEN and TWILIO_BASE_URL',
-      credentials: async () => {
-        const { status, type } = await api.get(`${accountPath(settings)}.json`, 'sid');
-        if (status !== 'active')
-          return failed('Twilio accepts the credentials, but the account is not active.');
-        const trial = type === 'Trial' ? ' A trial account can text verified numbers only.' : '';
-        return ok(`Twilio accepts the credentials.${trial}`);
-      },
+      credentials: () => checkCredentials(api, settings),
       sender: async (sender = settings.sender) => {
         if (sender === undefined) return skipped('The Messaging Service picks the sender.');
         if (!sender.startsWith('+')) return skipped('Only a phone number can be checked.');
@@ -54,4 +56,20 @@ export function checkTwilioAccount(
     },
     otherSenders,
   );
+}
+
+async function checkCredentials(api: JsonQueries, settings: TwilioSettings): Promise<Finding> {
+  try {
+    const { status, type } = await api.get(`${accountPath(settings)}.json`, 'sid');
+    if (status !== 'active') return failed('Twilio accepts the credentials, but the account is not active.');
+    if (type !== 'Trial') return ok('Twilio accepts the credentials.');
+    return failed(
+      "TWILIO_ACCOUNT_SID is a trial account, which can send only Twilio's own templates, to verified numbers. Upgrade it in Twilio's console.",
+    );
+  } catch (error) {
+    if (!(error instanceof ProviderQueryError) || error.providerCode !== TEST_CREDENTIALS) throw error;
+    return failed(
+      "TWILIO_ACCOUNT_SID and TWILIO_AUTH_TOKEN are Twilio's test credentials, which send nothing. Use the live ones.",
+    );
+  }
 }

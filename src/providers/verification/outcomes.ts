@@ -1,11 +1,12 @@
-import { parseObject, type JsonObject } from '../transport/json.js';
+import type { ProxySettings } from '../../config/proxy.settings.js';
+import { asText, parseObject, type JsonObject } from '../transport/json.js';
 import { isTurnedAway, type HttpResult } from '../transport/exchange.js';
 import { ProviderHttp } from '../transport/provider-http.js';
 
 const CONNECTIONS = 32;
 
-export function connect(origin: string, timeoutMs: number): ProviderHttp {
-  return new ProviderHttp(origin, undefined, { timeoutMs, connections: CONNECTIONS });
+export function connect(origin: string, timeoutMs: number, proxy?: ProxySettings): ProviderHttp {
+  return new ProviderHttp(origin, undefined, { timeoutMs, connections: CONNECTIONS, proxy });
 }
 
 export interface Answer {
@@ -14,6 +15,8 @@ export interface Answer {
   body: JsonObject;
   /** The vendor's own code for an error. */
   code: string;
+  /** The vendor's own words for an error. They may quote the number. */
+  message: string;
   /** Safe to log. */
   reason: string;
   /** The vendor certainly did nothing. */
@@ -23,13 +26,21 @@ export interface Answer {
 /** `codeField` is where the vendor's errors have their code. */
 export function readAnswer(result: HttpResult, codeField: string): Answer {
   if (result.kind !== 'answered') {
-    return { status: 0, body: {}, code: '', reason: result.reason, turnedAway: result.kind === 'unsent' };
+    return {
+      status: 0,
+      body: {},
+      code: '',
+      message: '',
+      reason: result.reason,
+      turnedAway: result.kind === 'unsent',
+    };
   }
   const { status } = result;
   const body = parseObject(result.body) ?? {};
   const code = /^\d{1,8}$/.exec(String(body[codeField]))?.[0] ?? '';
   const turnedAway = isTurnedAway(status);
-  return { status, body, code, reason: `HTTP ${status}${code && `, code ${code}`}`, turnedAway };
+  const message = asText(body.message) ?? '';
+  return { status, body, code, message, reason: `HTTP ${status}${code && `, code ${code}`}`, turnedAway };
 }
 
 export function isSuccess({ status }: Answer): boolean {

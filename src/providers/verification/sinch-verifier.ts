@@ -8,6 +8,7 @@ import { signedHeaders, type SinchApplication } from './sinch-signature.js';
 import type {
   CheckOutcome,
   HostedCode,
+  NewCode,
   StartOptions,
   StartOutcome,
   Verifier,
@@ -16,17 +17,34 @@ import type {
 
 const PATH = '/verification/v1/verifications';
 const METHODS = { sms: 'sms', voice: 'callout' } as const;
+const BAD_PARAMETER = '40001';
+const NAMES_NUMBER = /\b(identity|endpoint|msisdn|phone|number)/i;
 const TOO_SOON = '42901';
 /** Sinch does not say how long it wants between two codes. */
 const TOO_SOON_SECONDS = 60;
 const REFUSALS: Record<string, string> = {
-  40001: 'it does not take this number',
+  [BAD_PARAMETER]: 'it does not take this number',
   40003: 'it does not take this number',
   40300: 'the number is barred',
   40303: 'the number is restricted',
   42201: 'it has no route to this number',
 };
 const ENDED = ['FAIL', 'DENIED', 'ERROR', 'ABORTED'];
+
+/** Sinch wants a language and a region, so `en` becomes `en-US`. Undefined for a tag that has no such form. */
+function withRegion(locale: string): string | undefined {
+  try {
+    const { language, region } = new Intl.Locale(locale.replaceAll('_', '-')).maximize();
+    return region && `${language}-${region}`;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether Sinch refused a parameter of the request, and did not name the phone number as the cause. */
+function refusesAnotherParameter({ turnedAway, code, message }: Answer): boolean {
+  return turnedAway && code === BAD_PARAMETER && !NAMES_NUMBER.test(message);
+}
 
 /** A new start ends the number's earlier one, so there is nothing to cancel. */
 class SinchVerifier implements Verifier {
@@ -37,22 +55,12 @@ class SinchVerifier implements Verifier {
     private readonly application: SinchApplication,
   ) {}
 
-  async start(
-    { id, phone, channel }: HostedCode,
-    { locale, expirySeconds }: StartOptions,
-  ): Promise<StartOutcome> {
-    const expiry = new Date(expirySeconds * 1000).toISOString().slice(11, 19);
-    const isText = channel === 'sms';
-    const options = isText
-      ? { smsOptions: { expiry, codeType: 'Numeric' } }
-      : { calloutOptions: locale && { speech: { locale } } };
-    const request = {
-      identity: { type: 'number', endpoint: phone },
-      method: METHODS[channel],
-      reference: id,
-      ...options,
-    };
-    const answer = await this.call('POST', PATH, request, isText ? locale : undefined);
+  async start(hosted: NewCode, { locale, expirySeconds }: StartOptions): Promise<StartOutcome> {
+    const language = locale && withRegion(locale);
+    let answer = await this.requestCode(hosted, expirySeconds, language);
+    // Sinch takes only some languages, and does not say which parameter it refuses.
+    if (language && refusesAnotherParameter(answer)) answer = await this.requestCode(hosted, expirySeconds);
+    if (refusesAnotherParameter(answer)) return failedStart(answer);
     const { body, code, reason } = answer;
     if (answer.turnedAway && code === TOO_SOON)
       return { kind: 'refused', reason, retryAfterSeconds: TOO_SOON_SECONDS };
@@ -101,6 +109,25 @@ class SinchVerifier implements Verifier {
     return this.http.close();
   }
 
+  private requestCode(
+    { id, phone, channel }: NewCode,
+    expirySeconds: number,
+    locale?: string,
+  ): Promise<Answer> {
+    const expiry = new Date(expirySeconds * 1000).toISOString().slice(11, 19);
+    const isText = channel === 'sms';
+    const options = isText
+      ? { smsOptions: { expiry, codeType: 'Numeric' } }
+      : { calloutOptions: locale && { speech: { locale } } };
+    const request = {
+      identity: { type: 'number', endpoint: phone },
+      method: METHODS[channel],
+      reference: id,
+      ...options,
+    };
+    return this.call('POST', PATH, request, isText ? locale : undefined);
+  }
+
   private async call(
     method: 'GET' | 'POST' | 'PUT',
     path: string,
@@ -123,6 +150,6 @@ export const SINCH_VERIFICATION: VerifierDefinition = {
     const key = credential(reader, 'SINCH_VERIFY_KEY', 'Sinch Verification');
     const secret = credential(reader, 'SINCH_VERIFY_SECRET', 'Sinch Verification');
     const origin = reader.origin('SINCH_BASE_URL') ?? 'https://verification.api.sinch.com';
-    return (timeoutMs) => new SinchVerifier(connect(origin, timeoutMs), { key, secret });
+    return (timeoutMs, proxy) => new SinchVerifier(connect(origin, timeoutMs, proxy), { key, secret });
   },
 };

@@ -15,16 +15,24 @@ import type {
 
 const CHANNELS = { sms: 'sms', voice: 'call' } as const;
 const OUT_OF_CHECKS = '60202';
-const OUT_OF_SENDS = '60203';
 /** The life of a verification, after which its counts start anew. */
 const LIFE_SECONDS = 600;
+/** The seconds to wait, by the codes which say that one number has asked too often. */
+const WAITS: Record<string, number> = { [OUT_OF_CHECKS]: LIFE_SECONDS, 60203: LIFE_SECONDS, 60212: 60 };
+/** Codes that concern one number. 60238 is not among them, as it can mean that the account is under review. */
 const REFUSALS: Record<string, string> = {
   60200: 'it does not take this number',
   60205: 'it is a landline, which can only be called',
-  60238: 'it blocks this attempt',
   60410: "it has blocked the number's prefix as fraud",
   60605: "the number's country is turned off in its geo permissions",
 };
+
+const NAMES_ANOTHER_PARAMETER = /parameter\W+(?!To\b)\w/i;
+
+/** Twilio answers 404 to a locale that it has no text for, and names the locale if it has no voice for it. */
+function mayRefuseLocale({ status, turnedAway, message }: Answer): boolean {
+  return status === 404 || (turnedAway && /locale/i.test(message));
+}
 
 class TwilioVerifier implements Verifier {
   readonly name = 'twilio';
@@ -44,11 +52,13 @@ class TwilioVerifier implements Verifier {
       if (!isSuccess(canceled) && canceled.status !== 404)
         return { kind: 'not_started', reason: canceled.reason };
     }
-    const answer = await this.call('/Verifications', {
-      To: phone,
-      Channel: CHANNELS[channel],
-      ...(locale && { Locale: locale }),
+    const request = { To: phone, Channel: CHANNELS[channel] };
+    let answer = await this.call('/Verifications', {
+      ...request,
+      ...(locale && { Locale: locale.replaceAll('_', '-') }),
     });
+    // Without a locale, Twilio takes the language of the number's country.
+    if (locale && mayRefuseLocale(answer)) answer = await this.call('/Verifications', request);
     const { body, code, reason } = answer;
     const vendorId = asText(body.sid);
     if (isSuccess(answer) && vendorId) {
@@ -56,9 +66,8 @@ class TwilioVerifier implements Verifier {
         ? { kind: 'refused', reason: 'it reports that it failed' }
         : { kind: 'started', vendorId };
     }
-    if (!answer.turnedAway || /locale/i.test(asText(body.message) ?? '')) return failedStart(answer);
-    if (code === OUT_OF_SENDS || code === OUT_OF_CHECKS)
-      return { kind: 'refused', reason, retryAfterSeconds: LIFE_SECONDS };
+    if (!answer.turnedAway || NAMES_ANOTHER_PARAMETER.test(answer.message)) return failedStart(answer);
+    if (code in WAITS) return { kind: 'refused', reason, retryAfterSeconds: WAITS[code] };
     return code in REFUSALS
       ? { kind: 'refused', reason: `${REFUSALS[code]} (${code})` }
       : failedStart(answer);
@@ -115,7 +124,7 @@ export const TWILIO_VERIFY: VerifierDefinition = {
     if (service && !/^VA\w+$/.test(service))
       reader.reject('TWILIO_VERIFY_SERVICE_SID', 'must be a SID that starts with VA');
     const origin = reader.origin('TWILIO_BASE_URL') ?? 'https://verify.twilio.com';
-    return (timeoutMs) =>
-      new TwilioVerifier(connect(origin, timeoutMs), `/v2/Services/${service}`, authorization);
+    return (timeoutMs, proxy) =>
+      new TwilioVerifier(connect(origin, timeoutMs, proxy), `/v2/Services/${service}`, authorization);
   },
 };

@@ -1,3 +1,4 @@
+import type { ProxySettings } from '../../config/proxy.settings.js';
 import type { SettingsReader } from '../../config/settings-reader.js';
 import type { AccountCheck } from '../sms-provider.js';
 
@@ -14,6 +15,8 @@ export interface HostedCode {
   /** Null when the answer to its start was lost. */
   vendorId: string | null;
 }
+
+export type NewCode = Omit<HostedCode, 'vendorId'>;
 
 export interface StartOptions {
   locale: string | undefined;
@@ -37,16 +40,16 @@ export type CheckOutcome =
   | { kind: 'not_checked'; reason: string }
   | { kind: 'in_doubt'; reason: string };
 
-/** A vendor's hosted verification. No method rejects, and none repeats a request. */
+/** A vendor's hosted verification. No method rejects. Only a start whose locale was refused is repeated. */
 export interface Verifier {
   readonly name: string;
-  start(code: Omit<HostedCode, 'vendorId'>, options: StartOptions): Promise<StartOutcome>;
+  start(code: NewCode, options: StartOptions): Promise<StartOutcome>;
   check(code: HostedCode, typed: string): Promise<CheckOutcome>;
   checkAccount(): Promise<Omit<AccountCheck, 'subject'>>;
   close(): Promise<void>;
 }
 
-export type CreateVerifier = (timeoutMs: number) => Verifier;
+export type CreateVerifier = (timeoutMs: number, proxy?: ProxySettings) => Verifier;
 
 export interface VerifierDefinition {
   /** The value of OTP_PROVIDER. */

@@ -10,7 +10,7 @@ export class Verifiers implements OnApplicationShutdown {
   readonly chosen: Verifier | undefined;
 
   constructor(@Inject(VERIFIER_SETUP) { create }: { create?: CreateVerifier }, settings: Settings) {
-    this.chosen = create?.(settings.providerTimeoutMs);
+    this.chosen = create?.(settings.providerTimeoutMs, settings.proxy);
   }
 
   async onApplicationShutdown(): Promise<void> {

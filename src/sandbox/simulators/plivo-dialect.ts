@@ -72,6 +72,9 @@ function readSend({ body, headers }: ApiRequest): SimulatedMessage {
     refuse('type mms needs 1 to 10 media_urls');
   if (mediaUrls.length > 0 && !bare(dst).startsWith('1')) refuse('mms is for the US and Canada only');
   if (!(expiry >= 5 && expiry <= 10_799)) refuse('message_expiry is out of range');
+  const dlt = [raw.dlt_entity_id, raw.dlt_template_id, raw.dlt_template_category];
+  if (dlt.some(Boolean) && !dlt.every((field) => typeof field === 'string'))
+    refuse('give dlt_entity_id, dlt_template_id and dlt_template_category together');
 
   const callbackUrl = textOf(raw.url) || undefined;
   return {

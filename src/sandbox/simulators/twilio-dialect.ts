@@ -15,6 +15,8 @@ import { basicCredentials, isPhoneNumber, signedForm, unitsOf, withPlus } from '
 const SENDER = '+13125550100';
 const RATE = 0.0083;
 const FORM = 'application/x-www-form-urlencoded';
+const INTENTS =
+  /^(otp|notifications|marketing|fraud|security|customercare|delivery|education|polling|announcements|events)$/;
 
 const STATES: Record<SimulatedReceipt, { status: string; code?: number }> = {
   queued: { status: 'queued' },
@@ -52,6 +54,7 @@ function readSend({ body, headers }: ApiRequest): SimulatedMessage {
   if (text.length > 1600) refuse(21617, 'The body is over 1600 characters');
   if (mediaUrls.length > 10) refuse(21623, 'Too many media files');
   if (!(validity >= 1 && validity <= 36_000)) refuse(21626, 'Invalid ValidityPeriod');
+  if (!INTENTS.test(form.get('MessageIntent') ?? 'otp')) refuse(20001, 'Invalid MessageIntent');
 
   return {
     providerMessageId: newSid(),

@@ -62,6 +62,22 @@ it.each(['sms', 'voice'])('passes a code by %s once, and records it', async (cha
   expect(await app.all('/messages', { to: phone })).toEqual([]);
 });
 
+it('sends no code of its own to a number that has asked Twilio too often', async () => {
+  const phone = newPhone();
+  vendor.script = () => ({ status: 429, body: { code: 60212 } });
+  const { body, headers } = await send(phone).expect(429);
+  expect([body.code, headers['retry-after']]).toEqual(['number_limit', '60']);
+  expect(await app.all('/messages', { to: phone })).toEqual([]);
+});
+
+it('sends a code of its own, and logs why, while Twilio reviews the account', async () => {
+  const phone = newPhone();
+  vendor.script = () => ({ status: 403, body: { code: 60238 } });
+  await send(phone).expect(200);
+  await verify(phone, codeIn((await until(() => app.receivedBy(phone)[0])).text)).expect(200);
+  await until(() => app.server.program.stdout.includes('code 60238'));
+});
+
 it('passes one of several at once, even if the vendor approves them all', async () => {
   const phone = newPhone();
   await send(phone).expect(200);

@@ -204,3 +204,43 @@ describe('PLIVO_SENDER_ID beside a Powerpack', () => {
     expect((await pooled().checkAccount())[1]).toMatchObject({ subject: 'sender', result: 'ok' });
   });
 });
+
+describe('India', () => {
+  const to = '+919876543210';
+  const DEFAULTS = { PLIVO_DLT_ENTITY_ID: '11', PLIVO_DLT_OTP_TEMPLATE_ID: '22' };
+
+  it.each<[object, unknown[]]>([
+    [
+      { dlt: { entityId: '1', templateId: '2', templateCategory: 'service_explicit' } },
+      ['1', '2', 'service_explicit'],
+    ],
+    [{ dlt: { templateId: '2' } }, ['11', '2', 'service_implicit']],
+    [{ dlt: { templateId: '2' }, category: 'marketing' }, ['11', '2', 'promotional']],
+    [{ dlt: null, category: 'otp' }, ['11', '22', 'service_implicit']],
+    [{ dlt: null }, []],
+    [{ dlt: { templateId: '2' }, to: '+12025550145' }, []],
+  ])('sends %j with the DLT fields %j', async (fields, expected) => {
+    await rig.adapter(DEFAULTS).send(outbound({ to, ...fields }));
+    const { raw } = rig.simulator.received[0]!;
+    expect([raw.dlt_entity_id, raw.dlt_template_id, raw.dlt_template_category].filter(Boolean)).toEqual(
+      expected,
+    );
+  });
+
+  it.each([
+    [{ entityId: '1', templateId: 2 }, /templateId must be digits in quotes/],
+    [{ templateId: '2' }, /PLIVO_DLT_ENTITY_ID/],
+    [{ entityId: '1', template_id: '2' }, /only entityId, templateId/],
+    ['2', /must be an object/],
+  ])('refuses %j, and sends nothing', async (dlt, message) => {
+    expect(await rig.provider.send(outbound({ to, dlt }))).toMatchObject({
+      kind: 'refused',
+      error: { code: 'invalid_message', message: expect.stringMatching(message) },
+    });
+    expect(rig.simulator.received).toEqual([]);
+  });
+
+  it('refuses a currency that does not exist', () => {
+    expect(() => rig.adapter({ PLIVO_CURRENCY: 'rupees' })).toThrow('PLIVO_CURRENCY must be');
+  });
+});

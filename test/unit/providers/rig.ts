@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
+import { readProxy } from '../../../src/config/proxy.settings.js';
 import { SettingsReader } from '../../../src/config/settings-reader.js';
 import { PROVIDER_DEFINITIONS } from '../../../src/providers/definitions.js';
 import type {
@@ -48,6 +49,7 @@ export function configure(name: ProviderName, settings: Settings, timeoutMs = 20
     webhookBase: () => `${PUBLIC_URL}/webhooks/${providerOf(name)}`,
     timeoutMs,
     connections: 8,
+    proxy: readProxy(reader),
   });
 }
 

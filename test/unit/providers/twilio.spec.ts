@@ -1,3 +1,4 @@
+import { text } from 'node:stream/consumers';
 import twilio from 'twilio';
 import type { WebhookRequest } from '../../../src/providers/sms-provider.js';
 import { replyElements } from '../../../src/sandbox/simulators/engine/wire.js';
@@ -173,6 +174,16 @@ describe('quirks', () => {
     [21612, 'refused', 'invalid_sender'],
     [21703, 'refused', 'invalid_sender'],
     [30450, 'refused', 'filtered'],
+    [30453, 'refused', 'filtered'],
+    [572002, 'refused', 'invalid_sender'],
+    [572005, 'refused', 'recipient_not_verified'],
+    [572006, 'not_taken', 'trial_account'],
+    [20008, 'not_taken', 'bad_credentials'],
+    [30023, 'not_taken', 'rate_limited'],
+    [30027, 'not_taken', 'rate_limited'],
+    [30033, 'not_taken', 'invalid_sender'],
+    [30037, 'not_taken', 'account_suspended'],
+    [63038, 'not_taken', 'insufficient_credit'],
     [11200, 'refused', 'invalid_media'],
   ])('reads %d as %s with %s, and not as permanent', async (theirs, kind, code) => {
     const outcome = await (await rig.answering(400, { code: theirs })).send(outbound());
@@ -235,5 +246,38 @@ describe('quirks', () => {
 
   it("refuses an API key's SID in place of the account's", () => {
     expect(() => rig.adapter({ TWILIO_ACCOUNT_SID: 'SK0123' })).toThrow('starts with AC');
+  });
+});
+
+it.each([
+  [200, { sid: 'AC1', status: 'active', type: 'Trial' }, /trial account.*Upgrade it/],
+  [403, { code: 20008 }, /test credentials/],
+])('fails the account check on %d %j', async (status, body, detail) => {
+  const [credentials] = await (await rig.answering(status, body)).checkAccount();
+  expect(credentials).toMatchObject({ result: 'failed', detail: expect.stringMatching(detail) });
+});
+
+describe('MessageIntent', () => {
+  it.each([
+    ['otp', 'otp'],
+    ['transactional', 'notifications'],
+    ['marketing', 'marketing'],
+  ] as const)('is sent for %s as %s', async (category, intent) => {
+    await rig.provider.send(outbound({ category }));
+    expect(rig.simulator.received).toMatchObject([{ raw: { MessageIntent: intent } }]);
+  });
+
+  it.each([
+    [400, ['accepted', 'accepted'], ['otp', null, null]],
+    [500, ['in_doubt', 'in_doubt'], ['otp', 'otp']],
+  ])('is left out only after a certain refusal: %d gives %j', async (status, kinds, sent) => {
+    const intents: (string | null)[] = [];
+    const adapter = await rig.adapterOn(async (request, response) => {
+      intents.push(new URLSearchParams(await text(request)).get('MessageIntent'));
+      if (intents.at(-1)) response.writeHead(status).end('{"message":"MessageIntent is not enabled"}');
+      else response.writeHead(201).end('{"sid":"SM1","status":"queued"}');
+    });
+    const send = async () => (await adapter.send(outbound({ category: 'otp' }))).kind;
+    expect([[await send(), await send()], intents]).toEqual([kinds, sent]);
   });
 });

@@ -60,9 +60,19 @@ describe.each(['sinch', 'twilio'] as const)('%s', (name) => {
     ]);
   });
 
+  it.each(['sms', 'voice'] as const)('sends one code by %s, whatever the locale', async (channel) => {
+    const locales = ['en', 'en-US', 'de_DE', 'zh-Hant-TW', 'tlh', 'en-a', undefined];
+    for (const locale of locales) {
+      const { code } = await start(channel, { locale });
+      expect([locale, (await verifier.check(code, lastCode())).kind]).toEqual([locale, 'approved']);
+    }
+    expect(vendor.delivered).toHaveLength(locales.length);
+  });
+
   it('is in doubt when the answer is lost, and can still check that code', async () => {
     vendor.script = () => 'lose';
     const { outcome, code } = await start();
+    expect(vendor.requests).toHaveLength(1);
     vendor.script = undefined;
     expect([outcome.kind, (await verifier.check(code, lastCode())).kind]).toEqual(['in_doubt', 'approved']);
   });
@@ -135,7 +145,7 @@ describe('Sinch Verification', () => {
       startVerificationWithSmsRequestBody: {
         identity,
         reference: 'a',
-        smsOptions: { expiry: '00:05:00', codeType: 'Numeric', locale: 'de' },
+        smsOptions: { expiry: '00:05:00', codeType: 'Numeric', locale: 'de-DE' },
       },
     });
     const texted = await verifications.reportSmsById({
@@ -146,7 +156,7 @@ describe('Sinch Verification', () => {
       startVerificationWithPhoneCallRequestBody: {
         identity,
         reference: 'b',
-        phoneCallOptions: { speech: { locale: 'de' } },
+        phoneCallOptions: { speech: { locale: 'de-DE' } },
       },
     });
     const called = await verifications.reportPhoneCallById({
@@ -168,6 +178,9 @@ describe('Sinch Verification', () => {
 
   it.each([
     [403, { errorCode: 40300 }, 'refused'],
+    [400, { errorCode: 40001, message: 'Invalid identity' }, 'refused'],
+    [400, { errorCode: 40001, message: 'Invalid expiry' }, 'not_started'],
+    [400, { errorCode: 40001 }, 'not_started'],
     [422, { errorCode: '42201' }, 'refused'],
     [429, { errorCode: 42901 }, 'refused'],
     [200, { id: 'v1', status: 'DENIED', reason: 'Fraud' }, 'refused'],
@@ -187,6 +200,15 @@ describe('Sinch Verification', () => {
     const { code } = await start();
     answering(status, body);
     expect((await verifier.check(code, lastCode())).kind).toBe('wrong');
+  });
+
+  it.each([
+    ['en', ['en-US']],
+    ['pt_br', ['pt-BR']],
+    ['is', ['is-IS', undefined]],
+  ])('asks for %s as %j', async (locale, languages) => {
+    await start('sms', { locale });
+    expect(vendor.requests.map(({ headers }) => headers['accept-language'])).toEqual(languages);
   });
 
   it('does not take an earlier code for one whose start never arrived', async () => {
@@ -227,6 +249,10 @@ describe('Twilio Verify', () => {
     [403, { code: 60205 }, 'refused'],
     [403, { code: 60410 }, 'refused'],
     [429, { code: 60203 }, 'refused'],
+    [429, { code: 60212 }, 'refused'],
+    [403, { code: 60238 }, 'not_started'],
+    [400, { code: 60200, message: 'Invalid parameter `To`: +1' }, 'refused'],
+    [400, { code: 60200, message: 'Invalid parameter: Channel' }, 'not_started'],
     [400, { code: 60200, message: 'Invalid parameter: Locale' }, 'not_started'],
     [429, { code: 20429 }, 'not_started'],
   ])('reads %i %j as %s', async (status, body, kind) => {
@@ -241,6 +267,14 @@ describe('Twilio Verify', () => {
     const { code } = await start();
     answering(200, body);
     expect((await verifier.check(code, lastCode())).kind).toBe('wrong');
+  });
+
+  it.each([
+    ['pt_BR', ['pt-BR']],
+    ['de-DE', ['de-DE', null]],
+  ])('asks for %s as %j', async (locale, locales) => {
+    await start('sms', { locale });
+    expect(vendor.requests.map(({ body }) => new URLSearchParams(body).get('Locale'))).toEqual(locales);
   });
 
   it('starts nothing while the earlier code may still stand', async () => {

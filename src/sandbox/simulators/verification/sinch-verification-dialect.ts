@@ -6,6 +6,8 @@ import type { CreateDialect, SimulatedVerification } from './verification-simula
 const ROUTE = /^\/verification\/v1\/verifications(?:\/(id|reference)\/([^/]+))?$/;
 const STATUSES = { pending: 'PENDING', approved: 'SUCCESSFUL', canceled: 'ABORTED' };
 const DEFAULT_LIFE_SECONDS = 600;
+/** Sinch takes only some tags of a language and a region, and the choice here is ours. Its SDK sends `*` for none. */
+const LOCALES = /^(\*|en-US|en-GB|de-DE|es-ES|fr-FR|it-IT|pt-BR|sv-SE)$/;
 
 const fault = (errorCode: number, message: string): ApiAnswer => ({
   status: Math.floor(errorCode / 100),
@@ -26,10 +28,12 @@ export const sinchVerificationDialect: CreateDialect = (vendor) => {
     );
   }
 
-  async function start(body: string): Promise<ApiAnswer> {
-    const { identity, method, reference, smsOptions } = parseJson(body);
+  async function start({ body, headers }: ApiRequest): Promise<ApiAnswer> {
+    const { identity, method, reference, smsOptions, calloutOptions } = parseJson(body);
     const phone = textOf(fieldsOf(identity).endpoint);
-    if (!/^\+\d{7,15}$/.test(phone) || (method !== 'sms' && method !== 'callout'))
+    const locale = textOf(fieldsOf(fieldsOf(calloutOptions).speech).locale) || headers['accept-language'];
+    if (!/^\+\d{7,15}$/.test(phone)) return fault(40001, 'Invalid identity');
+    if ((method !== 'sms' && method !== 'callout') || !LOCALES.test(locale ?? '*'))
       return fault(40001, 'Bad parameter');
     if (vendor.refuses(phone)) return fault(40300, 'The number is barred');
     if (reference && vendor.verifications.some((each) => each.reference === reference))
@@ -71,7 +75,7 @@ export const sinchVerificationDialect: CreateDialect = (vendor) => {
     async answer(request) {
       if (!isSigned(request)) return fault(40102, 'Invalid signature');
       const [route, by, value] = ROUTE.exec(request.path) ?? [];
-      if (route && !by && request.method === 'POST') return start(request.body);
+      if (route && !by && request.method === 'POST') return start(request);
       const found = by && vendor.verifications.findLast((each) => each[by as 'id' | 'reference'] === value);
       if (!found) return fault(40400, 'Not found');
       if (request.method === 'PUT') return report(found, request.body);

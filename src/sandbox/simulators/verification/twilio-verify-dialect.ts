@@ -5,6 +5,8 @@ import type { CreateDialect, SimulatedVerification } from './verification-simula
 const LIFE_SECONDS = 600;
 const MAX_SENDS = 5;
 const MAX_CHECKS = 5;
+/** Twilio knows most of its languages only without a region. The simulator takes any such language. */
+const LOCALES = /^([a-z]{2}|en-GB|pt-BR|zh-CN|zh-HK)$/i;
 
 const fault = (status: number, code: number, message: string): ApiAnswer => ({
   status,
@@ -37,6 +39,7 @@ export const twilioVerifyDialect: CreateDialect = (vendor) => {
     if (!/^\+\d{7,15}$/.test(phone) || vendor.refuses(phone))
       return fault(400, 60200, 'Invalid parameter `To`');
     if (asked !== 'sms' && asked !== 'call') return fault(400, 60200, 'Invalid parameter `Channel`');
+    if (!LOCALES.test(form.get('Locale') ?? 'en')) return NOT_FOUND;
     const channel = asked === 'sms' ? 'sms' : 'voice';
     // While one is pending, the same code goes out again.
     const verification = Object.assign(named(phone) ?? vendor.open({ phone, channel }, LIFE_SECONDS, 'VE'), {

@@ -50,6 +50,7 @@ export const ADVICE: Record<ErrorCode, string> = {
     'Correct the provider’s credentials in the settings, and restart Textgate. If they are right, check the account’s allow-list.',
   insufficient_credit: 'Top up the provider account. Waiting messages then go out by themselves.',
   account_suspended: 'Contact the provider.',
+  trial_account: 'Upgrade the account in the provider’s console.',
   account_not_found: 'Check the account id and the base URL in the settings.',
   access_denied:
     'Add this server’s address to the allow-list in the provider’s console, or ask the provider.',
