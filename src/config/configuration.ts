@@ -1,7 +1,8 @@
 import type { DynamicModule } from '@nestjs/common';
 import { ConfigModule } from '@nestjs/config';
 import { hasRealProvider, readProviderPlan, type ProviderPlan } from '../providers/provider-plan.js';
-import { ENV_FILE, hasEnvFile, parseEnvFile } from './env-file.js';
+import { ENV_FILE, hasEnvFile, parseEnvFile, type EnvFile } from './env-file.js';
+import { mistypedSettings } from './mistyped-settings.js';
 import { SettingsReader, type Environment } from './settings-reader.js';
 import { Settings } from './settings.js';
 
@@ -30,12 +31,17 @@ export function readSettings(environment: Environment): Configuration {
  */
 export async function loadConfiguration(only?: Environment): Promise<LoadedConfiguration> {
   let configuration!: Configuration;
+  let file: EnvFile = { values: {}, warnings: [] };
   const configModule = await ConfigModule.forRoot({
     isGlobal: true,
     envFilePath: ENV_FILE,
     ignoreEnvFile: only !== undefined || !hasEnvFile(),
-    parser: parseAndWarn,
-    validate: (environment: Environment) => (configuration = readSettings(only ?? environment)),
+    parser: (bytes: Buffer) => (file = parseEnvFile(bytes)).values,
+    validate: (environment: Environment) => {
+      // Before the settings are checked, as a mistyped name may be why one is missing.
+      if (!only) warnOfMistakes(file);
+      return (configuration = readSettings(only ?? environment));
+    },
     // Nothing that has not been validated can be read.
     skipProcessEnv: true,
   });
@@ -43,8 +49,7 @@ export async function loadConfiguration(only?: Environment): Promise<LoadedConfi
 }
 
 /** On standard error, as the log's own settings are not known yet. */
-function parseAndWarn(bytes: Buffer): Record<string, string> {
-  const { values, warnings } = parseEnvFile(bytes);
-  for (const warning of warnings) console.error(`Warning: ${warning}`);
-  return values;
+function warnOfMistakes({ values, warnings }: EnvFile): void {
+  for (const warning of [...warnings, ...mistypedSettings(values, process.env)])
+    console.error(`Warning: ${warning}`);
 }

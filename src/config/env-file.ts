@@ -36,15 +36,21 @@ export function readEnvFile(): EnvFile {
 export function parseEnvFile(bytes: Buffer): EnvFile {
   const values: Record<string, string> = {};
   const warnings: string[] = [];
+  const lineOf = new Map<string, number>();
   let line = 1;
   for (const [entry, name, quoted, rest = ''] of envText(bytes).matchAll(ENTRY)) {
-    const place = `Line ${line} of ${ENV_FILE}`;
+    const start = line;
+    const place = `Line ${start} of ${ENV_FILE}`;
     line += entry.split('\n').length - 1;
     if (entry.includes('\0')) throw new StartupError(`${place} mixes encodings. Save the file as UTF-8.`);
     if (name) {
       values[name] = (parseEnv(`VALUE=${quoted ?? rest}\n`) as Environment).VALUE ?? '';
       const doubt = doubtAbout(name, quoted, rest);
       if (doubt) warnings.push(`${place}: ${name} ${doubt}`);
+      const earlier = lineOf.get(name);
+      if (earlier)
+        warnings.push(`${place}: ${name} is set again, so line ${earlier} is ignored. Remove one of them.`);
+      lineOf.set(name, start);
     } else if (!isBlankOrComment(entry)) {
       warnings.push(`${place} is ignored. Write it as NAME=value, or start it with #.`);
     }

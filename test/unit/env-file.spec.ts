@@ -65,3 +65,21 @@ it("refuses Compose's default PUBLIC_URL outside the sandbox", () => {
   expect(readSettings({ PUBLIC_URL }).plan.sandbox).toBe(true);
   expect(() => readSettings({ PUBLIC_URL, SMS_PROVIDERS: 'plivo' })).toThrow(/PUBLIC_URL is Compose's/);
 });
+
+it('warns of a name that is set twice, and takes the last value', () => {
+  expect(parseEnvFile(utf8('PORT=1\nA="two\nlines"\nPORT=\n'))).toEqual({
+    values: { PORT: '', A: 'two\nlines' },
+    warnings: ['Line 4 of .env: PORT is set again, so line 1 is ignored. Remove one of them.'],
+  });
+});
+
+it("sends real hosted codes with SMS_PROVIDERS=none, beside Compose's PUBLIC_URL", () => {
+  const codes = { OTP_PROVIDER: 'sinch', SINCH_VERIFY_KEY: 'key', SINCH_VERIFY_SECRET: 'c2VjcmV0' };
+  const compose = { NODE_ENV: 'production', PUBLIC_URL: 'http://sandbox-only:3000' };
+  expect(readSettings({ ...codes, ...compose, SMS_PROVIDERS: 'None' }).plan).toEqual({
+    sandbox: false,
+    setups: [],
+    createVerifier: expect.any(Function),
+  });
+  expect(() => readSettings({ SMS_PROVIDERS: 'none,sandbox' })).toThrow('or be none alone');
+});

@@ -1,5 +1,5 @@
 export interface Check {
-  /** `settings`, `database`, `APP_SECRET`, `OTP_PROVIDER`, `PUBLIC_URL`, or a provider's name. */
+  /** `settings`, `database`, `proxy`, `APP_SECRET`, `OTP_PROVIDER`, `PUBLIC_URL`, or a provider's name. */
   subject: string;
   /** Only `failed` makes the command fail. */
   result: 'ok' | 'warning' | 'failed' | 'skipped';

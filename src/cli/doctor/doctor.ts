@@ -1,9 +1,11 @@
 import { readEnvFile } from '../../config/env-file.js';
+import { mistypedSettings } from '../../config/mistyped-settings.js';
 import { EXIT, type ExitCode } from '../exit.js';
 import { counted, print, printJson, table, type OutputOptions } from '../output.js';
 import type { Check } from './check.js';
 import { checkDatabase } from './database-check.js';
 import { checkProviders, type WebhookUrls } from './provider-check.js';
+import { checkProxy } from './proxy-check.js';
 import { checkPublicUrl } from './public-url-check.js';
 import { checkSecret } from './secret-check.js';
 import { checkSettings, Setup } from './settings-check.js';
@@ -20,8 +22,9 @@ export async function doctor({ json }: OutputOptions): Promise<ExitCode> {
   const verifier = await checkVerifier(setup);
   const publicUrl = await checkPublicUrl(setup);
   const checks = [
-    ...checkSettings(setup, warnings),
+    ...checkSettings(setup, [...warnings, ...mistypedSettings(values, process.env)]),
     ...database,
+    ...checkProxy(setup),
     ...providers.flatMap((p) => p.checks),
     ...verifier,
     ...publicUrl,
