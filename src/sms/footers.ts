@@ -1,6 +1,6 @@
 import { BEFORE_KEYWORD, ENDING, IN_ORDER_TO, MESSAGES, OPTING_OUT, REPLY } from './footer-words.js';
 import { isOptOutWord, type KeywordOptions } from './keyword-lists.js';
-import { toWords } from './words.js';
+import { normalizeKeyword, toWords } from './words.js';
 
 export interface Footerless {
   own: string;
@@ -8,130 +8,74 @@ export interface Footerless {
   mayBeTyped: boolean;
 }
 
-const hyphenated = (pattern: string): string => pattern.replaceAll(' ?', '[ -]?');
-const WORD = '(opt[ -]?out|[\\p{L}\\d]{1,20})';
-const LEAVING = `(?:${hyphenated(OPTING_OUT)}|${ENDING})`;
-const OF_TEXTS = `(?: (?:of|from|all|these|your|future|further|more|getting|de|mas|${MESSAGES})){0,4}`;
-
-/** "STOP to cancel", "Stop2Quit", "STOP au 36111" */
-const KEYWORD_FIRST = new RegExp(
-  `\\b(opt[ -]?out|\\p{L}{1,20})(?:(?: (?:${IN_ORDER_TO}) | ?[2=] ?|to)(?:vous |se |te )?${LEAVING}${OF_TEXTS}| (?:au|al|to) \\d{4,6})\\b`,
-  'giu',
+const WORD = '(opt[ -]?out|\\p{L}{1,20})';
+const LEAVING = `(?:${OPTING_OUT.replaceAll(' ?', '[ -]?')}|${ENDING})`;
+/** A footer without a verb: "STOP to cancel", "Stop2Quit", "STOP au 36111", "To opt out: STOP". */
+const VERBLESS = new RegExp(
+  `\\b${WORD}(?:(?: (?:${IN_ORDER_TO}) | ?[2=] ?|to)(?:vous |se |te )?${LEAVING}(?: (?:of|from|all|these|future|de|${MESSAGES})){0,4}| (?:au|al|to) \\d{4,6})\\b|^ ?(?:(?:${IN_ORDER_TO}) )?${LEAVING}: ${WORD}\\W*$`,
+  'iu',
 );
-/** "To opt out: STOP" */
-const KEYWORD_LAST = new RegExp(
-  `(?<=^|[.!?\\n] ?)(?:(?:${IN_ORDER_TO}) ${LEAVING}[:,]?|${LEAVING}:) ${WORD}(?= ?(?:[.!\\n]|$))`,
-  'giu',
-);
-const REPLY_WITH = new RegExp(
-  `(?<!\\b(?:the|this|that|your|these) )\\b(?:${REPLY})(?: (?:${BEFORE_KEYWORD})){0,4}:? (?=${WORD}\\b)`,
-  'giu',
-);
-/** Short, and for one keyword only. */
-const TYPED_BACK = new RegExp(`^(?!.*\\b(?:help|start)\\b)(?:please )?(?:${REPLY})(?: \\S+){1,6}$`);
-const ACTION = new RegExp(
-  `(?:^|, )(?:(?:please|just|simply|or|you can|you may) ){0,2}(?:reply|respond|text(?! mess)|click|tap|visit|call|e-?mail|go to|follow|use|let us know)\\b`,
-  'i',
-);
+const REPLY_WITH = new RegExp(`\\b(?:${REPLY})(?: (?:${BEFORE_KEYWORD})){0,4}:? (?=${WORD}\\b)`, 'giu');
+const ACTION =
+  /(?:^|, )(?:please |just |or )?(?:reply|text(?! mess)|click|tap|visit|call|e-?mail|go to|follow)\b|https?:|www\.|\w\.[a-z]{2,10}\//i;
 const PURPOSE = new RegExp(
-  `\\b(?:${IN_ORDER_TO}) (?:\\w+ ){0,4}?(?:${OPTING_OUT}|(?:${ENDING}|no longer|not|dont|no more) (?:\\w+ ){0,3}?(?:${MESSAGES}))\\b`,
+  `\\b(?:${IN_ORDER_TO}|you can) (?:\\w+ ){0,4}?(?:${OPTING_OUT}|(?:${ENDING}|no longer|not|dont) (?:\\w+ ){0,3}?(?:${MESSAGES}))\\b|^(?:${OPTING_OUT})\\b`,
 );
-const NAMES_LEAVING = new RegExp(`\\b(?:${OPTING_OUT}|${MESSAGES}|interested)\\b`);
-const OPTS_OUT = new RegExp(`\\b(?:${OPTING_OUT})\\b`);
-const STARTS_AS_PURPOSE = new RegExp(
-  `^(?:(?:${IN_ORDER_TO}|you can|you may|should you)\\b|(?:${OPTING_OUT})$)`,
+const RHETORICAL = new RegExp(
+  `^(?!.*\\b(?:i|me|my|why|(?:can|could|will) you)\\b).*\\b(?:${OPTING_OUT}|${MESSAGES})\\b`,
 );
-const GOES_ON = new RegExp(`^(?:or|${IN_ORDER_TO})\\b|^\\w+ (?:or|ou|o|${IN_ORDER_TO})\\b`);
+const TYPED_BACK = new RegExp(`^(?!.*\\b(?:help|start)\\b)(?:please )?(?:${REPLY})(?: \\S+){1,6}$`);
 /** A robot tells us what to do. A person talks about themselves, or about what did not work. */
 const PERSONAL = /\b(?:i|im|ive|me|my|je|jai|moi|yo|ich|ik|why|work(?:s|ed|ing)?|tried|already|said)\b/;
-const LINK = /\b(?:https?:\/\/|www\.|[a-z\d-]{1,63}\.[a-z]{2,10}\/)\S{0,300}[^\s.,!?]/gi;
-const LINK_MARK = '\ufffc';
-const SHOUTED_AFTER = /(?<!\b(?:to|or|2)|,) (STOP)\W*$/;
 
 /**
  * Takes out what a robot or a forwarded text says about opting out. A short footer that is the whole text, or
  * one that opens it without a verb, was typed back by a person, and becomes its keyword. `text` has no accents.
  */
-export function withoutFooters(text: string, { extraKeywords }: KeywordOptions): Footerless {
-  const isKeyword = (word: string): boolean =>
-    isOptOutWord(word.replace(/[ -]/g, '').toUpperCase(), extraKeywords);
-  const sentences = text
-    .replace(/[^\S\n]+/g, ' ')
-    .replace(LINK, LINK_MARK)
-    .split(/(?<=[.!?\n])(?![.!?\n])/);
-
+export function withoutFooters(text: string, options: KeywordOptions): Footerless {
+  const sentences = text.replace(/[^\S\n]+/g, ' ').split(/(?<=\n|[.!?] )/);
   const kept: string[] = [];
-  let keyword: string | undefined;
+  let mayBeTyped = /out STOP\W*$/.test(text);
   for (const sentence of sentences) {
-    const footer = readFooter(sentence, isKeyword);
-    keyword ??= footer?.keyword;
-    // "Don't want these texts? Reply STOP."
-    if (footer && isRhetorical(kept.at(-1) ?? '')) kept.pop();
-    kept.push(footer ? `${footer.rest}.` : sentence);
+    if (isInstruction(sentence, options)) {
+      // "Don't want these texts? Reply STOP."
+      if (kept.at(-1)?.includes('?') && RHETORICAL.test(toWords(kept.at(-1) ?? ''))) kept.pop();
+      const clauses = sentence.split(',');
+      const start = clauses.findIndex(
+        (clause) =>
+          keywordAskedFor(clause, options) || PURPOSE.test(toWords(clause)) || ACTION.test(clause.trim()),
+      );
+      kept.push(`${clauses.slice(0, Math.max(0, start)).join(',')}.`);
+      continue;
+    }
+    const [footer = '', first, last] = VERBLESS.exec(sentence) ?? [];
+    const [keyword = '', before] = [first ?? last, toWords(sentence.slice(0, sentence.indexOf(footer)))];
+    const isFooter = isKeyword(keyword, options) && !PERSONAL.test(before);
+    const opensText = kept.length === 0 && /^(?:please)?$/.test(before);
+    mayBeTyped ||= isFooter && !opensText;
+    kept.push(isFooter ? sentence.replace(footer, opensText ? keyword.toUpperCase() : '.') : sentence);
   }
-  const rest = kept.join('');
-  const words = toWords(text);
-  if (keyword && TYPED_BACK.test(words) && /^(?:please|thanks|)$/.test(toWords(rest))) {
-    return { own: keyword, mayBeTyped: false };
-  }
-  if (words !== '' && toWords(rest) === '') return { own: '', mayBeTyped: true };
-
-  let mayBeTyped = false;
-  const replace = (footer: string, word: string, index: number, whole: string): string => {
-    if (!isKeyword(word)) return footer;
-    if (/^\W*(?:please\W+)?$/i.test(whole.slice(0, index))) return word.toUpperCase();
-    // "I want to stop to unsubscribe" and "I text STOP to end it" are the person's own sentences.
-    if (PERSONAL.test(toWords(/[^.!?\n]*$/.exec(whole.slice(Math.max(0, index - 80), index))?.[0] ?? '')))
-      return footer;
-    mayBeTyped = true;
-    return '.';
-  };
-  const own = rest.replace(KEYWORD_FIRST, replace).replace(KEYWORD_LAST, replace);
-  return { own, mayBeTyped };
+  const own = kept.join('');
+  const isAllFooter = /^(?:please|thanks)?$/.test(toWords(own));
+  const typedBack = isAllFooter && TYPED_BACK.test(toWords(text)) && keywordAskedFor(text, options);
+  return typedBack
+    ? { own: typedBack, mayBeTyped: false }
+    : { own, mayBeTyped: mayBeTyped || (toWords(own) === '' && toWords(text) !== '') };
 }
 
-/** If the sentence tells its reader how to opt out: with which keyword, and the words that are no part of that. */
-function readFooter(
-  sentence: string,
-  isKeyword: (word: string) => boolean,
-): { keyword?: string; rest: string } | undefined {
-  const words = toWords(sentence);
-  if (sentence.includes('?')) return undefined;
-  const hasPurpose = PURPOSE.test(words);
-  const reply = [...sentence.matchAll(REPLY_WITH)].find(({ 0: verb, 1: word = '', index }) => {
-    const next = toWords(sentence.slice(index + verb.length, index + verb.length + 40));
-    const isNamed = word === word.toUpperCase() || hasPurpose || GOES_ON.test(next);
-    return isNamed && (isKeyword(word) || /^(?:help|aide)$/i.test(word));
-  });
-  if (!reply) {
-    const isFooter =
-      (hasPurpose && ACTION.test(sentence.trim())) || (sentence.includes(LINK_MARK) && OPTS_OUT.test(words));
-    if (!isFooter || PERSONAL.test(words)) return undefined;
-    const isOwn = (clause: string): boolean =>
-      !PURPOSE.test(toWords(clause)) && !OPTS_OUT.test(toWords(clause)) && !ACTION.test(clause.trim());
-    return { rest: sentence.split(',').filter(isOwn).join(',') };
-  }
-  if (PERSONAL.test(words)) return undefined;
-
-  const head = sentence.slice(0, reply.index);
-  const [instruction = '', ...later] = sentence.slice(reply.index).split(/[,;]/);
-  const added = SHOUTED_AFTER.exec(instruction.slice(reply[0].length))?.[1];
-  const rest = [
-    ...head
-      .split(',')
-      .filter((clause) => !STARTS_AS_PURPOSE.test(toWords(clause)) && !PURPOSE.test(toWords(clause))),
-    ...later.filter((clause) => !GOES_ON.test(toWords(clause)) && !isKeyword(clause.trim())),
-    ...(added && !/ (?:TO|OR) STOP/.test(instruction) ? [`and ${added}`] : []),
-  ];
-  return { keyword: isKeyword(reply[1] ?? '') ? reply[1] : undefined, rest: rest.join(',') };
+/** Whether the sentence tells its reader how to opt out. */
+function isInstruction(sentence: string, options: KeywordOptions): boolean {
+  const [words, keyword] = [toWords(sentence), keywordAskedFor(sentence, options)];
+  if (PERSONAL.test(words) || sentence.includes('?')) return false;
+  if (keyword)
+    return keyword === keyword.toUpperCase() || PURPOSE.test(words) || /^\w+ \w+ (?:to|2) /.test(words);
+  return (PURPOSE.test(words) && ACTION.test(sentence.trim())) || /^reply help\b/.test(words);
 }
 
-function isRhetorical(sentence: string): boolean {
-  const words = toWords(sentence);
-  return (
-    sentence.includes('?') &&
-    NAMES_LEAVING.test(words) &&
-    !PERSONAL.test(words) &&
-    !/\b(?:can|could|will) you\b/.test(words)
-  );
+function keywordAskedFor(text: string, options: KeywordOptions): string | undefined {
+  return [...text.matchAll(REPLY_WITH)].find(([, word = '']) => isKeyword(word, options))?.[1];
+}
+
+function isKeyword(word: string, { extraKeywords }: KeywordOptions): boolean {
+  return word !== '' && isOptOutWord(normalizeKeyword(word), extraKeywords);
 }

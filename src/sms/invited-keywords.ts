@@ -1,100 +1,64 @@
 import { BEFORE_KEYWORD, ENDING, IN_ORDER_TO, MESSAGES, OPTING_OUT, REPLY } from './footer-words.js';
 import { isOptOutWord } from './keyword-lists.js';
-import { normalizeKeyword, plain, toWords } from './words.js';
+import { normalizeKeyword, plain } from './words.js';
 
-const MAX_KEYWORD_WORDS = 4;
-/** How many words on each side of a keyword can say what it is for. */
-const CONTEXT_WORDS = 16;
-
-const OR = 'or|ou|o|oder|oppure|of';
-const ASKED_FOR = new RegExp(`(?:^| )(?:${REPLY})(?: to this \\w+)?(?: (?:${BEFORE_KEYWORD})){0,4}$`);
-const LISTED = new RegExp(`\\b(?:${REPLY}) .* (?:${OR}|,)(?: (?:${BEFORE_KEYWORD}))?$`);
-const IS_A_PURPOSE = new RegExp(`(?:^| )(?:to|pour|para|pra|zum|per|te)$`);
-const PURPOSE_AFTER = new RegExp(
-  `^(?:${IN_ORDER_TO}|=) (.+?)(?= ,| (?:${OR}) \\w+ (?:${IN_ORDER_TO}) | (?:${REPLY}) (?:help|\\w+ (?:to|for)) |$)`,
+const pattern = (source: string, flags = ''): RegExp => new RegExp(source, `i${flags}`);
+const OR = '(?:,|or|ou|o|oder|oppure|of)';
+const VERB = pattern(`\\b(?:${REPLY})\\b`);
+/** A keyword is offered after "reply", or as a further choice. The groups are the next one, two and three words. */
+const OFFER = pattern(
+  `(?:^| )(?:${REPLY}|${OR})(?: to this \\w+)?(?: (?:${BEFORE_KEYWORD})){0,4}(?= ((([^ ,]+)(?: [^ ,]+)?)(?: [^ ,]+)?))`,
+  'g',
 );
-const PURPOSE_BEFORE = new RegExp(
-  `^(?:.* , (?:(?:${OR}) )?(?=to |para |pour ))?(?:${IN_ORDER_TO}|need to|want to) (.+?)(?: ,)?(?: please)? (?:${REPLY})\\b`,
+/** May stand between a keyword and its purpose: further keywords, a short code, "at any time". */
+const ASIDE = `(?:(?:, )?${OR} [^ ,]+|(?:to|at|al|au|an|para|naar) (?:\\d{3,}|this \\w+|us)|(?:at )?any ?time|now|back|,(?= [uo]m))`;
+const PURPOSE_AFTER = pattern(
+  `^(?: ${ASIDE}){0,6}?(?: (?:${IN_ORDER_TO}) (?!\\d{3}|this |us\\b)(.+?)(?= (?:,|or \\w+ (?:to|for)) |$)|$)`,
 );
-const ASIDE = /^(?:(?:to|at|al|au|an|para|naar) (?:\d{3,}|this \w+|us)|(?:at )?any ?time|now|back)(?: |$)/;
-const ABOUT_TEXTS = new RegExp(`\\b(?:${OPTING_OUT}|${MESSAGES}|(?:our|this|mailing) list)\\b`);
-const ONLY_ENDING = new RegExp(
-  `^(?:te )?(?:${ENDING})(?: (?:(?:${OR}) )?(?:${ENDING}|all|these|them|(?:at )?any ?time))*(?: (?:(?:${OR}|and) )?(?:help|msg|message|std)\\b.*)?$`,
+const PURPOSE_BEFORE = pattern(
+  `.*, (?:or )?(?:${IN_ORDER_TO}|need to|want to) (.+?)(?: ,)?(?: please)? (?:${REPLY})\\b`,
+);
+const ABOUT_TEXTS = pattern(`\\b(?:${OPTING_OUT}|${MESSAGES}|(?:our|this|mailing) list)\\b`);
+const ONLY_ENDING = pattern(
+  `^(?:te )?(?:${ENDING})(?: (?:or|and|${ENDING}|all|these|them|at|any ?time))*(?:$| (?:help|msg|message|std|${REPLY})\\b)`,
 );
 /** People send these about an order, a booking or a survey too. The others mean little but opting out. */
 const EVERYDAY = /^(?:CANCEL|CANCELAR|END|ENDE|QUIT|REMOVE|REMOVER|REVOKE|ALTO)$/;
+const BESIDE_STOP = pattern(
+  `\\bSTOP(?: ${OR}(?: \\w+)?){1,6} \\|| \\|(?: ${OR}(?: \\w+)?){0,6} ${OR} STOP (?:to|for)\\b`,
+);
 
 /**
  * The opt-out keywords that an outgoing text asks for with some other purpose, as "Reply CANCEL to cancel"
  * does. Whoever obeys is opted out. A real footer gives none.
  */
 export function invitedOptOutKeywords(text: string, extraKeywords: readonly string[]): string[] {
-  const extras = new Set(extraKeywords.map(normalizeKeyword));
-  const isKeyword = (letters: string): boolean => isOptOutWord(letters) || extras.has(letters);
-  const hasLowerCase = /\p{Ll}/u.test(text);
-  const sentences = plain(text)
-    .replace(/['’]/g, '')
-    .replace(/(?<=\p{L})2(?=\p{L})/gu, ' to ')
-    .replace(/[/|()]/g, ',')
-    .split(/[.!?;\n]/);
-  const invited = sentences.flatMap((sentence) =>
-    invitedIn(sentence.match(/[\p{L}\p{M}\p{N}]+|[,=]/gu) ?? [], isKeyword, hasLowerCase),
-  );
+  const spelled = plain(text)
+    .replace(/(?<=\p{L})2(?=\p{L})|=/gu, ' to ')
+    .replace(/[/|()]/g, ',');
+  const invited = spelled.split(/[.!?;\n]/).flatMap((sentence) => {
+    const words = [',', ...(sentence.match(/[\p{L}\p{M}\p{N}]+|,/gu) ?? [])].join(' ');
+    return [...words.matchAll(OFFER)].flatMap(({ 0: offer, 1: three, 2: two, 3: one, index }) => {
+      const typed = [three, two, one].find((next = '') =>
+        isOptOutWord(normalizeKeyword(next), extraKeywords),
+      );
+      if (!typed) return [];
+      const [keyword, before] = [typed.toUpperCase(), words.slice(0, index + offer.length)];
+      const after = words.slice(before.length + typed.length + 1);
+      const [ending, purpose] = PURPOSE_AFTER.exec(after) ?? [];
+      const isShouted = typed === keyword && /\p{Ll}/u.test(text);
+      const isOffered = VERB.test(before) ? isShouted || ending !== undefined : isShouted && purpose;
+      // In "STOP, END or CANCEL to cancel", STOP shows that all three are for opting out.
+      const isEveryday = EVERYDAY.test(keyword) && !BESIDE_STOP.test(`${before} |${after}`);
+      return isOffered && !isFooter(isEveryday, purpose ?? PURPOSE_BEFORE.exec(before)?.[1]) ? [keyword] : [];
+    });
+  });
   return [...new Set(invited)];
 }
 
-function invitedIn(
-  tokens: string[],
-  isKeyword: (letters: string) => boolean,
-  hasLowerCase: boolean,
-): string[] {
-  const upper = tokens.map((token) => token.toUpperCase());
-  const words = (from: number, to: number): string =>
-    tokens.slice(Math.max(0, from), to).join(' ').toLowerCase();
-  const endOfKeyword = (start: number): number | undefined => {
-    for (let end = Math.min(start + MAX_KEYWORD_WORDS, tokens.length); end > start; end--) {
-      if (isKeyword(upper.slice(start, end).join(''))) return end;
-    }
-    return undefined;
-  };
-
-  const invited: string[] = [];
-  for (let start = 0; start < tokens.length; start++) {
-    let end = endOfKeyword(start);
-    if (end === undefined) continue;
-    const before = words(start - CONTEXT_WORDS, start);
-    if (IS_A_PURPOSE.test(before)) continue;
-
-    // "STOP, END or QUIT to opt out" has one purpose for all.
-    const keywords = [upper.slice(start, end).join(' ')];
-    for (let next = end; /^(?:,|OR|OU|O|ODER)$/.test(upper[next] ?? '');) {
-      const nextEnd = endOfKeyword(++next);
-      if (nextEnd === undefined) continue;
-      keywords.push(upper.slice(next, nextEnd).join(' '));
-      end = next = nextEnd;
-    }
-    const after = words(end, end + CONTEXT_WORDS)
-      .replace(/^, (?=um |om )/, '')
-      .replace(ASIDE, '')
-      .replace(ASIDE, '');
-    const purpose = PURPOSE_AFTER.exec(after)?.[1];
-    const isShouted = hasLowerCase && tokens[start] === upper[start];
-    const isOffered =
-      (ASKED_FOR.test(before) && (isShouted || purpose !== undefined || /^(?:,|$)/.test(after))) ||
-      (LISTED.test(before) && (isShouted || purpose !== undefined || after === '')) ||
-      (isShouted && purpose !== undefined && /(?:^|,|\bor)$/.test(before));
-    if (isOffered && !isFooter(keywords, purpose ?? PURPOSE_BEFORE.exec(before)?.[1]))
-      invited.push(...keywords);
-    start = end - 1;
-  }
-  return invited;
-}
-
-function isFooter(keywords: string[], purpose: string | undefined): boolean {
-  const isEveryday = keywords.every((keyword) => EVERYDAY.test(keyword));
+function isFooter(isEveryday: boolean, purpose: string | undefined): boolean {
   if (purpose === undefined) return !isEveryday;
-  const words = toWords(purpose);
-  if (ABOUT_TEXTS.test(words)) return true;
   // "STOP to cancel" and "END to stop" are footers, but "CANCEL to cancel" is how reminders are worded.
-  return ONLY_ENDING.test(words) && !(isEveryday && /^(?:cancel|annul|remove)/.test(words));
+  const isBooking = isEveryday && /^(?:cancel|annul|remove)/i.test(purpose);
+  return ABOUT_TEXTS.test(purpose) || (ONLY_ENDING.test(purpose) && !isBooking);
 }

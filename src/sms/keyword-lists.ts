@@ -7,6 +7,8 @@ export interface Keyword {
   language: Language;
 }
 
+type Row = Keyword & { words: string[]; pattern: RegExp };
+
 export interface KeywordOptions {
   /** The installation's own opt-out keywords. */
   extraKeywords?: readonly string[];
@@ -66,14 +68,11 @@ const ROWS = [
 ];
 
 const OPT_OUT_WORDS = new Set(Object.values(OPT_OUTS).join(' ').split(' '));
-const ANY_COURTESY = `(?:${anyOf(Object.values(COURTESIES).join(' '))})*`;
-const extraPatterns = new WeakMap<readonly string[], RegExp>();
+const ONLY_COURTESIES = new RegExp(`^(?:${anyOf(Object.values(COURTESIES).join(' '))})*$`);
 
 /** Takes a whole text made of keywords, repeated or not, and courtesies. */
-export function readKeyword(
-  text: string,
-  { extraKeywords, phone = '' }: KeywordOptions = {},
-): Keyword | undefined {
+export function readKeyword(text: string, options: KeywordOptions = {}): Keyword | undefined {
+  const { extraKeywords = [], phone = '' } = options;
   const letters = normalizeKeyword(text);
   const rows = ROWS.filter(({ pattern }) => pattern.test(letters));
   const atHome = rows.find(
@@ -81,9 +80,10 @@ export function readKeyword(
       HOME_PREFIXES[language]?.test(phone) && words.some((word) => letters.includes(word)),
   );
   const match = atHome ?? rows[0];
-  if (extraKeywords?.length && patternOf(extraKeywords).test(letters)) {
+  const isExtra = (keyword: string): boolean =>
+    letters.includes(keyword) && ONLY_COURTESIES.test(letters.replaceAll(keyword, ''));
+  if (extraKeywords.map(normalizeKeyword).some(isExtra))
     return { kind: 'opt_out', language: match?.language ?? 'en' };
-  }
   return match && { kind: match.kind, language: match.language };
 }
 
@@ -96,28 +96,10 @@ function byLanguage(lists: Partial<Record<Language, string>>): [Language, string
   return Object.entries(lists) as [Language, string][];
 }
 
-function row(
-  kind: Keyword['kind'],
-  language: Language,
-  words: string,
-  borrowed = '',
-): Keyword & { words: string[]; pattern: RegExp } {
+function row(kind: Keyword['kind'], language: Language, words: string, borrowed = ''): Row {
   const [keyword, courtesy] = [anyOf(`${words} ${borrowed}`), anyOf(COURTESIES[language])];
   const pattern = new RegExp(`^(?:${courtesy})*(?:${keyword})(?:${keyword}|${courtesy})*$`);
   return { kind, language, words: words.split(' '), pattern };
-}
-
-/** These are not stretched and do not combine, as nothing says that they would split in only one way. */
-function patternOf(keywords: readonly string[]): RegExp {
-  let pattern = extraPatterns.get(keywords);
-  if (!pattern) {
-    const choices = keywords.map((keyword) =>
-      normalizeKeyword(keyword).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'),
-    );
-    pattern = new RegExp(`^${ANY_COURTESY}(${choices.join('|')})\\1{0,9}${ANY_COURTESY}$`);
-    extraPatterns.set(keywords, pattern);
-  }
-  return pattern;
 }
 
 /** A choice that came twice would double the work at every word of a text. */

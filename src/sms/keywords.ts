@@ -1,8 +1,10 @@
 import { withoutFooters } from './footers.js';
 import { readKeyword, type Keyword, type KeywordOptions, type Language } from './keyword-lists.js';
-import { findCommand, findHint, findRequest, startsSentence } from './opt-out-phrases.js';
+import { findMention, findRequest, startsSentence } from './opt-out-phrases.js';
+import { STOP } from './phrasebooks/english.js';
+import { mayRefuseInOtherLanguage } from './phrasebooks/other-languages.js';
 import { unquote } from './quotations.js';
-import { plain } from './words.js';
+import { plain, toWords } from './words.js';
 
 export { normalizeKeyword } from './words.js';
 
@@ -18,6 +20,10 @@ const CLAUSE_BREAK = /[.,;:!?\n]|\s[-–—]\s|\bbut\b/i;
 /** The longest run of keywords and courtesies that is looked for at the start of a clause. */
 const MAX_OPENING_WORDS = 5;
 const SHOUTED_ENDING = /\p{Ll}\W+(?:STOP|ARRET|BAJA)\W*$/u;
+/** An order to stop something, which may be the texts or a delivery. */
+const ORDER_TO_STOP = new RegExp(
+  `^(?:(?:please|pls|plz|ok|just|hi|hey|svp) ){0,3}(?:${STOP}|(arret(?:e[zr]?)?)(?! (?:de|du|des|maladie)\\b)) \\w`,
+);
 const COMPLAINT = /\b(?:wrong (?:number|person)|i|me|my)\b/i;
 const STOP_SIGNS = /[🛑⛔🚫🖕]/u;
 
@@ -57,13 +63,15 @@ function readUnquoted(text: string, options: KeywordOptions): Intent {
   const keywordClause = clauses.find((clause) => readKeyword(clause, options)?.kind === 'opt_out');
   if (keywordClause !== undefined) return readKeywordAmongWords(keywordClause, own, options);
 
-  const hinted = findHint(own);
+  const mentioned =
+    findMention(own, 'complaint') ?? findMention(own, 'request') ?? findKeywordWithName(own, options);
   // No robot says "Wrong number. STOP to end".
-  if (hinted)
-    return { kind: mayBeTyped && COMPLAINT.test(own) ? 'opt_out' : 'possible_opt_out', language: hinted };
+  if (mentioned && mayBeTyped && COMPLAINT.test(own)) return { kind: 'opt_out', language: mentioned };
+  if (mentioned) return doubt(mentioned);
 
-  const commanded = findCommand(own) ?? findKeywordWithName(own, options);
-  return commanded || mayBeTyped || SHOUTED_ENDING.test(own) ? doubt(commanded) : NONE;
+  const [order, inFrench] = ORDER_TO_STOP.exec(toWords(own)) ?? [];
+  if (order) return doubt(inFrench ? 'fr' : 'en');
+  return mayBeTyped || SHOUTED_ENDING.test(own) || mayRefuseInOtherLanguage(own) ? doubt() : NONE;
 }
 
 /** Reads "STOP who is this" like "STOP. Who is this?", but leaves "Please stop my order" whole. */
@@ -84,17 +92,18 @@ function readKeywordAmongWords(clause: string, text: string, options: KeywordOpt
   const isStop = /stop|arret|baja/i.test(clause);
   const isInsisted =
     /STOP|ARRET|BAJA/.test(clause) || /please|pls|plz|kindly|svp|stp|favor|bitte/i.test(clause);
-  const isCertain = hasOwnLine || (isStop && isInsisted) || findHint(text.replace(clause, ' ')) !== undefined;
+  const rest = text.replace(clause, ' ');
+  const isCertain =
+    hasOwnLine || findMention(rest, 'complaint') || (isStop && (isInsisted || findMention(rest, 'request')));
   return {
     kind: isCertain ? 'opt_out' : 'possible_opt_out',
     language: readKeyword(clause, options)?.language ?? 'en',
   };
 }
 
-/** A keyword with a programme's name or short code: "BAJA 55512". The phrasebook knows the English ones. */
+/** A keyword with a programme's name or short code: "BAJA 55512". */
 function findKeywordWithName(text: string, options: KeywordOptions): Language | undefined {
   const [first = '', ...others] = text.trim().split(/\s+/);
-  if (others.length !== 1 || readKeyword(first, {})?.language === 'en') return undefined;
-  const keyword = readKeyword(first, options);
-  return keyword?.kind === 'opt_out' ? keyword.language : undefined;
+  const keyword = others.length === 1 ? readKeyword(first, options) : undefined;
+  return keyword?.kind === 'opt_out' && readKeyword(first)?.language !== 'en' ? keyword.language : undefined;
 }

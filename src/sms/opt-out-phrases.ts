@@ -1,94 +1,123 @@
-// Plain-language opt-outs.
+// One rule reads every language. A request is a word for stopping with a word for our texts, or a word for
+// leaving. It is plain when its sentence holds only words that change nothing. Any other word may name another
+// person, a time or a condition, so the request is then only flagged.
 import type { Language } from './keyword-lists.js';
-import { DUTCH } from './phrasebooks/dutch.js';
 import { ENGLISH } from './phrasebooks/english.js';
-import { FRENCH } from './phrasebooks/french.js';
-import { GERMAN } from './phrasebooks/german.js';
-import { ITALIAN } from './phrasebooks/italian.js';
+import { DUTCH, FRENCH, GERMAN, ITALIAN, PORTUGUESE, SPANISH } from './phrasebooks/european.js';
 import type { Phrasebook } from './phrasebooks/phrasebook.js';
-import { PORTUGUESE } from './phrasebooks/portuguese.js';
-import { SPANISH } from './phrasebooks/spanish.js';
 import { toWords } from './words.js';
 
 interface Clause {
   words: string;
-  /** The punctuation that follows it. */
+  /** The punctuation that follows the words. */
   ending: string;
 }
 
-const PHRASEBOOKS: readonly Phrasebook[] = [ENGLISH, FRENCH, SPANISH, PORTUGUESE, GERMAN, ITALIAN, DUTCH];
-const CONTEXT_LENGTH = 80;
-const CONTEXT_CLAUSES = 4;
-const CLAUSE = /([^.,;:!?\n()]+)([.,;:!?\n()\s]*)/g;
-
-/** The language of a request that nothing qualifies, if the text has one. */
-export function findRequest(text: string): Language | undefined {
-  const clauses = clausesOf(text);
-  return PHRASEBOOKS.find((book) => {
-    const parts = clauses.flatMap((clause) => splitAtBut(clause, book));
-    return parts.some((_, index) => isPlainRequest(parts, index, book));
-  })?.language;
+/** A request, with the words of its clause that come before and after it. */
+interface Match {
+  lead: string;
+  request: string;
+  remark: string;
 }
 
-/** The language of any request, however qualified, or of a complaint that may be one. */
-export function findHint(text: string): Language | undefined {
+/** A phrasebook's entries as patterns. A whole request has nothing after it but filler or another sentence. */
+type Grammar = { language: Language } & Record<
+  Exclude<keyof Phrasebook, 'language' | 'stop' | 'texts' | 'leave'> | 'request' | 'wholeRequest' | 'pause',
+  RegExp
+>;
+
+const GRAMMARS = [ENGLISH, FRENCH, SPANISH, PORTUGUESE, GERMAN, ITALIAN, DUTCH].map(grammarOf);
+const CLAUSE = /([^.,;:!?\n()]+)([.,;:!?\n()\s]*)/g;
+const PAUSE = /\s[-–—]\s|\s(?=(?:but|pero|aber|maar)\b)/gi;
+/** The context that is read is bounded, so that a long text takes linear time. */
+const CONTEXT_LENGTH = 120;
+const LATER_CLAUSES = 3;
+
+/** The language of a plain request to us, if the text has one. */
+export function findRequest(text: string): Language | undefined {
   const clauses = clausesOf(text);
-  return PHRASEBOOKS.find((book) =>
-    clauses
-      .flatMap((clause) => splitAtBut(clause, book))
-      .some(({ words }) => book.hints.some((hint) => meant(hint, words, book).length > 0)),
+  return GRAMMARS.find((grammar) =>
+    clauses.some(({ words }, index) =>
+      matchesOf(grammar.wholeRequest, words, grammar).some((match) =>
+        isPlain(match, clauses, index, grammar),
+      ),
+    ),
   )?.language;
 }
 
-/** The language of an order to stop something that may not be the texts. */
-export function findCommand(text: string): Language | undefined {
+/** The language of a request that is not plain, or of a complaint. */
+export function findMention(text: string, kind: 'request' | 'complaint'): Language | undefined {
   const clauses = clausesOf(text);
-  return PHRASEBOOKS.find(({ command }) => clauses.some(({ words }) => command?.test(words)))?.language;
+  return GRAMMARS.find((grammar) =>
+    clauses.some(({ words }) => matchesOf(grammar[kind], words, grammar).length > 0),
+  )?.language;
 }
 
 export function startsSentence(text: string): boolean {
-  const words = toWords(text);
-  return PHRASEBOOKS.some(({ newSentence }) => newSentence.test(words));
+  return GRAMMARS.some(({ sentence }) => sentence.test(toWords(text)));
 }
 
-function isPlainRequest(clauses: Clause[], index: number, book: Phrasebook): boolean {
+function isPlain(
+  { lead, request, remark }: Match,
+  clauses: Clause[],
+  index: number,
+  grammar: Grammar,
+): boolean {
   const { words, ending } = clauses[index] as Clause;
-  const previous = clauses[index - 1];
-  const later = clauses.slice(index + 1, index + CONTEXT_CLAUSES).map((clause) => clause.words);
+  const previous = /^[,:]/.test(clauses[index - 1]?.ending ?? '') ? (clauses[index - 1]?.words ?? '') : '';
+  const later = clauses.slice(index + 1, index + 1 + LATER_CLAUSES).map((clause) => clause.words);
+  const isCommand = grammar.command.test(request);
 
-  return meant(book.completeRequest, words, book).some((match) => {
-    const lead = before(words, match);
-    const remark = words.slice(match.index + match[0].length).trim();
-    const following = remark ? [remark, ...later] : later;
-    const preceding = [lead.trim(), previous?.ending.includes(',') ? previous.words : ''];
-    const isQuestion = !remark && ending.includes('?') && !book.asking?.test(words);
-    return !(
-      isQuestion ||
-      book.hedge.test(lead) ||
-      preceding.some((clause) => book.qualifier.test(clause) || book.condition?.test(clause)) ||
-      book.qualifier.test(following[0] ?? '') ||
-      following.some((clause) => book.exception.test(clause))
-    );
-  });
+  const opensSentence =
+    grammar.opening.test(lead) ||
+    ((isCommand || grammar.sentence.test(lead) || grammar.pause.test(lead)) && !grammar.hedge.test(lead));
+  const isIndirect = grammar.indirect.test(`${previous} ${lead}`.trim().slice(-CONTEXT_LENGTH));
+  const isLimited = [previous, grammar.opening.test(lead) ? '' : lead, remark, ...later].some(
+    (clause) => grammar.limit.test(clause) && !grammar.filler.test(clause),
+  );
+  const isQuestion =
+    /^\?/.test(ending) && remark === '' && !grammar.courtesy.test(words) && !(isCommand && lead === '');
+  return opensSentence && !isIndirect && !isLimited && !isQuestion;
 }
 
-function meant(pattern: RegExp, words: string, { negation }: Phrasebook): RegExpExecArray[] {
+/** The matches that no negation reverses. */
+function matchesOf(pattern: RegExp, words: string, { negation }: Grammar): Match[] {
   // `matchAll` copies the pattern, which costs far more than a search of one clause.
   if (words.search(pattern) < 0) return [];
-  return [...words.matchAll(pattern)].filter((match) => !negation.test(before(words, match)));
-}
-
-function before(words: string, { index }: RegExpExecArray): string {
-  return words.slice(Math.max(0, index - CONTEXT_LENGTH), index);
+  return [...words.matchAll(pattern)]
+    .map(({ 0: request, index }) => ({
+      lead: words.slice(Math.max(0, index - CONTEXT_LENGTH), index).trim(),
+      request,
+      remark: words.slice(index + request.length, index + request.length + CONTEXT_LENGTH).trim(),
+    }))
+    .filter(({ lead }) => !negation.test(lead));
 }
 
 function clausesOf(text: string): Clause[] {
-  return [...text.replace(/\s[-–—]\s/g, ',').matchAll(CLAUSE)]
+  return [...text.replace(PAUSE, ',').matchAll(CLAUSE)]
     .map(([, words = '', ending = '']) => ({ words: toWords(words), ending }))
     .filter(({ words }) => words !== '');
 }
 
-function splitAtBut({ words, ending }: Clause, { beforeBut }: Phrasebook): Clause[] {
-  const parts = words.split(beforeBut);
-  return parts.map((part, index) => ({ words: part, ending: index === parts.length - 1 ? ending : '' }));
+function grammarOf(book: Phrasebook): Grammar {
+  const filler = `(?:${book.filler}|${book.courtesy})`;
+  const request = `\\b(?:(?:${book.stop})(?: ${filler}){0,5} (?:${book.texts})|${book.leave})\\b`;
+  const whole = `${request}(?: (?:${filler}|${book.texts})\\b){0,9}(?=$| (?:${book.sentence})\\b| ${request})`;
+  const opening = `(?:(?:${book.opening}|${book.courtesy})(?: |$)){0,9}`;
+  return {
+    language: book.language,
+    request: new RegExp(request, 'g'),
+    wholeRequest: new RegExp(whole, 'g'),
+    command: new RegExp(`^(?:${book.command ?? '$'})\\b`),
+    opening: new RegExp(`^${opening}$`),
+    filler: new RegExp(`^(?:${filler}(?: |$)){1,6}$`),
+    sentence: new RegExp(`^(?:${book.sentence})\\b`),
+    pause: new RegExp(`\\b(?:${book.courtesy}|so|i|we)$`),
+    courtesy: new RegExp(`\\b(?:${book.courtesy})\\b`),
+    negation: new RegExp(`\\b(?:${book.negation})$`),
+    hedge: new RegExp(`\\b(?:${book.hedge})\\b`),
+    indirect: new RegExp(`\\b(?:${book.indirect})(?: ${opening})?$`),
+    limit: new RegExp(`^(?:${book.limit})\\b`),
+    complaint: new RegExp(`\\b(?:${book.complaint})\\b`, 'g'),
+  };
 }

@@ -119,6 +119,17 @@ export const OPT_OUTS = lines(`
   Ik wil geen berichten meer ontvangen
   Stuur mij geen sms meer
   Ne m’écrivez plus, j’ai déménagé
+  I no longer wish to be contacted by text
+  I withdraw my consent to receive SMS
+  I do not consent to receiving text messages
+  Please refrain from texting me
+  I wish you would stop texting me
+  I don't know how you got my number, stop texting me
+  I've told you twice, do not contact me
+  For the love of god stop texting me
+  my mom died stop sending these
+  Je ne souhaite plus être contacté par SMS
+  Não quero mais essas mensagens
 `);
 
 export const DOUBTFUL = lines(`
@@ -180,6 +191,26 @@ export const DOUBTFUL = lines(`
   Annulla
   Geen berichten meer in het weekend
   Verkeerd nummer
+  I wish this cough would leave me alone
+  I said to my ex do not contact me again
+  I said to my ex, do not contact me again
+  She said, leave me alone
+  I hope the collectors stop texting me
+  Cancel, I wish this cough would leave me alone
+  I withdraw my consent to the surgery
+  Le dije a mi ex no me escribas más
+  Proszę nie wysyłać mi więcej SMS-ów
+  请不要再给我发短信
+  Не пишите мне больше
+  Не надсилайте мені повідомлення
+  لا ترسلوا لي رسائل
+  मुझे मैसेज मत भेजो
+  Bana mesaj göndermeyin
+  Đừng nhắn tin cho tôi nữa
+  もうメッセージを送らないでください
+  문자 보내지 마세요
+  Huwag na kayong mag-text
+  Jangan kirim SMS lagi
 `);
 
 export const ORDINARY = lines(`
@@ -220,4 +251,12 @@ export const ORDINARY = lines(`
   Ich komme Ende Mai
   Va bene, basta una firma
   Ik ben de stad uit
+  These headaches never leave me alone
+  We are closed today. Unsubscribe: example.com/u
+  Dont call text me
+  No quiero molestar
+  Dziękuję, będę jutro
+  Спасибо, буду завтра
+  我明天会来
+  Put the text on the mat
 `);
