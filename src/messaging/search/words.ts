@@ -8,6 +8,19 @@ export const ENDING_LENGTH = 4;
 const PIECE = /.{1,64}/gu;
 const ASCII = /^[ -~\s]*$/;
 const ACCENTS = /[\u0300-\u036f]/g;
+/** Letters that Unicode does not split into a base and an accent. A change here needs a migration of the stored words. */
+const PLAIN_LETTERS: Record<string, string> = {
+  ø: 'o',
+  ł: 'l',
+  đ: 'd',
+  ð: 'd',
+  ħ: 'h',
+  ŧ: 't',
+  æ: 'ae',
+  œ: 'oe',
+  þ: 'th',
+};
+const SPECIAL_LETTER = new RegExp(`[${Object.keys(PLAIN_LETTERS).join('')}]`, 'g');
 /** Scripts that put no space between words. */
 const UNSPACED = String.raw`\p{scx=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Thai}\p{sc=Laoo}\p{sc=Khmr}\p{sc=Mymr}`;
 const WORD = /[\p{L}\p{N}\p{M}]+/gu;
@@ -18,14 +31,15 @@ export type Searchable = Pick<NewMessage, 'direction' | 'category' | 'to' | 'tex
 };
 
 /**
- * The words of a text or a query, without case or accents. They are made here since PostgreSQL's parser depends
+ * The words of a text or a query, without case, accents or strokes. They are made here since PostgreSQL's parser depends
  * on the database's locale. Each is letters and digits alone, so none needs quoting in a `tsquery`.
  */
 export function wordsOf(text: string): string[] {
   if (ASCII.test(text)) return text.toLowerCase().match(/[a-z\d]{1,64}/g) ?? [];
   const plain = toAsciiDigits(withoutInvisible(text).normalize('NFKD').replace(ACCENTS, '').normalize('NFC'));
   // By way of upper case, ß is ss and a final sigma is any sigma.
-  const words = plain.toUpperCase().toLowerCase().replaceAll('ς', 'σ').match(WORD) ?? [];
+  const lower = plain.toUpperCase().toLowerCase().replaceAll('ς', 'σ');
+  const words = lower.replace(SPECIAL_LETTER, (letter) => PLAIN_LETTERS[letter] ?? letter).match(WORD) ?? [];
   return words.flatMap((word) =>
     word
       .split(UNSPACED_RUN)
