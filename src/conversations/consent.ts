@@ -1,4 +1,4 @@
-import { addTextedOptOut, removeOptOut, removeTextedOptOut, type Cause } from '../opt-outs/opt-outs.sql.js';
+import { addTextedOptOut, removeOptOut, takeBackStop, type Cause } from '../opt-outs/opt-outs.sql.js';
 import type { SqlRunner } from '../database/sql.js';
 import { statement } from '../database/statement.js';
 import type { InboundMessage } from '../providers/sms-provider.js';
@@ -15,6 +15,8 @@ export interface ConsentText {
   id: string;
   text: string;
   contact: string;
+  /** The number of ours that got the text. */
+  number: string;
   conversationId: string;
   provider: string;
   reading: Reading;
@@ -37,20 +39,25 @@ export function readConsent(text: string, hint: InboundMessage['intent'], option
 /** Does what the text asks, and resolves with the change to the list, if there was one. */
 export async function applyConsent(
   sql: SqlRunner,
-  { id, text, contact, conversationId, provider, reading, receivedAt }: ConsentText,
+  { id, text, contact, number, conversationId, provider, reading, receivedAt }: ConsentText,
 ): Promise<'opt_out' | 'opt_in' | undefined> {
   const cause: Cause = { source: reading.source, detail: provider, messageId: id };
+  const request = { phone: contact, number, textedAt: receivedAt ?? null };
   switch (reading.kind) {
     case 'opt_out':
-      return (await addTextedOptOut(sql, contact, cause, receivedAt)) ? 'opt_out' : undefined;
+      return (await addTextedOptOut(sql, request, cause)) ? 'opt_out' : undefined;
     case 'opt_in': {
-      const remove = reading.source === 'keyword' ? removeOptOut : removeTextedOptOut;
-      return (await remove(sql, contact, cause, receivedAt)) ? 'opt_in' : undefined;
+      // A word that only the provider takes for consent counts for no more than a YES.
+      const isLifted =
+        reading.source === 'keyword'
+          ? await removeOptOut(sql, contact, cause, receivedAt)
+          : await takeBackStop(sql, request, cause);
+      return isLifted ? 'opt_in' : undefined;
     }
     case 'yes': {
       // "Ok yes thanks" may well be the answer to "You are unsubscribed".
       if (!/^(?:YES|OUI)$/.test(normalizeKeyword(text))) return undefined;
-      return (await removeTextedOptOut(sql, contact, cause, receivedAt)) ? 'opt_in' : undefined;
+      return (await takeBackStop(sql, request, cause)) ? 'opt_in' : undefined;
     }
     case 'possible_opt_out':
       await sql.run(FLAG, { conversationId });

@@ -101,7 +101,7 @@ export class Inbox {
     const { conversationId } = stored;
 
     const text = { id: row.id, text: row.text, contact, conversationId, provider: provider.name, reading };
-    const change = await applyConsent(sql, { ...text, receivedAt: message.receivedAt });
+    const change = await applyConsent(sql, { ...text, number: row.to, receivedAt: message.receivedAt });
     await this.countResponse(sql, row, reading.kind === 'opt_out');
     const reply = await this.responder.replyTo(sql, { ...arrival, conversationId }, change);
     if (reply) await this.store.insert(sql, [reply]);

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { DEFAULT_ANSWERS } from '../../src/config/reply.settings.js';
 import { newPhone } from '../support/client.js';
 import { useStack } from '../support/stack.js';
@@ -128,6 +129,7 @@ describe('STOP', () => {
     ['Stop2Quit', 'en'],
     ['STOP to cancel', 'en'],
     ['Do not text me again. I moved away last year.', 'en'],
+    ['I withdraw my consent to receive SMS', 'en'],
     ['Ei kiitos!', 'en'],
   ])('may be worded %j, and is confirmed in %s', async (text, language) => {
     const phone = newPhone();
@@ -142,6 +144,8 @@ describe('STOP', () => {
     ['Please don’t send me messages in Spanish', true],
     ['Take me off the list for Saturday, put me on Sunday', true],
     ['No more updates?', true],
+    ['I said to my ex do not contact me again', true],
+    ['请不要再给我发短信', true],
   ])('is not read into %j', async (text, possibleOptOut) => {
     const phone = newPhone();
     await say(phone, text);
@@ -240,6 +244,58 @@ describe('opting back in', () => {
     expect(await isListed(phone)).toBe(false);
     for (const text of ['STOP', 'YES']) await say(phone, text);
     expect(await isListed(phone)).toBe(false);
+  });
+
+  const OTHER_NUMBER = '+13125550177';
+
+  it.each([
+    ['YES', 'sinch'],
+    ['YES', 'twilio'],
+    ['RESUME', 'plivo'],
+  ])('takes %s through %s only on the number that got the STOP', async (word, provider) => {
+    const phone = newPhone();
+    await say(phone, 'STOP', { provider });
+    await say(phone, word, { provider, to: OTHER_NUMBER });
+    expect(await isListed(phone)).toBe(true);
+    await say(phone, word, { provider });
+    expect(await isListed(phone)).toBe(false);
+  });
+
+  it('needs a YES to each number that got a STOP, or one START to any', async () => {
+    const [patient, hasty] = [newPhone(), newPhone()];
+    for (const phone of [patient, hasty]) {
+      await say(phone, 'STOP');
+      for (const text of ['STOP', 'YES', 'YES']) await say(phone, text, { to: OTHER_NUMBER });
+      expect([await isListed(phone), await kindsSentTo(phone)]).toEqual([true, ['opt_out']]);
+    }
+    await say(patient, 'YES');
+    await say(hasty, 'START', { to: '+13125550178' });
+    expect([await isListed(patient), await isListed(hasty)]).toEqual([false, false]);
+  });
+
+  it("takes a YES after a provider's refusal only on the number that was refused", async () => {
+    const phone = newPhone();
+    app.plivo.script = ({ to }) => (to === phone ? { answer: 'opted_out' } : undefined);
+    await app.untilStatus((await app.send({ to: phone })).id, 'suppressed');
+    await say(phone, 'YES', { to: OTHER_NUMBER });
+    expect(await isListed(phone)).toBe(true);
+    await textFrom(app, phone, 'YES');
+    expect(await isListed(phone)).toBe(false);
+  });
+
+  it('knows which numbers got the STOPs that an earlier release stored', async () => {
+    const [once, twice] = [newPhone(), newPhone()];
+    for (const phone of [once, twice]) await say(phone, 'STOP');
+    await say(twice, 'STOP', { to: OTHER_NUMBER });
+    const migration = readFileSync('prisma/migrations/20261226000300_stopped_numbers/migration.sql', 'utf8');
+    await app.sql(`ALTER TABLE opt_outs DROP COLUMN stopped_numbers; ${migration}`);
+
+    await say(once, 'YES', { to: OTHER_NUMBER });
+    await say(twice, 'YES');
+    expect([await isListed(once), await isListed(twice)]).toEqual([true, true]);
+    await say(once, 'YES');
+    await say(twice, 'YES', { to: OTHER_NUMBER });
+    expect([await isListed(once), await isListed(twice)]).toEqual([false, false]);
   });
 
   it('does not take a polite yes to the confirmation for consent', async () => {
