@@ -1,16 +1,12 @@
-import { variablesFault } from '../http/fields.js';
-import { accept, refuse, type Parsed } from '../sms/result.js';
-import { isBlank, variableKey } from '../sms/template.js';
+import { variableKey } from '../sms/template.js';
 import { toStorable } from '../sms/text.js';
-import { parseTimeZone } from '../sms/times.js';
-import { cellError } from '../spreadsheets/cell-errors.js';
 import { quoteNames, wordsOf } from '../spreadsheets/columns.js';
 import { SpreadsheetError, type ContactList } from '../spreadsheets/index.js';
-import { MAX_NAME_LENGTH } from './contact.dto.js';
-import type { ContactData } from './contacts.sql.js';
 
 /** What an export starts with. No attribute has one of these names. */
 export const OWN_COLUMNS = ['phone', 'name', 'timeZone'] as const;
+/** What an export ends with. */
+export const OPTED_OUT_COLUMN = 'optedOut';
 
 const WHOSE = '(?:(?:patient|customer|client|member|contact|student|guest|recipient)(?: s)? )?';
 const WHOLE_NAMES = [
@@ -27,16 +23,18 @@ const LAST_NAME = new RegExp(
 
 /** What a file's columns mean for a contact: its name, its zone, and attributes for all the rest. */
 export class ContactColumns {
+  readonly all: readonly string[];
   readonly nameColumns: string[];
-  private readonly names: number[];
-  private readonly zone: number | undefined;
-  private readonly attributes: { index: number; name: string; key: string }[] = [];
+  readonly names: number[];
+  readonly zone: number | undefined;
+  readonly attributes: { index: number; name: string; key: string }[] = [];
 
   constructor(
     private readonly file: ContactList,
     nameColumn: string | undefined,
   ) {
     const { columns, phoneColumn } = file;
+    this.all = columns;
     this.names = nameColumn === undefined ? findNames(columns) : [this.named(nameColumn)];
     this.nameColumns = this.names.map((index) => columns[index] ?? '');
     this.zone = file.findColumn('timeZone');
@@ -49,36 +47,6 @@ export class ContactColumns {
       taken.add(variableKey(name));
       this.attributes.push({ index, name, key: variableKey(name) });
     }
-  }
-
-  /** The contact with a row's values. An empty cell changes nothing. A refusal is a whole sentence. */
-  merge(stored: ContactData, row: string[]): Parsed<ContactData> {
-    const cells = row.map((cell) => (isBlank(cell) ? '' : toStorable(cell.trim())));
-    const broken = cells.map((cell, index) => cellError(cell, this.file.columns[index] ?? '')).find(Boolean);
-    if (broken) return refuse(broken);
-    const name =
-      this.names
-        .map((index) => cells[index])
-        .filter(Boolean)
-        .join(' ') || stored.name;
-    if (name && name.length > MAX_NAME_LENGTH)
-      return refuse(`The name is longer than ${MAX_NAME_LENGTH} characters.`);
-    const zoneCell = cells[this.zone ?? -1];
-    const zone = zoneCell ? parseTimeZone(zoneCell) : accept(stored.timeZone);
-    if (!zone.ok) return refuse(`The time zone ${zone.reason}.`);
-
-    const given = this.attributes.filter(({ index }) => cells[index]);
-    const kept = Object.entries(stored.attributes).filter(
-      ([old]) => !given.some(({ key }) => key === variableKey(old)),
-    );
-    const attributes = Object.fromEntries([
-      ...kept,
-      ...given.map((column) => [column.name, cells[column.index] ?? ''] as const),
-    ]);
-    const fault = variablesFault(attributes);
-    return fault
-      ? refuse(`The attributes ${fault}.`)
-      : accept({ ...stored, name, attributes, timeZone: zone.value });
   }
 
   private named(name: string): number {

@@ -10,9 +10,11 @@ import {
   JOIN_LISTS,
   LEAVE_LISTS,
   LOCK_OWNER,
+  MEMBERSHIPS,
   OWN_LISTS,
   SAVE_CONTACTS,
   type ContactData,
+  type Membership,
 } from './contacts.sql.js';
 
 /** One owner's contacts and lists, in a transaction that holds that owner's lock. */
@@ -30,6 +32,11 @@ export class OwnContacts {
 
   find(phones: string[]): Promise<ContactData[]> {
     return this.sql.run(FIND_CONTACTS, { phones, appId: this.appId });
+  }
+
+  /** By contact id, for those that are in any list. */
+  async memberships(contactIds: string[], listId: string): Promise<Map<string, Membership>> {
+    return new Map((await this.sql.run(MEMBERSHIPS, { contactIds, listId })).map((row) => [row.id, row]));
   }
 
   async save(contacts: ContactData[]): Promise<void> {

@@ -23,6 +23,17 @@ export const FIND_CONTACTS = statement<{ phones: string[]; appId: string | null 
   SELECT ${DATA} FROM (SELECT * FROM contacts WHERE phone = ANY ($phones::text[]) OFFSET 0) c
   WHERE app_id IS NOT DISTINCT FROM $appId::uuid`);
 
+export interface Membership {
+  id: string;
+  isInList: boolean;
+  isInOthers: boolean;
+}
+
+/** A contact that is in no list has no row. */
+export const MEMBERSHIPS = statement<{ contactIds: string[]; listId: string }, Membership>(`
+  SELECT contact_id AS id, bool_or(list_id = $listId::uuid) AS "isInList", bool_or(list_id <> $listId::uuid) AS "isInOthers"
+  FROM list_members WHERE contact_id = ANY ($contactIds::uuid[]) GROUP BY contact_id`);
+
 /** Takes a JSON array of `ContactData`, each with its `words`. A row that would stay the same is not written. */
 export const SAVE_CONTACTS = statement<{ contacts: string; appId: string | null }>(`
   INSERT INTO contacts AS c (id, app_id, phone, name, attributes, time_zone, words)

@@ -1,12 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { Sql } from '../database/sql.js';
 import { conflict } from '../http/problem.js';
+import { optedOutAmong } from '../opt-outs/opt-outs.sql.js';
 import { variableKey } from '../sms/template.js';
 import { SPREADSHEET_LIMITS, streamTable, type CsvValue } from '../spreadsheets/index.js';
-import { OWN_COLUMNS } from './contact-columns.js';
+import { OPTED_OUT_COLUMN, OWN_COLUMNS } from './contact-columns.js';
 import { membersOf, type ContactData } from './contacts.sql.js';
 
-type Column = [name: string, cell: (contact: ContactData) => CsvValue];
+type Member = ContactData & { optedOut: boolean };
+type Column = [name: string, cell: (contact: Member) => CsvValue];
+
+const OPTED_OUT_KEY = variableKey(OPTED_OUT_COLUMN);
 
 /** A list as a CSV that an import reads back. The list is read twice: first for its attributes' names. */
 @Injectable()
@@ -15,11 +19,29 @@ export class ListExport {
 
   async open(listId: string): Promise<AsyncIterable<string>> {
     const own = OWN_COLUMNS.map((name): Column => [name, (contact) => contact[name]]);
-    const attributes = [...(await this.spellings(listId)).values()].map((names): Column => [
+    const spellings = await this.spellings(listId);
+    // An attribute of the same name shares the column, since a file cannot have two.
+    const marks = spellings.get(OPTED_OUT_KEY) ?? [];
+    spellings.delete(OPTED_OUT_KEY);
+    const optedOut: Column = [
+      marks[0] ?? OPTED_OUT_COLUMN,
+      (member) => member.optedOut || (attributeOf(member, marks) ?? false),
+    ];
+    const attributes = [...spellings.values()].map((names): Column => [
       names[0] ?? '',
-      ({ attributes }) => attributes[names.find((name) => Object.hasOwn(attributes, name)) ?? ''],
+      (member) => attributeOf(member, names),
     ]);
-    return streamTable([...own, ...attributes], membersOf(this.sql, listId));
+    return streamTable([...own, ...attributes, optedOut], this.members(listId));
+  }
+
+  private async *members(listId: string): AsyncGenerator<Member[]> {
+    for await (const contacts of membersOf(this.sql, listId)) {
+      const optedOut = await optedOutAmong(
+        this.sql,
+        contacts.map(({ phone }) => phone),
+      );
+      yield contacts.map((contact) => ({ ...contact, optedOut: optedOut.has(contact.phone) }));
+    }
   }
 
   /** `First Name` and `first_name` are one column. */
@@ -32,7 +54,7 @@ export class ListExport {
         seen.add(name);
         spellings.set(variableKey(name), [...(spellings.get(variableKey(name)) ?? []), name]);
       }
-      const most = SPREADSHEET_LIMITS.columns - OWN_COLUMNS.length;
+      const most = SPREADSHEET_LIMITS.columns - OWN_COLUMNS.length - 1;
       if (spellings.size > most) {
         throw conflict(
           'too_many_attributes',
@@ -42,4 +64,9 @@ export class ListExport {
     }
     return spellings;
   }
+}
+
+function attributeOf({ attributes }: ContactData, spellings: string[]): CsvValue {
+  const name = spellings.find((spelling) => Object.hasOwn(attributes, spelling));
+  return name === undefined ? undefined : attributes[name];
 }

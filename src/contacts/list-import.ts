@@ -3,10 +3,11 @@ import { Settings } from '../config/settings.js';
 import { isDatabaseOutage } from '../database/database-errors.js';
 import { Sql } from '../database/sql.js';
 import { Problem } from '../http/problem.js';
-import { OPTED_OUT } from '../opt-outs/opt-outs.sql.js';
+import { optedOutAmong } from '../opt-outs/opt-outs.sql.js';
 import { readCountry } from '../spreadsheets/file-options.dto.js';
 import {
   openContactList,
+  PermissionTally,
   SpreadsheetError,
   type ContactList,
   type ContactRow,
@@ -15,12 +16,15 @@ import { NumberTally, RowCounts } from '../spreadsheets/number-tally.js';
 import { rejectionOf, type RejectionDto } from '../spreadsheets/rejection.js';
 import { SeenNumbers } from '../spreadsheets/seen-numbers.js';
 import { ContactColumns, OWN_COLUMNS } from './contact-columns.js';
+import { mergeRow } from './contact-merge.js';
 import { ContactStore } from './contact-store.js';
-import type { ContactData } from './contacts.sql.js';
+import { ImportFindings } from './import-findings.js';
 import type { ListDto, ListImportDto, ListImportResultDto } from './list.dto.js';
 
 const STEP = 1000;
 const MAX_LISTED_REJECTIONS = 1000;
+const ALREADY_IN_LIST =
+  'They are in the list now, so take them out of it, or leave them out of each campaign.';
 
 interface Progress {
   file: ContactList;
@@ -28,6 +32,9 @@ interface Progress {
   seen: SeenNumbers;
   numbers: NumberTally;
   repeats: RowCounts<'repeated'>;
+  permissions: PermissionTally;
+  findings: ImportFindings;
+  dryRun: boolean;
   result: ListImportResultDto;
 }
 
@@ -46,7 +53,7 @@ export class ListImport {
     try {
       const columns = new ContactColumns(file, dto.nameColumn);
       const { phoneColumn, sheet, encoding } = file;
-      const counts = { added: 0, updated: 0, rejected: 0, duplicates: 0, optedOut: 0 };
+      const counts = { added: 0, updated: 0, rejected: 0, duplicates: 0, skipped: file.skipped, optedOut: 0 };
       const result = {
         ...counts,
         rejections: [],
@@ -62,6 +69,9 @@ export class ListImport {
         seen: new SeenNumbers(),
         numbers: new NumberTally(),
         repeats: new RowCounts(),
+        permissions: new PermissionTally(file.columns),
+        findings: new ImportFindings(),
+        dryRun: dto.dryRun ?? false,
         result,
       };
       for await (const chunk of file.rows()) {
@@ -76,9 +86,16 @@ export class ListImport {
         'repeated_numbers',
         "an earlier row's number. A contact is one number, so the first row was kept.",
       );
+      // Another import with `skipRows` would not undo this one, since an import removes nobody.
+      const refusals = progress.permissions
+        .warnings()
+        .map((warning) =>
+          dto.dryRun ? warning : { ...warning, message: `${warning.message} ${ALREADY_IN_LIST}` },
+        );
+      const { findings, numbers } = progress;
       return {
         ...result,
-        warnings: [...file.warnings, ...progress.numbers.warnings(), ...(repeated ? [repeated] : [])],
+        warnings: [refusals, file.warnings, findings.warnings(), numbers.warnings(), repeated ?? []].flat(),
       };
     } catch (error) {
       if (throughRow === 0 || !isDatabaseOutage(error)) throw error;
@@ -108,7 +125,7 @@ export class ListImport {
   }
 
   private async step({ id, appId }: ListDto, rows: ContactRow[], progress: Progress): Promise<void> {
-    const { file, columns, seen, numbers, repeats, result } = progress;
+    const { file, columns, seen, numbers, repeats, permissions, findings, dryRun, result } = progress;
     const rejections: RejectionDto[] = [];
     const readable = rows.flatMap((row) => {
       const phone = file.phoneOf(row);
@@ -119,34 +136,44 @@ export class ListImport {
       return [];
     });
 
-    const saved: ContactData[] = [];
+    const optedOut = await optedOutAmong(
+      this.sql,
+      readable.map(({ phone }) => phone.e164),
+    );
+    const kept = readable.filter(({ row, phone }) => {
+      // Someone on the opt-out list is not texted anyway.
+      if (!optedOut.has(phone.e164)) permissions.add(row.row, row.cells);
+      const isRepeat = seen.firstRow(phone.e164, row.row);
+      if (isRepeat) repeats.add('repeated', row.row);
+      else numbers.add(row.row, phone);
+      return !isRepeat;
+    });
+
     const added = await this.store.change(appId, async (contacts) => {
-      const contactOf = await contacts.open(readable.map(({ phone }) => phone.e164));
-      for (const { row, phone } of readable) {
-        const merged = columns.merge(contactOf(phone.e164), row.cells);
-        if (!merged.ok) {
-          rejections.push(rejectionOf(row.row, row.phone, merged.reason));
-        } else if (seen.firstRow(phone.e164, row.row)) {
-          repeats.add('repeated', row.row);
-        } else {
-          numbers.add(row.row, phone);
-          saved.push(merged.value);
-        }
+      const contactOf = await contacts.open(kept.map(({ phone }) => phone.e164));
+      const merged = kept.map(({ row: { row, cells }, phone: { e164 } }) => ({
+        row,
+        ...mergeRow(columns, contactOf(e164), cells, optedOut.has(e164)),
+      }));
+      const ids = merged.map(({ contact }) => contact.id);
+      const memberships = await contacts.memberships(ids, id);
+      for (const { row, contact, findings: found, replaced } of merged) {
+        const shared = memberships.get(contact.id)?.isInOthers ? replaced : [];
+        findings.add(row, [
+          ...shared.map((column) => ({ kind: 'changed_in_other_lists' as const, column })),
+          ...found.filter(({ kind }) => kind !== 'renamed_contacts' || shared.length === 0),
+        ]);
       }
-      await contacts.save(saved);
-      return contacts.join(
-        saved.map((contact) => contact.id),
-        [id],
-      );
+      if (dryRun) return ids.filter((contactId) => !memberships.get(contactId)?.isInList).length;
+      await contacts.save(merged.map(({ contact }) => contact));
+      return contacts.join(ids, [id]);
     });
 
     result.added += added;
-    result.updated += saved.length - added;
+    result.updated += kept.length - added;
     result.rejected += rejections.length;
-    result.duplicates += rows.length - saved.length - rejections.length;
-    result.optedOut += (await this.sql.run(OPTED_OUT, { phones: saved.map(({ phone }) => phone) })).length;
-    result.rejections.push(
-      ...rejections.sort((a, b) => a.row - b.row).slice(0, MAX_LISTED_REJECTIONS - result.rejections.length),
-    );
+    result.duplicates += readable.length - kept.length;
+    result.optedOut += kept.filter(({ phone }) => optedOut.has(phone.e164)).length;
+    result.rejections.push(...rejections.slice(0, MAX_LISTED_REJECTIONS - result.rejections.length));
   }
 }

@@ -1,5 +1,5 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { TextField } from '../http/fields.js';
+import { BooleanField, TextField } from '../http/fields.js';
 import { PageOf } from '../http/paging.js';
 import { FileOptionsDto, Warning } from '../spreadsheets/index.js';
 import { RejectionDto } from '../spreadsheets/rejection.js';
@@ -30,6 +30,9 @@ export class ListImportDto extends FileOptionsDto {
 
   @TextField({ optional, max: 200, description: 'The column with the names. By default it is worked out.' })
   nameColumn?: string;
+
+  @BooleanField({ optional, description: 'Gives the same answer, and stores nothing.' })
+  dryRun?: boolean;
 }
 
 /** Only describes the form, which is validated as `ListImportDto`. */
@@ -43,6 +46,7 @@ export class ListImportResultDto {
   @ApiProperty(integer) rejected!: number;
   @ApiProperty({ ...integer, description: 'Rows left out because an earlier one has the same number.' })
   duplicates!: number;
+  @ApiProperty({ ...integer, description: 'Rows left out by `skipRows`.' }) skipped!: number;
   @ApiProperty({ ...integer, description: 'Of those added or updated. They stay opted out.' })
   optedOut!: number;
   @ApiProperty({ type: [RejectionDto], description: 'The first 1,000.' }) rejections!: RejectionDto[];

@@ -11,8 +11,10 @@ import { openContactList, type ContactList, type ContactRow } from '../spreadshe
 import { NumberTally } from '../spreadsheets/number-tally.js';
 import { withFile } from '../spreadsheets/upload/form.js';
 import { Spool } from '../spreadsheets/upload/spool.js';
+import { SeenNumbers } from '../spreadsheets/seen-numbers.js';
+import { OptOutMarks } from './opt-out-marks.js';
 import { OptOutImportDto, type OptOutImportResultDto, type OptOutRejectionDto } from './opt-out.dto.js';
-import { addOptOuts } from './opt-outs.sql.js';
+import { addOptOuts, optedOutAmong } from './opt-outs.sql.js';
 
 const STEP = 1000;
 const MAX_LISTED_REJECTIONS = 1000;
@@ -42,11 +44,14 @@ export class OptOutImport {
       : this.settings.defaultCountry;
     const list = await openContactList(path, { ...dto, defaultCountry, variables: [] });
     const tally = new NumberTally();
+    const marks = new OptOutMarks(list.columns);
+    const seen = new SeenNumbers();
     const result: OptOutImportResultDto = {
       total: 0,
       added: 0,
       alreadyListed: 0,
       rejected: 0,
+      skipped: list.skipped,
       rejections: [],
       phoneColumn: list.phoneColumn,
       sheet: list.sheet,
@@ -57,18 +62,20 @@ export class OptOutImport {
     try {
       for await (const chunk of list.rows()) {
         for (let start = 0; start < chunk.length; start += STEP) {
-          const rows = chunk.slice(start, start + STEP);
+          const step = chunk.slice(start, start + STEP);
+          const rows = step.filter((row) => row.problem || marks.isOptOut(row));
           const { phones, rejections } = sortRows(rows, list, tally);
-          const added = await this.add(phones, dto.note);
+          const added = dto.dryRun ? await this.countNew(phones, seen) : await this.add(phones, dto.note);
+          result.skipped += step.length - rows.length;
           result.total += rows.length;
           result.added += added;
           result.alreadyListed += phones.length - added;
           result.rejected += rejections.length;
           result.rejections.push(...rejections.slice(0, MAX_LISTED_REJECTIONS - result.rejections.length));
-          throughRow = rows.at(-1)?.row ?? throughRow;
+          throughRow = step.at(-1)?.row ?? throughRow;
         }
       }
-      result.warnings.push(...tally.warnings());
+      result.warnings.push(...marks.warnings(), ...tally.warnings());
       return result;
     } catch (error) {
       if (throughRow === 0 || !isDatabaseOutage(error)) throw error;
@@ -80,6 +87,11 @@ export class OptOutImport {
     } finally {
       list.close();
     }
+  }
+
+  private async countNew(phones: string[], seen: SeenNumbers): Promise<number> {
+    const listed = await optedOutAmong(this.sql, phones);
+    return phones.filter((phone) => !listed.has(phone) && !seen.firstRow(phone, 1)).length;
   }
 
   private add(phones: string[], note: string | undefined): Promise<number> {

@@ -1,5 +1,5 @@
 import { ApiProperty, IntersectionType } from '@nestjs/swagger';
-import { ChoiceField, PhoneField, TextField } from '../http/fields.js';
+import { BooleanField, ChoiceField, PhoneField, TextField } from '../http/fields.js';
 import { PageOf, PageQuery } from '../http/paging.js';
 import { PhoneSearchField } from '../messaging/search/phone-search.js';
 import { FileOptionsDto, Warning } from '../spreadsheets/index.js';
@@ -35,6 +35,9 @@ export class OptOutQuery extends PageQuery {
 export class OptOutImportDto extends IntersectionType(OptOutNoteDto, FileOptionsDto) {
   @TextField({ optional, max: 100, description: 'For national numbers. The default is `DEFAULT_COUNTRY`.' })
   defaultCountry?: string;
+
+  @BooleanField({ optional, description: 'Gives the same answer, and stores nothing.' })
+  dryRun?: boolean;
 }
 
 export class OptOutUploadDto extends OptOutImportDto {
@@ -79,6 +82,12 @@ export class OptOutImportResultDto {
   @ApiProperty({ type: 'integer', description: 'On the list already, or earlier in the file.' })
   alreadyListed!: number;
   @ApiProperty({ type: 'integer' }) rejected!: number;
+  @ApiProperty({
+    type: 'integer',
+    description:
+      'Rows left out by `skipRows`, or because they say that the person has not opted out. Not in `total`.',
+  })
+  skipped!: number;
   @ApiProperty({ type: [OptOutRejectionDto], description: 'The first 1,000.' })
   rejections!: OptOutRejectionDto[];
   @ApiProperty({ description: 'The column that the numbers were taken from.' }) phoneColumn!: string;

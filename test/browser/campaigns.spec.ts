@@ -295,6 +295,21 @@ it('adds, imports and exports opt-outs', async () => {
   expect(await readAll(await download.createReadStream())).toContain(imported);
 });
 
+it('shows the warnings of an import before it stores anything, and leaves rows out', async () => {
+  const [ana, bo] = phones(2);
+  const { page } = await open('/contacts');
+  const importing = dialog(page, 'Import contacts');
+  await button(page, 'Import').click();
+  await field(page, 'File of contacts').setInputFiles(
+    csv(['phone,Accepts SMS Marketing', `${ana},yes`, `${bo},no`]),
+  );
+  await button(importing, 'Import').click();
+  await sees(importing, 'Row 3 has a value in "Accepts SMS Marketing" that says not to text them.');
+  await button(importing, 'Leave these rows out').click();
+  await button(importing, 'Import').click();
+  await sees(page, '1 contact added. 0 updated, 0 rejected, 1 left out.');
+});
+
 it('adds a webhook endpoint, and follows and replays its deliveries', async () => {
   const receiver = await newReceiver();
   const { page } = await open('/endpoints');

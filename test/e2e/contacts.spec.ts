@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { newApp } from '../support/apps.js';
 import { createBatch, newPhones, timesTexted, untilBatch } from '../support/batches.js';
 import { newPhone } from '../support/client.js';
@@ -90,6 +91,32 @@ describe('a contact', () => {
     expect(await other.api.all('/messages', { q: 'larch' })).toEqual([]);
   });
 
+  it('is found without the strokes of its letters, also if an earlier release stored it', async () => {
+    const phone = newPhone();
+    const { id } = (await app.put(`/contacts/${phone}`, { name: 'Søren Łukasz Đặng' }).expect(200)).body;
+    const sent = await app.untilStatus(
+      (await app.send({ to: phone, text: 'Velkommen til Ærø' })).id,
+      'delivered',
+    );
+    const expectFound = async () => {
+      for (const q of ['soren', 'SØREN', 'lukasz dang']) {
+        expect(await phonesOf({ q })).toEqual([phone]);
+        expect(await app.all('/conversations', { q })).toMatchObject([{ contact: phone }]);
+      }
+      for (const q of ['aero', 'Ærø', 'soren'])
+        expect(await app.all('/messages', { q })).toMatchObject([{ id: sent.id }]);
+    };
+    await expectFound();
+
+    await app.sql(`UPDATE contacts SET words = 'søren łukasz đang' WHERE id = $1`, [id]);
+    await app.sql(`UPDATE message_words SET words = 'velkommen til ærø #${phone.slice(-4)}' WHERE id = $1`, [
+      sent.id,
+    ]);
+    expect(await phonesOf({ q: 'soren' })).toEqual([]);
+    await app.sql(readFileSync('prisma/migrations/20261226000310_plain_letters/migration.sql', 'utf8'));
+    await expectFound();
+  });
+
   it('is not shown to a key that can only send', async () => {
     const [phone, sender] = [newPhone(), await keyWith('send')];
     const listId = await newList(app, ['phone,name,diagnosis', `${phone},Ingrid,Sprain`]);
@@ -123,15 +150,20 @@ describe('an import', () => {
     ];
     const first = (await importInto(app, id, [header, ...rows].join('\n')).expect(200)).body;
     expect(first).toMatchObject({
-      added: 2,
+      added: 4,
       updated: 0,
-      rejected: 3,
+      rejected: 1,
       duplicates: 1,
       optedOut: 1,
       nameColumns: ['First Name', 'Last Name'],
     });
-    expect(first.rejections.map(({ row }) => row)).toEqual([6, 7, 9]);
-    expect(first.warnings).toMatchObject([{ code: 'repeated_numbers', count: 1 }]);
+    expect(first.rejections.map(({ row }) => row)).toEqual([6]);
+    expect(first.warnings).toMatchObject([
+      { code: 'unknown_time_zones', message: expect.stringMatching(/^Row 7 .*"Time Zone"/) },
+      { code: 'cell_errors', message: expect.stringMatching(/^Row 9 .*"Doctor"/) },
+      { code: 'repeated_numbers', count: 1 },
+    ]);
+    expect([(await contact(c)).timeZone, (await contact(d)).attributes.Doctor]).toEqual([null, undefined]);
     expect(await contact(a)).toMatchObject({
       name: 'Ada Birch',
       timeZone: 'America/Chicago',
@@ -141,13 +173,78 @@ describe('an import', () => {
     const second = await importInto(app, id, `phone,DOCTOR,last_name,name\n${a},Room 9,,\n${c},,,Di`).expect(
       200,
     );
-    expect(second.body).toMatchObject({ added: 1, updated: 1 });
+    expect(second.body).toMatchObject({ added: 0, updated: 2 });
     const { name, attributes } = await contact(a);
     expect([name, attributes]).toEqual([
       'Ada Birch',
       { 'First Name': 'Ada', 'Last Name': 'Birch', DOCTOR: 'Room 9' },
     ]);
-    expect([await sizeOf(id), (await contact(b)).optedOut]).toEqual([3, true]);
+    expect([await sizeOf(id), (await contact(b)).optedOut]).toEqual([4, true]);
+  });
+
+  const warningsOf = async (listId: string, lines: string[], fields = {}) =>
+    (await importInto(app, listId, lines.join('\n'), fields).expect(200)).body.warnings;
+
+  it('keeps a contact whose zone is in the words of another program, or whose note is too long', async () => {
+    const phone = newPhone();
+    const lines = ['Phone,Time Zone,Notes,Room', `${phone},Eastern Time (US & Canada),${'x'.repeat(5000)},4`];
+    expect(await warningsOf(await newList(app), lines)).toMatchObject([
+      { code: 'long_cells', message: expect.stringContaining('"Notes"') },
+    ]);
+    const { timeZone, attributes } = await contact(phone);
+    expect([timeZone, attributes]).toEqual(['America/New_York', { Room: '4' }]);
+  });
+
+  it('warns of a column that says not to text someone, in a dry run too, and leaves them out on request', async () => {
+    const [id, ana, bo] = [await newList(app), newPhone(), newPhone()];
+    const lines = ['Phone,Accepts SMS Marketing', `${ana},yes`, `${bo},no`];
+    const dry = (await importInto(app, id, lines.join('\n'), { dryRun: 'true' }).expect(200)).body;
+    expect(dry).toMatchObject({
+      added: 2,
+      warnings: [{ code: 'do_not_text', message: expect.stringMatching(/^Row 3 .*"Accepts SMS Marketing"/) }],
+    });
+    await app.get(`/contacts/${ana}`).expect(404);
+
+    const skipRows = JSON.stringify(dry.warnings[0].remedy.skipRows);
+    const { body } = await importInto(app, id, lines.join('\n'), { skipRows }).expect(200);
+    expect([body.skipped, body.warnings, await phonesOf({ listId: id })]).toEqual([1, [], [ana]]);
+    expect((await warningsOf(id, lines))[0].message).toMatch(/They are in the list now/);
+  });
+
+  it.each([
+    ['the same values', 'another', 'Name,Date,Time', 'Ana,3/26/2035,9:30 AM', []],
+    ['a new appointment', 'the same', 'Name,Date,Time', 'Ana Birch,4/20/2035,2:00 PM', []],
+    ['a further column', 'another', 'Room', '4', []],
+    ['another person', 'another', 'Name,Date,Time', 'Leo,4/20/2035,2:00 PM', ['changed_in_other_lists']],
+    ['another person', 'the same', 'Name,Date,Time', 'Leo,4/20/2035,2:00 PM', ['renamed_contacts']],
+    ['an empty time', 'the same', 'Name,Date,Time', 'Ana,4/20/2035,', ['kept_old_values']],
+    ['a date alone', 'the same', 'Date', '4/20/2035', ['kept_old_values']],
+  ])('judges %s for a stored number in %s list', async (_, where, header, row, codes) => {
+    const phone = newPhone();
+    const first = await newList(app, ['Phone,Name,Date,Time', `${phone},Ana,3/26/2035,9:30 AM`]);
+    const warnings = await warningsOf(where === 'another' ? await newList(app) : first, [
+      `Phone,${header}`,
+      `${phone},${row}`,
+    ]);
+    expect(warnings.map(({ code }) => code)).toEqual(codes);
+    for (const { message } of warnings) expect(message).toMatch(/^Row 2 .*"(?:Name|Time)"/);
+  });
+
+  it('reads the opt-outs that an export marks, and minds only those that the opt-out list lacks', async () => {
+    const [ana, bo] = newPhones(2);
+    const id = await newList(app, ['phone,name', `${ana},Ana`, `${bo},Bo`]);
+    await app.post('/opt-outs', { phone: bo }).expect(201);
+    const exported = async () => (await app.get(`/lists/${id}/export`).expect(200)).text.trim().split('\r\n');
+    const lines = await exported();
+    expect(lines).toEqual(['phone,name,timeZone,optedOut', `'${ana},Ana,,false`, `'${bo},Bo,,true`]);
+    expect(await warningsOf(id, lines)).toEqual([]);
+    expect([(await contact(ana)).attributes, (await contact(bo)).attributes]).toEqual([{}, {}]);
+
+    await app.delete(`/opt-outs/${bo}`).expect(204);
+    expect(await warningsOf(id, lines)).toMatchObject([{ code: 'do_not_text', count: 1 }]);
+    const campaign = await app.post('/batches', { listId: id, text: 'Hi', dryRun: true }).expect(200);
+    expect(campaign.body.warnings).toMatchObject([{ code: 'do_not_text', count: 1 }]);
+    expect(await exported()).toEqual(lines);
   });
 
   it('keeps sizes exact when several run at once', async () => {

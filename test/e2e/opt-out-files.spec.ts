@@ -29,6 +29,7 @@ it('takes the good rows, and says what became of the others', async () => {
     added: 1,
     alreadyListed: 2,
     rejected: 2,
+    skipped: 0,
     rejections: [
       { row: 3, value: '4.47701E+11', reason: expect.stringMatching(/spreadsheet/) },
       { row: 6, value: '', reason: expect.stringMatching(/empty/) },
@@ -40,6 +41,37 @@ it('takes the good rows, and says what became of the others', async () => {
   expect((await app.get('/opt-outs/+12025550146')).body.source).toBe('api');
   await app.untilStatus((await app.send({ to: '+12025550145' })).id, 'suppressed');
 });
+
+it('leaves out the rows that say that they have not opted out', async () => {
+  const [stays, leaves, both] = manyPhones(3);
+  const { body } = await upload(
+    `Phone,Opted Out,Do Not Text\n${stays},FALSE,\n${leaves},TRUE,\n${both},FALSE,yes`,
+  ).expect(200);
+  expect(body).toMatchObject({ total: 2, added: 2, skipped: 1 });
+  expect(body.warnings).toMatchObject([
+    { code: 'not_opted_out', message: expect.stringMatching(/^Row 2 .*"Opted Out"/) },
+  ]);
+  expect(await listed()).toEqual([leaves, both].sort());
+});
+
+it.each([
+  ['Unsubscribed', '', 'x', 'unmarked_rows'],
+  ['Status', 'Subscribed', 'Unsubscribed', 'not_opted_out'],
+  ['Accepts SMS Marketing', 'yes', 'no', 'not_opted_out'],
+])(
+  'warns of a doubtful row under %s in a dry run, with its remedy',
+  async (column, doubtful, marked, code) => {
+    const [stays, leaves] = manyPhones(2);
+    const file = `Phone,${column}\n${stays},${doubtful}\n${leaves},${marked}\n${leaves},${marked}`;
+    const { body } = await upload(file, { dryRun: 'true' }).expect(200);
+    expect(body).toMatchObject({ added: 2, alreadyListed: 1, warnings: [{ code, count: 1 }] });
+    expect(await listed()).toEqual([]);
+
+    const skipRows = JSON.stringify(body.warnings[0].remedy.skipRows);
+    expect((await upload(file, { skipRows }).expect(200)).body).toMatchObject({ skipped: 1, warnings: [] });
+    expect(await listed()).toEqual([leaves]);
+  },
+);
 
 it('exports what it imported, in a file that it reads back', async () => {
   const phones = manyPhones(4500);

@@ -48,6 +48,7 @@ export class ProblemDto {
   @ApiPropertyOptional({ ...ofImport, type: 'integer' }) added?: number;
   @ApiPropertyOptional({ ...ofImport, type: 'integer' }) alreadyListed?: number;
   @ApiPropertyOptional({ ...ofImport, type: 'integer' }) rejected?: number;
+  @ApiPropertyOptional({ ...ofImport, type: 'integer' }) skipped?: number;
   @ApiPropertyOptional({ ...ofImport, ...listOf('OptOutRejectionDto') }) rejections?: object[];
   @ApiPropertyOptional({ ...ofImport, ...listOf('Warning') }) warnings?: object[];
   @ApiPropertyOptional(ofImport) phoneColumn?: string;

@@ -5,6 +5,7 @@ import { Dialog } from './dialog.js';
 import { MoreOptions, SelectField, TextField, type Binding } from './fields.js';
 import { FileField } from './file-field.js';
 import type { Form } from './form.js';
+import { withoutSkipAdvice } from './import-check.js';
 import { Card } from './page.js';
 import { Rejections, type Rejection } from './rejections.js';
 import { Notice } from './states.js';
@@ -18,6 +19,7 @@ export const BLANK_IMPORT = {
   sheet: '',
   encoding: '',
   hiddenRows: 'refuse' as 'refuse' | 'skip' | 'include',
+  skipRows: [] as Schemas['SkipRuleDto'][],
 };
 
 const FOUND = 'Worked out from the file';
@@ -94,7 +96,7 @@ export function ImportResult({
           {children}
         </Notice>
         {warnings.map((warning) => (
-          <WarningNotice key={warning.code} warning={warning} />
+          <WarningNotice key={warning.message} warning={withoutSkipAdvice(warning)} />
         ))}
         {rejections.length > 0 && (
           <Card flush>

@@ -6,6 +6,7 @@ import { count, plural } from '../../lib/format.js';
 import { SelectField, TextField } from '../../ui/fields.js';
 import { BLANK_IMPORT, ImportFields, ImportResult } from '../../ui/file-import.js';
 import { FormDialog, useForm } from '../../ui/form.js';
+import { CheckNotices, useImportCheck } from '../../ui/import-check.js';
 import { ListOptions } from './contact.js';
 
 interface ImportProps {
@@ -17,34 +18,36 @@ interface ImportProps {
 
 export function ImportContacts({ listId: given, onClose }: ImportProps): ReactNode {
   const [done, setDone] = useState<{ listId: string; result: Schemas['ListImportResultDto'] }>();
+  const check = useImportCheck();
   const form = useForm({
     initial: { ...BLANK_IMPORT, nameColumn: '', listId: given ?? '', name: '' },
-    submit: async ({ file, listId: chosen, name, ...fields }) => {
+    submit: async (values) => {
+      const { file, listId: chosen, name, ...fields } = values;
       const body = { name: name || (file?.name.replace(/\.\w+$/, '') ?? '') };
       const listId = chosen || (await api.lists.create(body)).id;
+      const upload = (dryRun: boolean): Promise<Schemas['ListImportResultDto']> =>
+        whileUnchanged(file, () => api.lists.import(listId, { ...fields, dryRun, file: file as File }));
+      let result: Schemas['ListImportResultDto'] | undefined;
       try {
-        const upload = { ...fields, file: file as File };
-        const result = await whileUnchanged(file, () => api.lists.import(listId, upload));
-        setDone({ listId, result });
-      } catch (error) {
-        // Or each try would leave an empty list behind.
-        if (!chosen) await api.lists.del(listId).catch(() => {});
-        throw error;
+        if (await check.passes(values, () => upload(true))) result = await upload(false);
+        if (result) setDone({ listId, result });
       } finally {
+        // Or each try would leave an empty list behind.
+        if (!chosen && !result) await api.lists.del(listId).catch(() => {});
         await refresh('contacts', 'conversations');
       }
     },
   });
 
   if (done) {
-    const { added, updated, rejected, optedOut, nameColumns } = done.result;
+    const { added, updated, rejected, skipped, optedOut, nameColumns } = done.result;
     return (
       <ImportResult
         title={`${plural(added, 'contact')} added.`}
         result={done.result}
         onClose={() => onClose(done.listId)}
       >
-        {count(updated)} updated, {count(rejected)} rejected.{' '}
+        {count(updated)} updated, {count(rejected)} rejected{skipped > 0 && `, ${count(skipped)} left out`}.{' '}
         {optedOut > 0 && `${plural(optedOut, 'has', 'have')} opted out, and will not be texted. `}
         {nameColumns.length > 0
           ? `Names are from ${nameColumns.join(' and ')}.`
@@ -52,8 +55,14 @@ export function ImportContacts({ listId: given, onClose }: ImportProps): ReactNo
       </ImportResult>
     );
   }
+  const warnings = check.warningsFor(form.values);
   return (
-    <FormDialog title="Import contacts" form={form} submitLabel="Import" onClose={() => onClose()}>
+    <FormDialog
+      title="Import contacts"
+      form={form}
+      submitLabel={warnings.length > 0 ? 'Import anyway' : 'Import'}
+      onClose={() => onClose()}
+    >
       {!given && (
         <div className="pair">
           <SelectField label="Into" {...form.bind('listId')}>
@@ -71,6 +80,7 @@ export function ImportContacts({ listId: given, onClose }: ImportProps): ReactNo
         form={form}
         nameColumn={form.bind('nameColumn')}
       />
+      <CheckNotices warnings={warnings} form={form} />
     </FormDialog>
   );
 }

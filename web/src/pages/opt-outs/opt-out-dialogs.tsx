@@ -9,6 +9,7 @@ import { useFeedback } from '../../ui/feedback.js';
 import { TextField } from '../../ui/fields.js';
 import { BLANK_IMPORT, ImportFields, ImportResult } from '../../ui/file-import.js';
 import { FormDialog, useForm } from '../../ui/form.js';
+import { CheckNotices, useImportCheck } from '../../ui/import-check.js';
 import { Loaded } from '../../ui/states.js';
 import { Pager } from '../../ui/table.js';
 
@@ -45,30 +46,42 @@ export function AddOptOut({ onClose }: { onClose: () => void }): ReactNode {
 
 export function ImportOptOuts({ onClose }: { onClose: () => void }): ReactNode {
   const [result, setResult] = useState<Schemas['OptOutImportResultDto']>();
+  const check = useImportCheck();
   const form = useForm({
     initial: BLANK_IMPORT,
     ask: ({ file }) => ({
       title: 'Opt all these numbers out?',
-      body: `Nobody in ${file?.name} will be texted again. It can only be undone one number at a time.`,
+      body: `Those who are imported from ${file?.name} will not be texted again. It can only be undone one number at a time.`,
       yes: 'Opt them out',
       danger: true,
     }),
-    submit: async ({ file, ...fields }) => {
-      const body = { ...fields, file: file as File };
-      setResult(await whileUnchanged(file, () => api.optOuts.import(body)));
+    submit: async (values) => {
+      const { file } = values;
+      const upload = (dryRun: boolean): Promise<Schemas['OptOutImportResultDto']> =>
+        whileUnchanged(file, () => api.optOuts.import({ ...values, dryRun, file: file as File }));
+      if (!(await check.passes(values, () => upload(true)))) return;
+      setResult(await upload(false));
       await refresh('opt-outs');
     },
   });
   if (result) {
     return (
       <ImportResult title={`${plural(result.added, 'number')} added.`} result={result} onClose={onClose}>
-        {count(result.alreadyListed)} listed already, {count(result.rejected)} rejected.
+        {count(result.alreadyListed)} listed already, {count(result.rejected)} rejected
+        {result.skipped > 0 && `, ${count(result.skipped)} left out`}.
       </ImportResult>
     );
   }
+  const warnings = check.warningsFor(form.values);
   return (
-    <FormDialog title="Import opt-outs" form={form} submitLabel="Import…" onClose={onClose}>
+    <FormDialog
+      title="Import opt-outs"
+      form={form}
+      submitLabel={warnings.length > 0 ? 'Import anyway…' : 'Import…'}
+      onClose={onClose}
+    >
       <ImportFields label="File of numbers" form={form} includeLabel="Opt them out too" />
+      <CheckNotices warnings={warnings} form={form} />
     </FormDialog>
   );
 }

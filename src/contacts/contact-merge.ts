@@ -1,0 +1,117 @@
+import { variablesFault, type Variables } from '../http/fields.js';
+import { wordsOf } from '../messaging/search/words.js';
+import { isBlank, variableKey } from '../sms/template.js';
+import { toStorable } from '../sms/text.js';
+import { readZoneName } from '../sms/zone-names.js';
+import { cellError } from '../spreadsheets/cell-errors.js';
+import { permissionReader } from '../spreadsheets/permission-words.js';
+import { OPTED_OUT_COLUMN, type ContactColumns } from './contact-columns.js';
+import { MAX_NAME_LENGTH } from './contact.dto.js';
+import type { ContactData } from './contacts.sql.js';
+import type { Finding } from './import-findings.js';
+
+export interface Merged {
+  contact: ContactData;
+  findings: Finding[];
+  /** The columns whose cells replaced another value. */
+  replaced: string[];
+}
+
+const DATE = /\d[-/.]\d\d?[-/.]\d|\b(?:19|20)\d\d\b/;
+const CLOCK_TIME = /^\d\d?(?:[:h]\d\d|(?:\.\d\d)? ?[ap]\.?m\b)/i;
+const readOptedOut = permissionReader(OPTED_OUT_COLUMN);
+
+/**
+ * A contact with a row's values. An empty cell changes nothing. A cell that cannot be used counts as empty, so
+ * that no side column costs the contact. `isOptedOut` says whether the number is on the opt-out list.
+ */
+export function mergeRow(
+  columns: ContactColumns,
+  stored: ContactData,
+  row: string[],
+  isOptedOut: boolean,
+): Merged {
+  const merged: Merged = { contact: { ...stored }, findings: [], replaced: [] };
+  const cells = row.map((cell, index) => {
+    if (!cellError(cell.trim(), '')) return isBlank(cell) ? '' : toStorable(cell.trim());
+    merged.findings.push({ kind: 'cell_errors', column: columns.all[index] ?? '' });
+    return '';
+  });
+  mergeName(merged, columns, cells);
+  mergeZone(merged, columns, cells);
+  mergeAttributes(merged, columns, cells, isOptedOut);
+  return merged;
+}
+
+function mergeName({ contact, findings, replaced }: Merged, columns: ContactColumns, cells: string[]): void {
+  const name = columns.names.flatMap((index) => cells[index] || []).join(' ');
+  const [column = ''] = columns.nameColumns;
+  if (name.length > MAX_NAME_LENGTH) return void findings.push({ kind: 'long_cells', column });
+  if (name && contact.name && name !== contact.name && !mayBeOnePerson(name, contact.name)) {
+    findings.push({ kind: 'renamed_contacts', column });
+    replaced.push(column);
+  }
+  contact.name = name || contact.name;
+}
+
+/** "Ana" and "BIRCH, Ana" may be one person, but "Ana Birch" and "Leo Birch" are two. */
+function mayBeOnePerson(one: string, other: string): boolean {
+  const [first, second] = [wordsOf(one), wordsOf(other)];
+  return first.every((word) => second.includes(word)) || second.every((word) => first.includes(word));
+}
+
+function mergeZone(
+  { contact, findings, replaced }: Merged,
+  { all, zone = -1 }: ContactColumns,
+  cells: string[],
+): void {
+  const [cell, column = ''] = [cells[zone], all[zone]];
+  if (!cell) return;
+  const timeZone = readZoneName(cell, contact.phone);
+  if (!timeZone) return void findings.push({ kind: 'unknown_time_zones', column });
+  if (contact.timeZone && contact.timeZone !== timeZone) replaced.push(column);
+  contact.timeZone = timeZone;
+}
+
+function mergeAttributes(
+  merged: Merged,
+  columns: ContactColumns,
+  cells: string[],
+  isOptedOut: boolean,
+): void {
+  const { contact, findings, replaced } = merged;
+  const old = new Map(Object.entries(contact.attributes).map((entry) => [variableKey(entry[0]), entry]));
+  const given: [name: string, cell: string][] = [];
+  let hasNewDate = false;
+  for (const { index, name, key } of columns.attributes) {
+    const [cell, before] = [cells[index], String(old.get(key)?.[1] ?? '')];
+    if (!cell) {
+      if (before && !columns.names.includes(index)) findings.push({ kind: 'kept_old_values', column: name });
+      continue;
+    }
+    old.delete(key);
+    // An export's mark would go stale, so it is stored only for an opt-out that our own list lacks.
+    if (name === OPTED_OUT_COLUMN && (isOptedOut || readOptedOut?.(cell) === 'given')) continue;
+    given.push([name, cell]);
+    if (!before || before === cell) continue;
+    replaced.push(name);
+    hasNewDate ||= DATE.test(cell) && DATE.test(before);
+  }
+  // A file with a new date and no column for the time would move the appointment to the old time.
+  for (const [column, value] of hasNewDate ? old.values() : []) {
+    if (CLOCK_TIME.test(String(value))) findings.push({ kind: 'kept_old_values', column });
+  }
+
+  const withGiven = (): Variables => Object.fromEntries([...old.values(), ...given]);
+  contact.attributes = withGiven();
+  if (!variablesFault(contact.attributes)) return;
+  // Too large as a whole, so the shortest cells are kept, as many as fit.
+  const shortestFirst = given.splice(0).sort(([, a], [, b]) => a.length - b.length);
+  let isFull = false;
+  for (const entry of shortestFirst) {
+    isFull ||= variablesFault({ ...withGiven(), [entry[0]]: entry[1] }) !== undefined;
+    if (isFull) findings.push({ kind: 'long_cells', column: entry[0] });
+    else given.push(entry);
+  }
+  contact.attributes = withGiven();
+}
