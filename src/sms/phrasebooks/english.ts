@@ -21,7 +21,7 @@ export const ENGLISH: Phrasebook = {
     '(?<!(?:bus|the) )(?:stop|quit|cease|end(?! of)|cancel|discontinue|turn off)(?: receiving| getting)?',
     // With a subject, these words only tell how things are: "you guys never text me".
     `(?<!\\b(?:i|we) |^(?:you|u)(?: guys| all)? )${DONT}(?! (?:you|u) (?:send|want))|refrain from`,
-    `${DONT} (?:want|wanna|wish|need|consent|agree)(?! to (?:text|message|spam|contact|send))|(?:rather|prefer) not|(?:revok|withdraw)\\w{0,3} (?:my )?(?:consent|permission)`,
+    `${DONT} (?:consent|agree|(?:want|wanna|wish|need)(?! to (?:text|message|spam|contact|send)))|(?:rather|prefer) not|(?:revok|withdraw)\\w{0,3} (?:my )?(?:consent|permission)`,
     '(?<!\\b(?:been|had) )no (?:more|further)|(?<!get )enough',
     `(?:take|get|${REMOVE}) ${ME} (?:off|from|out)|(?<!\\b(?:was|been|got) )(?:removed?|deleted|taken off)(?= from| the| this| your)|want off`,
   ),
@@ -74,7 +74,7 @@ export const ENGLISH: Phrasebook = {
   indirect: anyOf(
     '^(?:if|unless|until|till|while|when|whenever) .*',
     `(?<=\\w )(?<!\\b(?:i|ive|im|we|already)(?: \\w+){0,2} )${SAID}|(?:was|were) like`,
-    `${SAID}(?: to| at)? (?!(?:to|you|u|yall|it|this|before|already|twice|no|stop|for|nicely|please)\\b)(?:(?:my|the|that|his|her|our) (?:\\w+ )?)?\\w+`,
+    `${SAID}(?: to| at)? (?!(?:to|you|u|yall|it|this|before|already|again|once|twice|earlier|yesterday|last|no|stop|for|nicely|please)\\b)(?:(?:my|the|that|his|her|our) (?:\\w+ )?)?\\w+`,
   ),
   limit: anyOf(
     '(?:not )?(?:at|on|in(?! fact)|for(?! real)|from|about|before|after|during|between|over|past|outside|regarding|today|tonight|tomorrow|weekends)(?!.*\\b(?:i|im|ive|you|we|he|she)\\b)',
@@ -83,7 +83,7 @@ export const ENGLISH: Phrasebook = {
     'i (?:just|only|still) (?:need|want)(?! (?:you|it|this|them) to| to be| out)|(?:im|i am) (?:driving|busy|at work|in a meeting)',
   ),
   complaint: anyOf(
-    'wrong (?:number|person|num|no)|(?:not|no longer) interested|deceased|(?:how|where|who) \\w+ you (?:get )?(?:my|this) number',
+    'wrong (?:number|person|num|no)|(?:not|no longer) interested|deceased|(?:remove|delete|take) (?:his|her) number|(?:cut|knock) it (?:out|off)|(?:how|where|who) \\w+ you (?:get )?(?:my|this) number',
     '(?:never|didnt|did not|dont|do not) (?:sign(?:ed)? up|subscribed?|opt(?:ed)? in|consent(?:ed)?|ask(?:ed)? for (?:this|these)|want to (?:be part|receive))',
     `un ?su[bs]{1,2}c?ri[bp]\\w{0,5}|opted out|(?:cancel|end|stop) (?:my |the |this )?subscription|(?<!me )(?:off|out of) (?:this|your|ur) list|(?:be|get) (?:removed|taken off)${LAST}`,
     '(?:too many|fewer|less|sick of|tired of|keep getting|still getting) (?:\\w+ ){0,2}(?:texts|messages|these)|why (?:\\w+ ){2,3}(?:texting|messaging|getting|receiving)',

@@ -122,6 +122,8 @@ export const OPT_OUTS = lines(`
   I no longer wish to be contacted by text
   I withdraw my consent to receive SMS
   I do not consent to receiving text messages
+  I no longer consent to text messages
+  I'm asking again: stop texting me
   Please refrain from texting me
   I wish you would stop texting me
   I don't know how you got my number, stop texting me
@@ -203,6 +205,8 @@ export const DOUBTFUL = lines(`
   请不要再给我发短信
   Не пишите мне больше
   Не надсилайте мені повідомлення
+  لا أريد هذه الرسائل
+  Please remove his number from your list
   لا ترسلوا لي رسائل
   मुझे मैसेज मत भेजो
   Bana mesaj göndermeyin
