@@ -1,6 +1,7 @@
 // Dates and times as people keep them in a sheet. Whatever is not understood is refused, never passed over.
 import { toAsciiDigits, withoutInvisible } from './digits.js';
 import { accept, refuse, type Parsed } from './result.js';
+import { DAY_MS, MINUTE_MS } from './zone-offset.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -39,6 +40,9 @@ const HALF = /^([ap])(?:\.? ?m\.?)?$/i;
 /** A spreadsheet counts days from 1900, and a time of day is a fraction. These are from 2009 to 2119. */
 const SERIAL_DATE = /^[4-7]\d{4}(?:[.,]\d+)?$/;
 const SERIAL_TIME = /^0[.,]\d+$/;
+const SERIAL_EPOCH = Date.UTC(1899, 11, 30);
+const SLOT_MS = 5 * MINUTE_MS;
+const MAX_ROUNDING_MS = 5000;
 
 /** Other spellings, and what the patterns above know them as. */
 const RESPELLINGS: [RegExp, string][] = [
@@ -117,6 +121,20 @@ export function readWrittenTime(cell: string): Parsed<WrittenTime> {
   if (!clock) return UNREADABLE;
   const others = `${rest.slice(0, start.index)} ${isSlot ? afterJoin.slice(end[0].length) : after}`;
   return withWords({ ...time, ...clock }, others);
+}
+
+/**
+ * A date or time that a spreadsheet saved as its bare number, in ISO form. Undefined for any other cell, and for a
+ * fraction such as 0.38, which has been rounded too far to give the minute.
+ */
+export function fromSerial(cell: string): string | undefined {
+  if (!SERIAL_DATE.test(cell) && !SERIAL_TIME.test(cell)) return undefined;
+  const days = Number(cell.replace(',', '.'));
+  const time = SERIAL_EPOCH + days * DAY_MS;
+  const rounded = Math.round(time / SLOT_MS) * SLOT_MS;
+  if (Math.abs(time - rounded) > MAX_ROUNDING_MS) return undefined;
+  const [date, clock] = new Date(rounded).toISOString().split(/[T.]/);
+  return days < 1 ? clock : Number.isInteger(days) ? date : `${date} ${clock}`;
 }
 
 function lostFormat(kind: 'date' | 'time'): Parsed<never> {

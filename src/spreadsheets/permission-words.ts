@@ -7,6 +7,7 @@ export type PermissionReader = (cell: string) => Permission | undefined;
 
 const MAX_NAME_LENGTH = 150;
 const MAX_CELL_LENGTH = 300;
+const MAX_ANSWER_WORDS = 4;
 
 /** In these lists, `_` stands for an optional space. */
 const choice = (words: string): string => `(?:${words.trim().split(/\s+/).join('|').replaceAll('_', ' ?')})`;
@@ -25,7 +26,7 @@ const LEFT = `
   (?:black|block)_list(?:ed)? wrong_number stop(?:ped)?$
   desabonnee? desinscrite? abgemeldet ausgetragen widerspruch gesperrt werbesperre (?:dad[oa]_de_)?baja$
   disiscritt[oa] descadastrad[oa] afgemeld uitgeschreven wypisan[ya]
-  deceased dead died passed_away date_of_death decedee? verstorben fallecid[oa] decedut[oa] falecid[oa] overleden
+  deceased dead$ died passed_away date_of_death decedee? verstorben fallecid[oa] decedut[oa] falecid[oa] overleden
 `;
 const CANCELLED = `
   cancell?(?:ed|ation)? cancld cxl cxld canx rescheduled postponed void(?:ed)? deleted
@@ -35,7 +36,7 @@ const CANCELLED = `
 const AGREES = `
   consent(?:s|ed)? opt(?:ed)?_in subscribed? subscription accepts? permissions? allow(?:s|ed)? agreed? agrees
   (?:ok|okay)_to (?:can|may)_(?:we_)?(?:text|contact|sms|message|send) textable contactable
-  consentement accepte einwilligung zustimmung einverstanden erlaubt consentimiento acepta autoriza(?:cion|cao)?
+  consentement accepte (?:werbe)?einwilligung zustimmung einverstanden erlaubt consentimiento acepta autoriza(?:cion|cao)?
   consenso consentimento aceita toestemming zgoda samtycke samtykke согласие
 `;
 /** Words that may stand around the others without changing their subject. */
@@ -52,6 +53,8 @@ const ABOUT_TEXTS = anyOf(TEXTS);
 const OTHER_CHANNEL = anyOf(
   'e_mails? mail(?:ing)? newsletters? post(?:al)? fax push whatsapp courriel correo',
 );
+/** Columns such as "Cancel by", "Rescheduled from" and "Invoice status" say nothing of the person or the visit. */
+const OTHER_SUBJECT = anyOf('fee charge invoice payment billing ^cancel_by rescheduled blocked_time');
 const FORBIDS = anyOf(`${DO_NOT_CONTACT} ${LEFT} ${CANCELLED}`);
 const FORBIDS_CONTACT = anyOf(DO_NOT_CONTACT);
 const ALLOWS = anyOf(AGREES);
@@ -76,11 +79,13 @@ const KNOWN_WORDS = anyOf(`${DO_NOT_CONTACT} ${LEFT} ${CANCELLED} ${AGREES} ${TE
 export function permissionReader(column: string): PermissionReader | undefined {
   if (column.length > MAX_NAME_LENGTH) return undefined;
   const name = wordsOf(column);
-  if (isForAnotherChannel(name)) return undefined;
+  if (isForAnotherChannel(name) || OTHER_SUBJECT.test(name)) return undefined;
+  // On a delivery round, stops are numbered.
+  if (name === 'stop') return (cell) => (/^\d/.test(cell) ? undefined : readAnswer(cell, 'refused'));
   // A name with further words has another subject, such as "Photo consent" or "Cancellation policy".
   const isPlain = hasOnlyKnownWords(name);
   if (isPlain || ABOUT_TEXTS.test(name)) {
-    if (FORBIDS.test(name) && !/ (?:fee|charge)$/.test(name)) return (cell) => readAnswer(cell, 'refused');
+    if (FORBIDS.test(name)) return (cell) => readAnswer(cell, 'refused');
     if (ALLOWS.test(name)) return (cell) => readAnswer(cell, 'given');
   }
   if (isPlain && CHANNEL_ALONE.test(name)) {
@@ -99,21 +104,26 @@ export function forbidsTexts(name: string): boolean {
 
 /** Whether a cell can be stored in a warning. One with other words, as in "Cancelled by Ana", may hold a name. */
 export function isImpersonal(cell: string): boolean {
-  const words = wordsOf(cell);
-  return DATE.test(cell) || YES.test(words) || NO.test(words) || hasOnlyKnownWords(words);
+  return DATE.test(cell) || isYesOrNo(cell) || hasOnlyKnownWords(wordsOf(cell));
+}
+
+export function isYesOrNo(cell: string): boolean {
+  const words = wordsOfCell(cell);
+  return YES.test(words) || NO.test(words);
 }
 
 /** `yes` is what a yes means in this column. */
 function readAnswer(cell: string, yes: Permission): Permission | undefined {
-  const words = wordsOfCell(cell);
+  // A remark may follow the answer, as in "No (by phone)".
+  const words = wordsOfCell(cell.split(/ [-–] |[(,:;]/)[0] ?? '');
   if (YES.test(words) || TICK.test(cell) || DATE.test(cell)) return yes;
   if (NO.test(words) || CROSS.test(cell)) return yes === 'given' ? 'refused' : 'given';
-  return readStatus(words);
+  return words.split(' ').length > MAX_ANSWER_WORDS ? undefined : readStatus(words);
 }
 
 function readStatus(words: string): Permission | undefined {
   if (isForAnotherChannel(words) || NEGATED.test(words)) return undefined;
-  if (FORBIDS.test(words)) return 'refused';
+  if (FORBIDS.test(words) || words === 'declined') return 'refused';
   return /^(?:subscribed|opt(?:ed)? ?in|active)$/.test(words) ? 'given' : undefined;
 }
 

@@ -108,8 +108,16 @@ describe('campaigns', () => {
     await button(page, 'Use “February”').click();
     await sees(page, 'Hi New');
 
+    await button(page, 'Edit').click();
+    await choose('do-not-text.csv');
+    await sees(page, 'says not to text them');
+    await button(page, 'Leave these rows out').click();
+    await sees(page, 'As you chose');
+    expect(await button(page, 'Send to 1 recipient…').isEnabled()).toBe(true);
+
     tolerate(/400/);
     await button(page, 'Edit').click();
+    await sees(page, 'Include them again');
     await choose('czech-1250.csv');
     await field(page, 'Encoding').selectOption({ label: 'Jiří Kateřina Věra (windows-1250)' });
     await until(async () => (await field(page, 'Phone column').inputValue()) === 'Phone');

@@ -49,7 +49,10 @@ export class BatchPlanner {
     const sample = await firstChunk(source);
     const judged = new ColumnsOfTimes(source.columns, sample);
     const columns = dto.sendAtColumn === undefined ? undefined : judged.find(dto.sendAtColumn);
-    const times = isTimed ? await RowTimes.open(source, judged, columns, envelope, dto) : undefined;
+    const shown = template.variables.map(({ key }) => key);
+    const times = isTimed
+      ? await RowTimes.open(source, judged, columns, envelope, { ...dto, shown })
+      : undefined;
     const timeColumns = judged.candidates();
 
     // Beside a local time, the zone is the sender's. Otherwise it can only be meant for the recipients.

@@ -2,9 +2,11 @@ import { DateTime, Duration } from 'luxon';
 import { invalidField } from '../../http/problem.js';
 import { PAST_GRACE_MS, type Envelope } from '../../messaging/composer.js';
 import { accept, refuse, type Parsed } from '../../sms/result.js';
+import { variableKey } from '../../sms/template.js';
 import { inZone, parseTime, parseTimeZone } from '../../sms/times.js';
 import {
   dateIn,
+  fromSerial,
   inHalfOfDay,
   readWrittenTime,
   type DateOrder,
@@ -22,6 +24,8 @@ export interface TimeOptions {
   sendBefore?: string;
   dateOrder?: DateOrder;
   timeZoneColumn?: string;
+  /** The keys of the text's variables. */
+  shown: string[];
 }
 
 const MAX_BEFORE_DAYS = 366;
@@ -33,6 +37,8 @@ export class RowTimes {
   private readonly before: Duration | undefined;
   private readonly rows = new RowCounts<'late' | 'night'>();
   private readonly zoneColumn: number | undefined;
+  /** By column: whether the text shows its cells. */
+  private readonly isShown: boolean[];
   private readonly unused: UnusedTimeParts | undefined;
 
   private constructor(
@@ -40,8 +46,9 @@ export class RowTimes {
     judged: ColumnsOfTimes,
     private readonly columns: TimeColumns | undefined,
     private readonly envelope: Envelope,
-    { sendBefore, timeZoneColumn }: TimeOptions,
+    { sendBefore, timeZoneColumn, shown }: TimeOptions,
   ) {
+    this.isShown = names.map((name) => shown.includes(variableKey(name)));
     this.before = sendBefore === undefined ? undefined : readDuration(sendBefore);
     this.zoneColumn = timeZoneColumn === undefined ? undefined : judged.zoneColumn(timeZoneColumn);
     this.unused = columns && new UnusedTimeParts(names, columns, judged.others(columns, this.zoneColumn));
@@ -126,6 +133,12 @@ export class RowTimes {
     return (this.zoneColumn === undefined ? '' : cellOfTime(row, this.zoneColumn)) || row.clockZone;
   }
 
+  /** A date that lost its format is left unreadable if the text shows it, or the person would be told "49394". */
+  private timeIn(row: SourceRow, column: number): string {
+    const cell = cellOfTime(row, column);
+    return this.isShown[column] ? cell : (fromSerial(cell) ?? cell);
+  }
+
   private cellOf(row: SourceRow): string {
     if (!this.columns) return row.sendAt ?? '';
     return [...new Set(this.columns)]
@@ -137,11 +150,11 @@ export class RowTimes {
   private written(row: SourceRow): Parsed<WrittenTime> | undefined {
     if (!this.columns && row.sendAt === undefined) return undefined;
     const [dateColumn, clockColumn, halfColumn] = this.columns ?? [];
-    const cell = dateColumn === undefined ? (row.sendAt ?? '') : cellOfTime(row, dateColumn);
+    const cell = dateColumn === undefined ? (row.sendAt ?? '') : this.timeIn(row, dateColumn);
     const date =
       cell === '' ? refuse(this.cellOf(row) ? 'has no date' : 'is missing') : readWrittenTime(cell);
     if (!date.ok || clockColumn === undefined) return date;
-    const clockCell = cellOfTime(row, clockColumn);
+    const clockCell = this.timeIn(row, clockColumn);
     const clock = clockCell === '' ? accept<WrittenTime>({}) : readWrittenTime(clockCell);
     if (!clock.ok) return clock;
     const { hasHalf, offset } = clock.value;

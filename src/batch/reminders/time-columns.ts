@@ -3,6 +3,7 @@ import { variableKey } from '../../sms/template.js';
 import {
   DATE_ORDERS,
   dateIn,
+  fromSerial,
   isHalfOfDay,
   readWrittenTime,
   type WrittenTime,
@@ -10,6 +11,7 @@ import {
 import { DAY_MS } from '../../sms/zone-offset.js';
 import { columnsNamed, duplicateColumns, quoteNames, wordsOf } from '../../spreadsheets/columns.js';
 import { SpreadsheetError, type Warning } from '../../spreadsheets/index.js';
+import { isYesOrNo } from '../../spreadsheets/permission-words.js';
 import { cellOfTime, type SourceRow } from '../import/source.js';
 import { isZoneColumn, type OtherTimeColumns } from './unused-time-parts.js';
 
@@ -91,11 +93,16 @@ export class ColumnsOfTimes {
     return { zones: zones.map(({ index }) => index), halves: halves.map(({ index }) => index) };
   }
 
+  /** Only asked of a column that was named, since a ZIP code looks like such a date. */
+  private holdsBareDays({ index }: Profile): boolean {
+    return this.sample.some((row) => /^[\d-]+$/.test(fromSerial(cellOfTime(row, index)) ?? ''));
+  }
+
   private dateAndClock(one: Profile, other: Profile | undefined): TimeColumns {
     if (other) return mostly(one.clocks, one) ? [other.index, one.index] : [one.index, other.index];
     if (mostly(one.clocks, one))
       return [this.partnerOf(one, 'date', this.dateColumns().filter(isToCome)), one.index];
-    if (one.dates === 0) return [one.index];
+    if (one.dates === 0 && !this.holdsBareDays(one)) return [one.index];
     if (one.timed > 0) return [this.withoutRival(one)];
     return [one.index, this.partnerOf(one, 'time of day', this.clockColumns())];
   }
@@ -186,7 +193,8 @@ function profileOf(index: number, rows: SourceRow[]): Profile {
   const profile: Profile = { index, ...counts, times: [] };
   for (const [place, row] of rows.entries()) {
     const cell = cellOfTime(row, index);
-    if (cell === '') continue;
+    // Under "Reminder", a yes or no is a preference.
+    if (cell === '' || (!/\d/.test(cell) && isYesOrNo(cell))) continue;
     profile.filled++;
     if (cell.length > 1 && isHalfOfDay(cell)) profile.halves++;
     const time = readWrittenTime(cell);

@@ -334,10 +334,20 @@ describe('a diary', () => {
 
   it.each([
     ['Time,Client Time Zone', '9:30,America/Toronto', '9:30,Eastern Time (US & Canada)', '9:30,EDT', '9:30,'],
+    ['Time,Reminder', '9:30,Yes'],
     ['Time,Session,Zone', '9:30,AM,North', '14:00,PM,South', '2:30 PM,PM,North'],
     ['Time,Status,SMS consent,Email Opt Out,Notes', '9:30,Booked,Yes,Yes,N/A', '10:00,Confirmed,Y,No,NULL'],
   ])('gets no warning for %s', async (header, ...rows) => {
     expect(await diary(rowsUnder(header, ...rows))).toMatchObject({ total: rows.length, warnings: [] });
+  });
+
+  it('reads a date that lost its format, unless the text would show the number', async () => {
+    const file = rowsUnder('Time', '9:30', '0.4375', '0.38').replaceAll('3/26/2035', '49394');
+    const report = await diary(file);
+    expect(times(report)).toEqual(['03-25T13:30', '03-25T14:30']);
+    expect(report.rejections).toMatchObject([{ row: 4, reason: expect.stringMatching(/column as a time/) }]);
+    const shown = await diary(file, { text: 'See you on {{date}}' });
+    expect([shown.total, shown.rejections[0].reason]).toEqual([0, expect.stringMatching(/column as a date/)]);
   });
 
   it('rejects a time whose AM or PM is missing or contradicted', async () => {

@@ -40,6 +40,7 @@ describe('a column that says not to text someone', () => {
     ['Cancelled?', 'no', 'yes'],
     ['Accepts SMS Marketing', 'yes', 'no'],
     ['SMS consent', 'Given', 'Withdrawn'],
+    ['Consent', 'Yes, by phone', 'No (by phone)'],
     ['SMS Opt-In', '1', '0'],
     ['OK to text', 'Y', 'N'],
     ['SMS', 'Yes', 'No'],
@@ -91,6 +92,11 @@ describe('a column that says not to text someone', () => {
     ['Notes', 'Cancelled last time, so do not call before 9'],
     ['Last Name', 'Dead'],
     ['Bus stop', '1'],
+    ['Stop', '1'],
+    ['Cancel by', '2035-03-01'],
+    ['Rescheduled from', '2035-03-01'],
+    ['Invoice status', 'Void'],
+    ['Opt Out Text', 'Reply STOP to opt out'],
     ['SMS consent', ''],
   ])('is not %s with %j', (column, cell) => {
     expect(warningsOf(column, [cell])).toEqual([]);
