@@ -24,14 +24,14 @@ export class OptOutMarks {
   /** Only a plain "no" leaves a row out. In any other doubt the row is opted out, with a warning. */
   isOptOut({ row, cells }: ContactRow): boolean {
     const says = this.readers.map((read, index) => read?.(cells[index]?.trim() ?? ''));
-    if (says.includes('refused')) return true;
+    if (this.marks.some((index) => says[index] === 'refused')) return true;
     if (this.marks.some((index) => says[index] === 'given')) {
       this.rows.add('denied', row);
       return false;
     }
     if (this.marks.length > 0 && this.marks.every((index) => !cells[index]?.trim()))
       this.rows.add('unmarked', row);
-    this.others.add(row, cells);
+    if (!says.includes('refused')) this.others.add(row, cells);
     return true;
   }
 

@@ -45,7 +45,7 @@ it('takes the good rows, and says what became of the others', async () => {
 it('leaves out the rows that say that they have not opted out', async () => {
   const [stays, leaves, both] = manyPhones(3);
   const { body } = await upload(
-    `Phone,Opted Out,Do Not Text\n${stays},FALSE,\n${leaves},TRUE,\n${both},FALSE,yes`,
+    `Phone,Opted Out,Do Not Text,Status\n${stays},FALSE,,Cancelled\n${leaves},TRUE,,\n${both},FALSE,yes,`,
   ).expect(200);
   expect(body).toMatchObject({ total: 2, added: 2, skipped: 1 });
   expect(body.warnings).toMatchObject([
