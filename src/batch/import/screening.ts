@@ -101,7 +101,7 @@ export async function* screen(
         rejection(candidate, `Row ${first} has the same number${time ? ' and time' : ''}.`),
       );
     }
-    if (time) times?.note(candidate, time);
+    if (time) times?.note(candidate, to, time);
     values?.add(row, cells);
     if (cells.length > 0) chunk.inputs.push({ id: composed.message.id, cells });
     if (phone.ok) tally?.add(row, phone.value, composed.message);

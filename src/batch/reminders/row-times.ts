@@ -1,6 +1,7 @@
 import { DateTime, Duration } from 'luxon';
 import { invalidField } from '../../http/problem.js';
 import { PAST_GRACE_MS, type Envelope } from '../../messaging/composer.js';
+import { inspectPhone } from '../../sms/phone.js';
 import { accept, refuse, type Parsed } from '../../sms/result.js';
 import { variableKey } from '../../sms/template.js';
 import { inZone, parseTime, parseTimeZone } from '../../sms/times.js';
@@ -12,6 +13,7 @@ import {
   type DateOrder,
   type WrittenTime,
 } from '../../sms/written-times.js';
+import { readZoneName } from '../../sms/zone-names.js';
 import { MINUTE_MS, zoneOffset } from '../../sms/zone-offset.js';
 import { RowCounts } from '../../spreadsheets/number-tally.js';
 import type { Warning } from '../../spreadsheets/index.js';
@@ -100,10 +102,10 @@ export class RowTimes {
   }
 
   /** Is shown each accepted row. */
-  note(source: SourceRow, time: RowTime): void {
+  note(source: SourceRow, e164: string, time: RowTime): void {
     const [{ row }, { sendAt, isLate, zone }] = [source, time];
     const written = this.unused?.hasWork ? this.written(source) : undefined;
-    if (written?.ok) this.unused?.add(source, written.value, time);
+    if (written?.ok) this.unused?.add(source, e164, written.value, time);
     if (isLate) this.rows.add('late', row);
     if (!sendAt || !zone) return;
     const hour = new Date(+sendAt + zoneOffset(zone, +sendAt) * MINUTE_MS).getUTCHours();
@@ -129,8 +131,12 @@ export class RowTimes {
     ].filter((warning) => warning !== undefined);
   }
 
+  /** A column that was asked for may hold names such as "Pacific Time", whose meaning depends on the person's country. */
   private zoneOf(row: SourceRow): string | undefined {
-    return (this.zoneColumn === undefined ? '' : cellOfTime(row, this.zoneColumn)) || row.clockZone;
+    const cell = this.zoneColumn === undefined ? '' : cellOfTime(row, this.zoneColumn);
+    if (cell === '') return row.clockZone;
+    const phone = row.phone?.() ?? inspectPhone(row.to, this.envelope.defaultCountry);
+    return readZoneName(cell, phone.ok ? phone.value.e164 : '') ?? cell;
   }
 
   /** A date that lost its format is left unreadable if the text shows it, or the person would be told "49394". */

@@ -1,6 +1,6 @@
 import { variableKey } from '../../sms/template.js';
-import { parseTimeZone } from '../../sms/times.js';
 import { inHalfOfDay, type WrittenTime } from '../../sms/written-times.js';
+import { readZoneName } from '../../sms/zone-names.js';
 import { zoneOffset } from '../../sms/zone-offset.js';
 import { quoteNames, wordsOf } from '../../spreadsheets/columns.js';
 import type { Warning } from '../../spreadsheets/index.js';
@@ -13,7 +13,6 @@ const ZONE_COLUMN =
 const ZONE_CELL =
   /^(?:(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Canada)\/\S+|UTC|[ECMP][SD]T)$/;
 const ZONE_IN_NAME = /\b(?:utc|gmt|bst|ces?t|[ecmp][sd]t|[ecmp]t$|eastern|central|mountain|pacific)\b/;
-const NAME_STYLES = ['short', 'long', 'shortGeneric'] as const;
 
 /** The columns that could change a row's time, and were not asked to. */
 export interface OtherTimeColumns {
@@ -37,7 +36,6 @@ export function isZoneColumn(name: string, cells: string[]): boolean {
  */
 export class UnusedTimeParts {
   private readonly rows = new RowCounts<number | 'heading'>();
-  private readonly namesOfZones = new Map<string, string[]>();
   /** A time column whose own name gives a zone, such as "Start (UTC)". */
   private readonly heading: { name: string; zone: string } | undefined;
 
@@ -55,16 +53,16 @@ export class UnusedTimeParts {
     return this.heading !== undefined || this.others.zones.length + this.others.halves.length > 0;
   }
 
-  add(row: SourceRow, written: WrittenTime, { at, zone }: RowTime): void {
+  add(row: SourceRow, e164: string, written: WrittenTime, time: RowTime): void {
     for (const column of this.others.halves) {
       const other = inHalfOfDay(written, cellOfTime(row, column));
       if (other.ok && other.value.clock !== written.clock) this.rows.add(column, row.row);
     }
-    if (written.offset !== undefined || !zone) return;
+    if (written.offset !== undefined || !time.zone) return;
     for (const column of this.others.zones) {
-      if (this.differs(cellOfTime(row, column), zone, at)) this.rows.add(column, row.row);
+      if (differs(cellOfTime(row, column), e164, time)) this.rows.add(column, row.row);
     }
-    if (this.heading && this.differs(this.heading.zone, zone, at)) this.rows.add('heading', row.row);
+    if (this.heading && differs(this.heading.zone, e164, time)) this.rows.add('heading', row.row);
   }
 
   warnings(): Warning[] {
@@ -85,27 +83,11 @@ export class UnusedTimeParts {
     const heading = this.rows.warning('heading', 'unused_time_zone', what, this.heading?.name);
     return [...zones, ...halves, heading].filter((warning) => warning !== undefined);
   }
+}
 
-  private differs(cell: string, zone: string, at: Date): boolean {
-    if (cell === '') return false;
-    const own = parseTimeZone(cell);
-    if (own.ok) return zoneOffset(own.value, +at) !== zoneOffset(zone, +at);
-    const words = wordsOf(cell).split(' ');
-    return !this.namesOf(zone).some((name) => words.includes(name));
-  }
-
-  /** The first word of each everyday name, such as `est`, `edt`, `et` and `eastern` for New York. */
-  private namesOf(timeZone: string): string[] {
-    let names = this.namesOfZones.get(timeZone);
-    if (names) return names;
-    const formats = ['en-US', 'en-GB'].flatMap((locale) =>
-      NAME_STYLES.map((timeZoneName) => new Intl.DateTimeFormat(locale, { timeZone, timeZoneName })),
-    );
-    names = formats
-      .flatMap((format) => [0, 6].flatMap((month) => format.formatToParts(Date.UTC(2030, month))))
-      .filter(({ type, value }) => type === 'timeZoneName' && !/\d/.test(value))
-      .map(({ value }) => wordsOf(value).split(' ')[0] ?? '');
-    this.namesOfZones.set(timeZone, names);
-    return names;
-  }
+/** A zone that cannot be read may be any, so it counts as another. */
+function differs(cell: string, e164: string, { at, zone = 'UTC' }: RowTime): boolean {
+  if (cell === '') return false;
+  const own = readZoneName(cell, e164);
+  return own === undefined || zoneOffset(own, +at) !== zoneOffset(zone, +at);
 }

@@ -305,6 +305,7 @@ describe('a diary', () => {
 
   it.each<[string, string, string | Buffer, string[]]>([
     ['do_not_text', 'Status', fixture('diary-cancelled.csv'), ['03-25T13:30']],
+    ['unused_time_zone', 'TZ', rowsUnder('Time,TZ', '9:30,Pacific Time (US & Canada)'), ['03-25T16:30']],
     ['unused_time_zone', 'Client Time Zone', fixture('diary-client-zone.csv'), ['03-25T16:30']],
     [
       'unused_am_pm',
