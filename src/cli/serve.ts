@@ -1,6 +1,9 @@
 import { setFlagsFromString } from 'node:v8';
 import { Addresses } from '../config/addresses.js';
 import { loadConfiguration } from '../config/configuration.js';
+import { StartupError } from '../config/startup-error.js';
+import { IS_LIVE, isLive, recordLive, SANDBOX_REFUSAL } from '../database/live-record.js';
+import { hasRealProvider, type ProviderPlan } from '../providers/provider-plan.js';
 import { Log } from '../telemetry/log.js';
 import { openDatabase } from './database.js';
 import { openSecrets } from './secret.js';
@@ -12,26 +15,35 @@ const SAME_SIGNAL_MS = 1000;
 
 export async function serve(): Promise<void> {
   const configuration = await loadConfiguration();
-  const { settings } = configuration;
+  const { settings, plan } = configuration;
   // V8 would let garbage reach four times the live heap. An embedded database needs its share of a small host.
   setFlagsFromString(`--heap-growing-percent=${settings.databaseUrl ? 70 : 25}`);
   const log = await Log.create(settings);
   const stopRequested = stopSignal(log);
   // The server's code loads while the database starts.
-  const [database, server, { announce }] = await Promise.all([
+  const [database, server, { announce }, { Pulse }] = await Promise.all([
     openDatabase(settings),
     import('../server.js'),
     import('./banner.js'),
+    import('../queue/pulse.js'),
   ]);
   try {
     settings.databasePoolSize = await prepareDatabase(database.url, settings, log);
+    if (plan.sandbox && (await isLive(database.url))) throw sandboxRefusal();
     const secrets = await openSecrets(database.url, settings);
+    if (hasRealVendor(plan)) await recordLive(database.url);
     const foundation = { ...configuration, secrets, log, addresses: new Addresses(settings, database.url) };
     const app = await server.createApp(foundation);
+    // Another process can make the database live while this sandbox runs.
+    const wentLive = new Promise<undefined>((resolve) => {
+      if (plan.sandbox) app.get(Pulse).when(IS_LIVE, () => resolve(undefined));
+    });
     try {
       await server.startApp(app, foundation);
       await announce(app, foundation);
-      log.info('Stopping once the provider calls in flight have ended', { signal: await stopRequested });
+      const signal = await Promise.race([stopRequested, wentLive]);
+      if (!signal) throw sandboxRefusal();
+      log.info('Stopping once the provider calls in flight have ended', { signal });
     } finally {
       await server.stopApp(app, foundation);
     }
@@ -40,6 +52,14 @@ export async function serve(): Promise<void> {
   }
   // Timers of libraries that are retrying against a lost database must not keep the process.
   process.exit(0);
+}
+
+function hasRealVendor(plan: ProviderPlan): boolean {
+  return hasRealProvider(plan) || (!plan.sandbox && plan.createVerifier !== undefined);
+}
+
+function sandboxRefusal(): StartupError {
+  return new StartupError(`${SANDBOX_REFUSAL.detail} ${SANDBOX_REFUSAL.remedy}`);
 }
 
 /** Resolves on the first signal. A later one ends the process at once, which is as safe as a crash. */

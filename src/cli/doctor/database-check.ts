@@ -5,9 +5,10 @@ import type { Settings } from '../../config/settings.js';
 import { errorLine } from '../../config/system-error.js';
 import { installedPackage } from '../../database/embedded/binaries.js';
 import { hasCluster } from '../../database/embedded/cluster.js';
+import { isLive, SANDBOX_REFUSAL } from '../../database/live-record.js';
 import { withDatabaseAt } from '../database.js';
 import { quotedCommand } from '../quoted-command.js';
-import { checkForStart } from '../start-check.js';
+import { checkForStart, type Finding } from '../start-check.js';
 import { checksOf, type Check } from './check.js';
 import type { Setup } from './settings-check.js';
 
@@ -18,10 +19,14 @@ export async function checkDatabase(setup: Setup): Promise<Check[]> {
   if (setup.isBad('DATABASE_URL')) return [check('skipped', 'It is checked once DATABASE_URL is valid.')];
   try {
     if (!settings.databaseUrl && !hasCluster(settings.dataDir)) return checkFirstStart(settings);
-    const { server, connections, migrations } = await withDatabaseAt(settings, (url) =>
-      checkForStart(url, settings),
-    );
-    return [server, ...connections.findings, migrations].map(({ result, detail, remedy }) =>
+    const findings = await withDatabaseAt(settings, async (url): Promise<Finding[]> => {
+      const { server, connections, migrations } = await checkForStart(url, settings);
+      const found = [server, ...connections.findings, migrations];
+      return settings.sandbox && (await isLive(url))
+        ? [...found, { result: 'failed', ...SANDBOX_REFUSAL }]
+        : found;
+    });
+    return findings.map(({ result, detail, remedy }) =>
       check(result === 'crowded' ? 'warning' : result, detail, remedy),
     );
   } catch (error) {
