@@ -1,17 +1,14 @@
 /** While a request of an app's key is served, Prisma sees only that app's rows. Raw SQL asks `currentApp`. */
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { notFound, Problem } from '../http/problem.js';
-
-const scope = new AsyncLocalStorage<string | undefined>();
+import { currentScope, inScope } from './request-scope.js';
 
 export function currentApp(): string | undefined {
-  return scope.getStore();
+  return currentScope().appId;
 }
 
-/** Undefined is the whole installation, for work that one request starts and others share. */
+/** Undefined is the whole installation. */
 export function asApp<T>(appId: string | undefined, work: () => T): T {
-  // Tracking costs every promise a little, so it starts only with the first request of an app.
-  return appId === currentApp() ? work() : scope.run(appId, work);
+  return inScope({ ...currentScope(), appId }, work);
 }
 
 /** The app to narrow raw SQL to: the caller's own, or else the one that it asked for. */

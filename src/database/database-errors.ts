@@ -18,6 +18,15 @@ export function isLockConflict(error: unknown): boolean {
   return causes(error).some(({ code }) => CONFLICT_CODE.test(code));
 }
 
+/** Whether a statement with NOWAIT met a locked row. */
+export function isLocked(error: unknown): boolean {
+  return causes(error).some(({ code }) => code === '55P03');
+}
+
+export function isUniqueViolation(error: unknown): boolean {
+  return causes(error).some(({ code }) => code === '23505');
+}
+
 /** Runs a statement or a whole transaction again when it loses a deadlock. */
 export async function retryingConflicts<T>(work: () => Promise<T>): Promise<T> {
   for (let retries = CONFLICT_RETRIES; ; retries--) {

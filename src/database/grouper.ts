@@ -1,5 +1,5 @@
-import { asApp } from './app-scope.js';
 import { CONFLICT_RETRIES, isDatabaseOutage, isLockConflict } from './database-errors.js';
+import { outsideRequest } from './request-scope.js';
 
 interface Waiter<Item, Result> {
   item: Item;
@@ -39,7 +39,7 @@ export class Grouper<Item, Result = void> {
       if (this.running) return;
       this.running = true;
       // Requests read in the same turn of the event loop join the first, whichever app's it is.
-      asApp(undefined, () => setImmediate(() => void this.drain()));
+      outsideRequest(() => setImmediate(() => void this.drain()));
     });
   }
 

@@ -1,7 +1,9 @@
 import pg from 'pg';
 import { errorLine, hasCode } from '../config/system-error.js';
+import { ConnectionShares } from './connection-shares.js';
 import { driverUrl } from './database-url.js';
 import { watchForFullDisk } from './full-disk.js';
+import { currentScope } from './request-scope.js';
 
 export const APPLICATION_NAME = 'textgate';
 
@@ -11,10 +13,20 @@ const STAY_SMALL_MS = 10_000;
 
 type Connected = Parameters<pg.Pool['connect']>[0];
 
-/** When the server refuses one more connection, callers queue for those that the pool has. */
-class YieldingPool extends pg.Pool {
+/** Holds requests to their route's share. When the server refuses one more connection, callers queue for the others. */
+class SharedPool extends pg.Pool {
   private readonly fullSize = this.options.max;
+  private readonly shares = new ConnectionShares(this.fullSize);
+  private readonly heldShares = new Map<pg.PoolClient, () => void>();
   private regrow: NodeJS.Timeout | undefined;
+
+  constructor(config: pg.PoolConfig) {
+    super(config);
+    this.on('release', (_error, client) => {
+      this.heldShares.get(client)?.();
+      this.heldShares.delete(client);
+    });
+  }
 
   override connect(): Promise<pg.PoolClient>;
   override connect(callback: Connected): void;
@@ -24,8 +36,20 @@ class YieldingPool extends pg.Pool {
         this.connect((error, client) => (error ? reject(error) : resolve(client!))),
       );
     }
+    const { limitedRoute } = currentScope();
+    if (!limitedRoute) return this.checkOut(callback);
+    void this.shares.take(limitedRoute).then((giveBack) =>
+      this.checkOut((error, client, release) => {
+        if (client) this.heldShares.set(client, giveBack);
+        else giveBack();
+        callback(error, client, release);
+      }),
+    );
+  }
+
+  private checkOut(callback: Connected): void {
     super.connect((error, client, release) => {
-      if (hasCode(error, TOO_MANY_CONNECTIONS) && this.shrink()) this.connect(callback);
+      if (hasCode(error, TOO_MANY_CONNECTIONS) && this.shrink()) this.checkOut(callback);
       else callback(error, client, release);
     });
   }
@@ -44,7 +68,7 @@ class YieldingPool extends pg.Pool {
 export function createPool(url: string, max: number, sessionSettings: string[] = []): pg.Pool {
   // Set by statement, because poolers refuse start-up options and a URL's own would replace ours.
   const settings = ["timezone = 'UTC'", 'jit = off', 'search_path = public', ...sessionSettings];
-  const pool = new YieldingPool({
+  const pool = new SharedPool({
     connectionString: driverUrl(url),
     max,
     // An idle pool keeps one, so that busy ones cannot take all that a limit allows.

@@ -2,7 +2,6 @@ import { applyDecorators, createParamDecorator, Injectable, type ExecutionContex
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiExtension } from '@nestjs/swagger';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { asApp } from '../database/app-scope.js';
 import type { OperatorRole } from '../generated/prisma/enums.js';
 import type { ProblemCode } from './problem-codes.js';
 import { Problem } from './problem.js';
@@ -133,8 +132,6 @@ export class AccessControl {
       }
     });
     fastify.addHook('onRequest', (request) => this.check(request));
-    // Not earlier: reading the body would lose the scope.
-    fastify.addHook('preHandler', (request, _reply, done) => asApp(request.caller?.appId, done));
   }
 
   /** Throws unless the request may use its route. A long-lived one, such as a socket, asks again. */

@@ -13,6 +13,7 @@ import { pathPrefix, withoutPrefix } from './path-prefix.js';
 import { ProblemFilter, sendProblem } from './problem.filter.js';
 import { invalidField, Problem } from './problem.js';
 import { installRequestLog, requestId } from './request-log.js';
+import { installRequestScopes } from './request-scopes.js';
 import { installSecurityHeaders } from './security-headers.js';
 
 /** Nest sets its error handler after the routes, too late for errors from hooks and parsers. We set our own. */
@@ -53,6 +54,7 @@ export async function configureHttp(app: NestFastifyApplication): Promise<void> 
   if (!settings.servesApi) closeClientRoutes(fastify);
   if (settings.corsOrigins.length > 0) await allowOrigins(app, settings.corsOrigins);
   app.get(AccessControl).install(fastify);
+  installRequestScopes(fastify);
   installGivingWay(fastify, app.get(RightOfWay));
   installBodyParsers(fastify);
   await app.register(multipart);

@@ -10,12 +10,15 @@ interface Ids {
   ids: string[];
 }
 
-/** The direction keeps one of our own numbers from matching everything that it sent or received. */
+/**
+ * The direction keeps one of our own numbers from matching everything that it sent or received. It does not wait
+ * for a batch's edit, since the rows that it had locked by then would hold up their receipts.
+ */
 export const LOCK_NEXT = statement<{ phone: string; size: number }, { id: string }>(`
   SELECT id FROM messages WHERE id = ANY (ARRAY(
     (SELECT id FROM messages WHERE to_number = $phone AND direction::text = 'outbound' LIMIT $size) UNION ALL
     (SELECT id FROM messages WHERE from_number = $phone AND direction::text = 'inbound' LIMIT $size)))
-  ORDER BY id FOR UPDATE`);
+  ORDER BY id FOR UPDATE NOWAIT`);
 
 const having = (condition: string): string =>
   `SELECT * FROM (SELECT ${BEFORE} FROM messages WHERE id = ANY ($ids::uuid[]) OFFSET 0) m WHERE ${condition}`;
