@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import { outsideRequest } from '../database/request-scope.js';
 import { Sql, type SqlRunner } from '../database/sql.js';
 import type { Caller } from '../http/access.js';
 import { READ_APP, type AppRules } from './apps.sql.js';
-import { creatorOf, type Creator, type Origin } from './origin.js';
+import { creatorOf, smallestLimitOf, type Creator, type Origin } from './origin.js';
 
 /** How long a process may go on trusting an app's rules. A change is answered only after it. */
 export const APP_LEASE_MS = 100;
@@ -21,7 +22,7 @@ export class AppDirectory {
     const now = performance.now();
     let lease = this.leases.get(appId);
     if (!lease || lease.until <= now) {
-      lease = { until: now + APP_LEASE_MS, rules: this.rulesOf(appId, this.sql) };
+      lease = { until: now + APP_LEASE_MS, rules: outsideRequest(() => this.rulesOf(appId, this.sql)) };
       this.leases.set(appId, lease);
     }
     return lease.rules;
@@ -33,11 +34,13 @@ export class AppDirectory {
   }
 
   async originOfRow({ appId, createdBy }: { appId: string | null; createdBy: unknown }): Promise<Origin> {
-    const countries = (await this.rulesOf(appId))?.allowedCountries;
+    const rules = await this.rulesOf(appId);
+    const countries = rules?.allowedCountries;
     return {
       appId: appId ?? undefined,
       createdBy: (createdBy ?? undefined) as Creator | undefined,
       allowedCountries: countries?.length ? new Set(countries) : undefined,
+      smallestLimit: smallestLimitOf(rules),
     };
   }
 }

@@ -27,6 +27,19 @@ export interface Origin {
   createdBy?: Creator;
   /** The app's own list, which holds beside the installation's. */
   allowedCountries?: ReadonlySet<string>;
+  /** The smaller of the app's own limits. */
+  smallestLimit?: number;
+}
+
+interface Limits {
+  dailyLimit?: number | null;
+  monthlyLimit?: number | null;
+}
+
+/** No longer text can ever leave. A limit of 0 does not count, as it only holds all texts until it is raised. */
+export function smallestLimitOf({ dailyLimit, monthlyLimit }: Limits = {}): number | undefined {
+  const smallest = Math.min(dailyLimit || Infinity, monthlyLimit || Infinity);
+  return smallest === Infinity ? undefined : smallest;
 }
 
 export class OwnedDto {

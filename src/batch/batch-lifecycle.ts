@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import type { Batch, BatchStatus, Prisma } from '../generated/prisma/client.js';
 import { notFound, Problem } from '../http/problem.js';
@@ -13,6 +14,13 @@ export type BatchChange = { status: BatchStatus; reason?: BatchReason | null } &
   Pick<Batch, 'rejected' | 'duplicates' | 'triedBefore' | 'failedBefore' | 'importId'>
 >;
 
+type Decision = (state: BatchState) => BatchChange | undefined;
+
+/** Pauses that wait for a person to mend something. Such a batch completes if all its messages expire meanwhile. */
+export const HELD_REASONS = ['limit_reached', 'no_provider'] as const satisfies BatchReason[];
+
+const EDIT_POLL_MS = 200;
+
 /** Every change of a batch's status goes through here, with its event. */
 @Injectable()
 export class BatchLifecycle {
@@ -26,9 +34,8 @@ export class BatchLifecycle {
   async current(args: Parameters<typeof readBatches>[1]): Promise<BatchState[]> {
     const states = await readBatches(this.prisma, args);
     for (const [index, state] of states.entries()) {
-      if (!dueChange(state)) continue;
-      const [edit] = await this.sql.run(IS_BEING_EDITED, { batchId: state.id });
-      if (!edit) states[index] = await this.change(state.id, dueChange);
+      if (dueChange(state) && !(await this.isBeingEdited(state.id)))
+        states[index] = await this.changeNow(state.id, dueChange);
     }
     return states;
   }
@@ -47,7 +54,26 @@ export class BatchLifecycle {
   }
 
   /** `decide` runs under the batch's lock, which claims and an import's commits wait for or step around. */
-  async change(id: string, decide: (state: BatchState) => BatchChange | undefined): Promise<BatchState> {
+  async change(id: string, decide: Decision): Promise<BatchState> {
+    // An edit holds the lock for long, and waiting for it in the database would hold a connection too.
+    while (await this.isBeingEdited(id)) await sleep(EDIT_POLL_MS);
+    return this.changeNow(id, decide);
+  }
+
+  /** For the send loop, which cannot wait for an edit and will ask again. Whether it is now paused for this reason. */
+  async pauseFor(id: string, reason: BatchReason): Promise<boolean> {
+    if (await this.isBeingEdited(id)) return false;
+    const state = await this.changeNow(id, ({ status }) =>
+      status === 'running' || status === 'scheduled' ? { status: 'paused', reason } : undefined,
+    );
+    return state.reason === reason;
+  }
+
+  private async isBeingEdited(batchId: string): Promise<boolean> {
+    return (await this.sql.run(IS_BEING_EDITED, { batchId })).length > 0;
+  }
+
+  private async changeNow(id: string, decide: Decision): Promise<BatchState> {
     const state = await this.prisma.$transaction(async (tx) => {
       // The database's clock, because a retry compares `finishedAt` with the times of messages.
       const [locked] = await tx.$queryRaw<{ now: Date }[]>`
@@ -69,8 +95,8 @@ export function activeStatus({ pending, sendAt }: BatchState): BatchStatus {
 }
 
 function dueChange(state: BatchState): BatchChange | undefined {
-  // Nobody resumes a schedule's run whose messages have expired behind a limit.
-  if (state.reason === 'limit_reached' && state.pending === 0) return { status: 'completed' };
+  if (HELD_REASONS.some((reason) => reason === state.reason) && state.pending === 0)
+    return { status: 'completed' };
   if (state.status !== 'scheduled' && state.status !== 'running') return undefined;
   const status = activeStatus(state);
   if (status !== 'completed' && state.failing) return { status: 'paused', reason: 'failure_rate' };

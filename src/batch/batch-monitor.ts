@@ -4,7 +4,7 @@ import { PrismaService } from '../prisma/prisma.service.js';
 import { Sql } from '../database/sql.js';
 import { anyRow } from '../queue/pulse.js';
 import { Sweeps } from '../queue/sweeps.js';
-import { BatchLifecycle } from './batch-lifecycle.js';
+import { BatchLifecycle, HELD_REASONS } from './batch-lifecycle.js';
 import { rateSince, readBatches, type BatchState } from './batch-views.js';
 import { CANCEL_WAITING, NEXT_DUE } from './batch.sql.js';
 
@@ -19,7 +19,7 @@ const watchedIn = (status: string): string =>
 const ANY_TO_FOLLOW = anyRow(
   `${watchedIn('running')} AND (next_send_at > now() AND sampled_at > now() - interval '${REST_MS} ms') IS NOT TRUE`,
   `batches WHERE status = 'scheduled' AND send_at <= now()`,
-  `batches WHERE status = 'paused' AND reason = 'limit_reached'`,
+  `batches WHERE status = 'paused' AND reason = ANY ('{${HELD_REASONS.join()}}')`,
 );
 const ANY_TO_DRAIN = anyRow(watchedIn('canceled'));
 
@@ -61,7 +61,7 @@ export class BatchMonitor {
         OR: [
           { status: 'running', watch: { is: isAwake } },
           { status: 'scheduled', sendAt: { lte: now } },
-          { status: 'paused', reason: 'limit_reached' },
+          { status: 'paused', reason: { in: [...HELD_REASONS] } },
         ],
       },
     });

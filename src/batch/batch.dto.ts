@@ -14,6 +14,7 @@ const REASONS = [
   'failure_rate',
   'provider_refused',
   'limit_reached',
+  'no_provider',
   'no_recipients',
   'import_failed',
   'import_interrupted',

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { smallestLimitOf } from '../apps/origin.js';
 import { roomIn, SpendingLimits, type Allowance } from '../apps/spending-limits.js';
 import { Settings } from '../config/settings.js';
 import { CLAIM, CLAIM_IN_ORDER, type ClaimedRow } from '../messaging/sql/claim.sql.js';
@@ -127,6 +128,7 @@ export class Claims {
       appId: queue.appId ?? null,
       room: allowance ? roomIn(allowance) : null,
       passesLimits: queue.passesLimits,
+      smallestLimit: smallestLimitOf(this.settings.ops) ?? null,
       fromDueAt: queue.cursor.dueAt,
       fromId: queue.cursor.id,
       rowsToScan: queue.rowsToScan(maxSends),

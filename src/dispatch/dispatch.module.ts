@@ -6,11 +6,12 @@ import { Claims } from './claims.js';
 import { Dispatcher } from './dispatcher.js';
 import { Heartbeat } from './heartbeat.js';
 import { LimitedQueues } from './limited-queues.js';
+import { LostSends } from './lost-sends.js';
 import { QueueBoard } from './queue-board.js';
 import { Reconciler } from './reconciler.js';
 import { RefusedBatches } from './refused-batches.js';
 import { Sender } from './sender.js';
-import { StuckMessages } from './stuck-messages.js';
+import { UnroutableQueues } from './unroutable-queues.js';
 
 @Module({
   imports: [MessagingModule],
@@ -21,11 +22,12 @@ import { StuckMessages } from './stuck-messages.js';
     Dispatcher,
     Heartbeat,
     LimitedQueues,
+    LostSends,
     QueueBoard,
     Reconciler,
     RefusedBatches,
     Sender,
-    StuckMessages,
+    UnroutableQueues,
   ],
 })
 export class DispatchModule {}

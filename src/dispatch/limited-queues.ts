@@ -26,11 +26,6 @@ export class LimitedQueues {
     queue.fullUntil = performance.now() + LOOK_AGAIN_MS;
     this.log.recurring(`${nameOf(allowance)} holds messages back`, { appId: allowance.appId });
     await this.alerts.usedUp(allowance);
-    if (!queue.batchId) return;
-    await this.lifecycle.change(queue.batchId, ({ status }) =>
-      status === 'running' || status === 'scheduled'
-        ? { status: 'paused', reason: 'limit_reached' }
-        : undefined,
-    );
+    if (queue.batchId) await this.lifecycle.pauseFor(queue.batchId, 'limit_reached');
   }
 }

@@ -37,12 +37,7 @@ export class RefusedBatches {
       return this.log.recurring("A provider refuses a batch's messages; they fail over or wait", fields);
     }
     try {
-      const { reason } = await this.lifecycle.change(batchId, ({ status }) =>
-        status === 'running' || status === 'scheduled'
-          ? { status: 'paused', reason: 'provider_refused' }
-          : undefined,
-      );
-      if (reason === 'provider_refused')
+      if (await this.lifecycle.pauseFor(batchId, 'provider_refused'))
         this.log.error('A batch is paused, as its provider refuses it', fields);
     } catch (err) {
       this.log.recurring('Could not pause a batch', { batchId, err });

@@ -9,6 +9,8 @@ import type { AttemptResult } from '../messaging/sql/outcomes.sql.js';
 import { isDatabaseOutage, isLockConflict } from '../database/database-errors.js';
 import { messageError } from '../providers/message-error.js';
 import { isCountrySender } from '../providers/senders.js';
+import { lineAmong } from '../sms/line-types.js';
+import { inspectPhone } from '../sms/phone.js';
 import { toStorableJson } from '../sms/text.js';
 import { Log } from '../telemetry/log.js';
 import { Metrics } from '../telemetry/metrics.js';
@@ -57,6 +59,8 @@ export class Sender {
     const { id, to, from, sealedText, expiresAt, attempts } = row;
     const text = sealedText === null ? row.text : this.secrets.open(SEALED_TEXT, sealedText);
     if (text === undefined) return { id, attempts, status: 'failed', error: UNSEALABLE };
+    if (this.isRefusedLine(to))
+      return { id, attempts, status: 'failed', error: messageError('line_refused') };
 
     const { name: provider, adapter } = turn.provider;
     this.metrics.waitSeconds.observe({ lane: turn.queue.lane }, Math.max(0, Date.now() - row.dueMs) / 1000);
@@ -83,6 +87,13 @@ export class Sender {
 
     const outage = await this.breaker.observe(turn, id, startedAt, outcome);
     return attemptResult(row, outcome, { outage, maxAttempts: this.settings.sendMaxAttempts });
+  }
+
+  /** REFUSED_LINES may have grown while the message waited. The claim cannot tell a number's kind of line. */
+  private isRefusedLine(to: string): boolean {
+    const { refusedLines } = this.settings;
+    const phone = refusedLines.size > 0 ? inspectPhone(to) : undefined;
+    return phone?.ok === true && lineAmong(phone.value, refusedLines) !== undefined;
   }
 
   /** The slot stays taken meanwhile, so a database outage stops the sending instead of losing outcomes. */

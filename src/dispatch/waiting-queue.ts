@@ -1,4 +1,4 @@
-import { isMms, LANES, parseQueueKey, type Lane } from '../messaging/queue-key.js';
+import { LANES, parseQueueKey, type Lane } from '../messaging/queue-key.js';
 import type { Router } from '../messaging/router.js';
 import type { ClaimedRow } from '../messaging/sql/claim.sql.js';
 import type { Provider } from '../providers/provider-registry.js';
@@ -45,7 +45,7 @@ export class WaitingQueue {
     this.appId = appId;
     this.passesLimits = lane === 'otp' || keywordAnswers === true;
     this.providers = router.providersOf(route);
-    this.mms = isMms(route);
+    this.mms = Boolean(route.media);
   }
 
   see(head: QueueHead, now: number): void {

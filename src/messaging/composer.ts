@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { CountryCode } from 'libphonenumber-js/max';
-import type { Origin } from '../apps/origin.js';
+import { smallestLimitOf, type Origin } from '../apps/origin.js';
 import { Settings } from '../config/settings.js';
 import type { Category } from '../generated/prisma/enums.js';
 import { invalidField, valueOf } from '../http/problem.js';
@@ -126,7 +126,17 @@ export class Composer {
       return refusal('text', `is ${text.length} characters long; the limit is ${MAX_TEXT_LENGTH}`);
     }
     if (media === 0 && isBlank(text)) return refusal('text', 'must not be empty');
-    const { encoding, segments } = measureText(text);
+    const measured = measureText(text);
+    const { encoding } = measured;
+    // An MMS is one unit, whatever its text.
+    const segments = media > 0 ? 1 : measured.segments;
+    const lane = batchId ? 'batch' : category === 'otp' ? 'otp' : 'single';
+    const keywordAnswers = lane === 'single' && envelope.consentExempt === true;
+    const limit = Math.min(origin.smallestLimit ?? Infinity, smallestLimitOf(this.settings.ops) ?? Infinity);
+    if (segments > limit && lane !== 'otp' && !keywordAnswers) {
+      const whose = limit === origin.smallestLimit ? 'app' : 'installation';
+      return refusal('text', `has ${segments} segments, more than the ${whose}'s whole limit of ${limit}`);
+    }
     const routing = this.router.plan({ country, provider, from, media, encoding, length: text.length });
     if (!routing.ok) return routing;
 
@@ -134,8 +144,6 @@ export class Composer {
     const zone = homeZone(ownZone) ?? recipientTimeZone ?? homeZone(timeZone);
     const zones = category === 'marketing' ? (zone ? [zone] : zonesOfNumber(e164)) : undefined;
     const sendAt = this.departure(envelope.sendAt, zones);
-    const lane = batchId ? 'batch' : category === 'otp' ? 'otp' : 'single';
-    const keywordAnswers = lane === 'single' && envelope.consentExempt === true;
     const holder = keywordAnswers ? undefined : origin.appId;
     const [only, another] = routing.providers;
     const message: NewMessage = {
@@ -149,8 +157,7 @@ export class Composer {
       text,
       mediaUrls: media > 0 ? mediaUrls : undefined,
       encoding,
-      // An MMS is one unit, whatever its text.
-      segments: media > 0 ? 1 : segments,
+      segments,
       batchId,
       batchRow,
       metadata: envelope.metadata,

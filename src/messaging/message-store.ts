@@ -107,8 +107,12 @@ export class MessageStore {
 
   /** Whether the message was still waiting. */
   async cancel(id: string, sql: SqlRunner = this.sql): Promise<boolean> {
-    const [row] = await sql.run(CANCEL, { id });
-    return row?.count === 1;
+    return (await this.cancelAll([id], sql)) === 1;
+  }
+
+  /** How many of them were still waiting. */
+  async cancelAll(ids: string[], sql: SqlRunner = this.sql): Promise<number> {
+    return (await sql.run(CANCEL, { ids }))[0]?.count ?? 0;
   }
 
   /** Whether the message was still scheduled, with a timeline of that length. */

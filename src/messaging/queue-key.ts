@@ -2,40 +2,76 @@
 export const LANES = ['otp', 'single', 'batch'] as const;
 export type Lane = (typeof LANES)[number];
 
-/** Any provider that serves the country, or only the named ones. MMS wait apart, as they have their own pace. */
-export type Route = { country: string | undefined } | { providers: readonly string[]; mms?: boolean };
+/** What a message needs of a provider. The provider is chosen when the message leaves, by that day's settings. */
+export interface Route {
+  country: string | undefined;
+  /** The provider that the client asked for. */
+  provider?: string;
+  from?: string;
+  /** The providers that listed the number in `from` when the message was made. */
+  owners?: readonly string[];
+  /** How many files it has. */
+  media?: number;
+  /** Set only for a Unicode text so long that some provider may refuse it. */
+  unicodeLength?: number;
+  /** A sandbox takes only these messages, and a real provider takes none of them. */
+  sandbox?: boolean;
+}
+
+/** How releases up to 0.2.0 stored any route that had more than a country. */
+export interface NamedProviders {
+  providers: readonly string[];
+  media?: number;
+}
 
 /** Messages with the same key can all go the same way, so a claim needs no test per row. */
-export interface QueueKey {
+export interface QueueKey<Way = Route | NamedProviders> {
   lane: Lane;
   batchId: string | undefined;
-  route: Route;
+  route: Way;
   /** The app whose pause and limits hold for it. */
   appId?: string;
   /** Answers to STOP and HELP, which nothing holds back. */
   keywordAnswers?: boolean;
 }
 
-export function isMms(route: Route): boolean {
-  return 'providers' in route && route.mms === true;
-}
-
-export function formatQueueKey({ lane, batchId, route, appId, keywordAnswers }: QueueKey): string {
-  const routePart = 'providers' in route ? `@${route.providers.join()}` : (route.country ?? '');
-  const extras = [isMms(route) ? 'mms' : '', appId ?? '', keywordAnswers ? 'answers' : ''];
-  while (extras.at(-1) === '') extras.pop();
-  return [LANES.indexOf(lane), batchId ?? '', routePart, ...extras].join('|');
+/** SQL reads the batch and the app by their positions, so new parts go at the end. No part can hold a `|`. */
+export function formatQueueKey({ lane, batchId, route, appId, keywordAnswers }: QueueKey<Route>): string {
+  const parts = [
+    LANES.indexOf(lane),
+    batchId,
+    route.country,
+    route.media || undefined,
+    appId,
+    keywordAnswers ? 'answers' : undefined,
+    route.provider,
+    route.from,
+    route.owners?.join(),
+    route.unicodeLength,
+    route.sandbox ? 'sandbox' : undefined,
+  ];
+  while (parts.length > 3 && parts.at(-1) === undefined) parts.pop();
+  return parts.join('|');
 }
 
 export function parseQueueKey(key: string): QueueKey {
-  const [lane, batchId, route = '', kind, appId, answers] = key.split('|');
+  const parts = key.split('|').map((part) => part || undefined);
+  const [lane, batchId, place, media, appId, answers, provider, from, owners, length, sandbox] = parts;
   return {
     lane: LANES[Number(lane)] ?? 'batch',
-    batchId: batchId || undefined,
-    route: route.startsWith('@')
-      ? { providers: route.slice(1).split(','), mms: kind === 'mms' }
-      : { country: route || undefined },
-    appId: appId || undefined,
-    keywordAnswers: answers === 'answers',
+    batchId,
+    route: place?.startsWith('@')
+      ? { providers: place.slice(1).split(','), media: media ? 1 : 0 }
+      : {
+          country: place,
+          provider,
+          from,
+          owners: owners?.split(','),
+          media: Number(media ?? 0),
+          unicodeLength: length ? Number(length) : undefined,
+          sandbox: sandbox !== undefined,
+        },
+    appId,
+    keywordAnswers: answers !== undefined,
   };
 }

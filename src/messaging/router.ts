@@ -4,7 +4,7 @@ import { ProviderRegistry, type Provider } from '../providers/provider-registry.
 import { ownsSender } from '../providers/senders.js';
 import type { Encoding } from '../sms/segments.js';
 import { isSenderName } from '../sms/sender-names.js';
-import type { Route } from './queue-key.js';
+import type { NamedProviders, Route } from './queue-key.js';
 
 export interface RouteRequest {
   country: string | undefined;
@@ -24,6 +24,9 @@ export interface Refusal {
 
 export type Routing = { ok: true; route: Route; providers: Provider[] } | Refusal;
 
+/** Every provider carries a Unicode text of this length, so shorter texts share one queue. */
+const SAFE_UNICODE_LENGTH = 670;
+
 /** Decides which providers may carry a message. */
 @Injectable()
 export class Router {
@@ -33,9 +36,39 @@ export class Router {
   ) {}
 
   plan({ country, provider, from, media, encoding, length }: RouteRequest): Routing {
+    const owners =
+      from && !provider && !isSenderName(from)
+        ? this.registry.all.filter((each) => ownsSender(each, from))
+        : [];
+    return this.resolve({
+      country,
+      provider,
+      from,
+      owners: owners.length > 0 ? owners.map(({ name }) => name) : undefined,
+      media,
+      unicodeLength: encoding !== 'gsm7' && length > SAFE_UNICODE_LENGTH ? length : undefined,
+      sandbox: this.settings.sandbox,
+    });
+  }
+
+  /** The providers that can take a waiting message today, in order of preference. */
+  providersOf(route: Route | NamedProviders): Provider[] {
+    if ('providers' in route) return this.registry.all.filter(({ name }) => route.providers.includes(name));
+    if (Boolean(route.sandbox) !== this.settings.sandbox || this.isBarred(route)) return [];
+    const routing = this.resolve(route);
+    return routing.ok ? routing.providers : [];
+  }
+
+  /** Whether ALLOWED_COUNTRIES has been narrowed since the message was accepted. */
+  isBarred(route: Route | NamedProviders): boolean {
+    return 'country' in route && this.settings.allowedCountries?.has(route.country ?? '') === false;
+  }
+
+  private resolve(route: Route): Routing {
+    const { country, provider, from, media = 0, unicodeLength = 0 } = route;
     const place = country ?? 'no country';
     const serving = this.registry.serving(country);
-    const chosen = provider ? serving.filter(({ name }) => name === provider) : this.ownersOf(from, serving);
+    const chosen = provider ? serving.filter(({ name }) => name === provider) : this.ownersOf(route, serving);
     if (chosen.length === 0) {
       const who = provider ?? (serving.length > 0 ? `the provider of ${from}` : undefined);
       return refusal('to', `is in ${place}, which ${who ? `${who} does not serve` : 'no provider serves'}`);
@@ -51,41 +84,28 @@ export class Router {
     }
 
     const limitOf = ({ adapter }: Provider): number => adapter.capabilities.maxUnicodeLength;
-    const providers = encoding === 'gsm7' ? carriers : carriers.filter((each) => length <= limitOf(each));
+    const providers = carriers.filter((each) => unicodeLength <= limitOf(each));
     if (providers.length === 0) {
       const limit = Math.max(...carriers.map(limitOf));
       return refusal(
         'text',
-        `is ${length} characters long; the provider's limit for Unicode text is ${limit}`,
+        `is ${unicodeLength} characters long; the provider's limit for Unicode text is ${limit}`,
       );
     }
-
-    // A sandbox message names its providers, so that it can never leave through a real one added later.
-    const free =
-      !provider && !from && media === 0 && providers.length === serving.length && !this.settings.sandbox;
-    return {
-      ok: true,
-      providers,
-      route: free ? { country } : { providers: providers.map(({ name }) => name), mms: media > 0 },
-    };
-  }
-
-  /** The providers that can take a waiting message today, in order of preference. */
-  providersOf(route: Route): Provider[] {
-    if ('country' in route) return this.registry.serving(route.country);
-    return this.registry.all.filter(({ name }) => route.providers.includes(name));
+    return { ok: true, providers, route };
   }
 
   /**
    * A name works anywhere, unless a provider has it for some country, where it may be registered. A number belongs
-   * to one provider: the first, unless it is another's sender.
+   * to the provider that lists it, or else to the one that listed it when the message was made, or else to the first.
    */
-  private ownersOf(from: string | undefined, serving: Provider[]): Provider[] {
+  private ownersOf({ from, owners }: Route, serving: Provider[]): Provider[] {
     if (!from) return serving;
     if (isSenderName(from) && !serving.some(({ countrySenders }) => countrySenders?.has(from)))
       return serving;
     const owns = (provider: Provider): boolean => ownsSender(provider, from);
-    return this.registry.all.some(owns) ? serving.filter(owns) : serving.slice(0, 1);
+    if (this.registry.all.some(owns)) return serving.filter(owns);
+    return owners ? serving.filter(({ name }) => owners.includes(name)) : serving.slice(0, 1);
   }
 }
 

@@ -25,6 +25,18 @@ const ERRORS = {
     message: 'The provider account, a trial perhaps, may text only numbers that were verified with it.',
   },
   no_provider: { permanent: false, message: 'No configured provider can send this message.' },
+  country_not_allowed: {
+    permanent: false,
+    message: 'The country was taken out of the allowed countries while the message waited.',
+  },
+  line_refused: {
+    permanent: false,
+    message: 'This kind of line was added to REFUSED_LINES while the message waited.',
+  },
+  longer_than_limit: {
+    permanent: false,
+    message: 'The text has more segments than the whole daily or monthly limit.',
+  },
   bad_credentials: { permanent: false, message: 'The provider refused our credentials.' },
   insufficient_credit: {
     permanent: false,

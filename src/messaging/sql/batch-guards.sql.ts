@@ -13,3 +13,10 @@ export const OVER_FAILURE_RATE = `(b.max_failure_rate IS NOT NULL AND b.status I
   SELECT ${countOf(TRIED)} - b.tried_before >= ${MIN_FAILURE_SAMPLE}
     AND ${countOf(FAILED)} - b.failed_before > b.max_failure_rate * (${countOf(TRIED)} - b.tried_before)
   FROM batch_totals t WHERE t.batch_id = b.id))`;
+
+/** Whether no contact with this number is in the list. False if `listId` is null. */
+export function isOffList(phone: string, listId: string): string {
+  return `(${listId} IS NOT NULL AND NOT EXISTS (
+    SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = ${listId} AND contact_id = c.id OFFSET 0) member
+    WHERE c.phone = ${phone} OFFSET 0))`;
+}

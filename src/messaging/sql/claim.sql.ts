@@ -1,8 +1,8 @@
 import { HAS_LIMIT } from '../../apps/apps.sql.js';
 import type { Category, MessageStatus } from '../../generated/prisma/enums.js';
 import { statement, type Statement } from '../../database/statement.js';
-import { messageError } from '../../providers/message-error.js';
-import { OVER_FAILURE_RATE } from './batch-guards.sql.js';
+import { messageError, type ErrorCode } from '../../providers/message-error.js';
+import { isOffList, OVER_FAILURE_RATE } from './batch-guards.sql.js';
 import { BEFORE, changeCtes, timelineEntry, WAITING } from './effects.js';
 import { fellDue, isBehindAnother, nextLookAt } from './order.sql.js';
 import { earlierTryWent } from './retries.sql.js';
@@ -38,6 +38,8 @@ interface ClaimValues {
   /** What the spending limits leave, in segments. Null when the caller has not reserved any. */
   room: number | null;
   passesLimits: boolean;
+  /** The smaller of the installation's limits. */
+  smallestLimit: number | null;
   fromDueAt: string;
   fromId: string;
   rowsToScan: number;
@@ -54,24 +56,33 @@ interface ClaimValues {
 }
 
 const SENDS = `t.verdict = 'sending'`;
-const WHY_CANCELED = `CASE WHEN (SELECT status FROM batch) IS DISTINCT FROM 'canceled' THEN 'already_sent' END`;
+const hasLeftList = (row: string): string => isOffList(`${row}.to_number`, '(SELECT list_id FROM batch)');
+const isTooLong = (row: string): string =>
+  `(NOT $passesLimits AND ${row}.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int))`;
+const errorJson = (code: ErrorCode): string => `'${JSON.stringify(messageError(code))}'::jsonb`;
+
+const WHY_CANCELED = `CASE WHEN (SELECT status FROM batch) = 'canceled' THEN NULL
+  WHEN ${hasLeftList('t')} THEN 'left_list' ELSE 'already_sent' END`;
+const WHY_FAILED = `CASE WHEN ${isTooLong('t')} THEN ${errorJson('longer_than_limit')}
+  ELSE ${errorJson('country_not_allowed')} END`;
 
 /**
- * The one way into `sending`, and so the one place where expiry, opt-outs, cancelling, quiet hours and limits
- * are checked. The rows of the batch and the app are locked, so that nothing is claimed once a pause has been answered.
+ * The one way into `sending`, and so the one place where expiry, opt-outs, cancelling, list membership,
+ * quiet hours and the app's rules are checked. The rows of the batch and the app are locked, so that nothing is claimed once a pause has been answered.
  */
 function claim(inOrder: boolean): Statement<ClaimValues, ClaimedRow> {
   const ordered = (sql: string): string => (inOrder ? sql : '');
   return statement(`
   WITH batch AS (
-    SELECT status, retry_of FROM batches b
+    SELECT status, retry_of, (SELECT id FROM lists WHERE id = b.list_id) AS list_id FROM batches b
     WHERE id = $batchId::uuid AND status IN ('scheduled', 'running', 'completed', 'canceled') AND NOT ${OVER_FAILURE_RATE}
     FOR SHARE SKIP LOCKED),
   app AS (
-    SELECT FROM apps WHERE id = $appId::uuid AND NOT paused AND ($passesLimits OR $room::int IS NOT NULL OR NOT ${HAS_LIMIT})
+    SELECT nullif(allowed_countries, '{}') AS countries, least(nullif(daily_limit, 0), nullif(monthly_limit, 0)) AS smallest_limit
+    FROM apps WHERE id = $appId::uuid AND NOT paused AND ($passesLimits OR $room::int IS NOT NULL OR NOT ${HAS_LIMIT})
     FOR SHARE SKIP LOCKED),
   picked AS (
-    SELECT ${BEFORE}, due_at, expires_at, to_number, consent_exempt, zones ${ordered(', first_due_at, app_id')}
+    SELECT ${BEFORE}, due_at, expires_at, to_number, country, consent_exempt, zones ${ordered(', first_due_at, app_id')}
     FROM messages
     WHERE queue = $queue AND status IN ${WAITING} AND (due_at, id) >= ($fromDueAt::timestamptz, $fromId::uuid) AND due_at <= now()
       AND ($batchId::uuid IS NULL OR EXISTS (SELECT FROM batch)) AND ($appId::uuid IS NULL OR EXISTS (SELECT FROM app))
@@ -81,8 +92,10 @@ function claim(inOrder: boolean): Statement<ClaimValues, ClaimedRow> {
     SELECT *, CASE
         WHEN (SELECT status FROM batch) = 'canceled' THEN 'canceled'
         WHEN ${inOrder ? '' : '(SELECT retry_of FROM batch) IS NOT NULL AND'} ${earlierTryWent('picked.id')} THEN 'canceled'
+        WHEN ${hasLeftList('picked')} THEN 'canceled'
         WHEN expires_at <= now() THEN 'expired'
         WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
+        WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR ${isTooLong('picked')} THEN 'failed'
         WHEN zones IS NULL OR $quietHours::jsonb IS NULL OR $quietHours::jsonb -> zones = 'true'
           THEN ${inOrder ? `CASE WHEN ${isBehindAnother('picked', '$queue')} THEN 'queued' ELSE 'sending' END` : `'sending'`}
         WHEN $quietHours::jsonb ? zones THEN 'scheduled'
@@ -111,14 +124,16 @@ function claim(inOrder: boolean): Statement<ClaimValues, ClaimedRow> {
     send_at = CASE WHEN t.verdict = 'scheduled' THEN ($quietHours::jsonb ->> t.zones)::timestamptz ELSE m.send_at END,
     error = CASE t.verdict
       ${ordered(`WHEN 'queued' THEN m.error`)}
-      WHEN 'suppressed' THEN '${JSON.stringify(messageError('opted_out'))}'::jsonb
-      WHEN 'expired' THEN '${JSON.stringify(messageError('expired'))}'::jsonb END,
+      WHEN 'suppressed' THEN ${errorJson('opted_out')}
+      WHEN 'failed' THEN ${WHY_FAILED}
+      WHEN 'expired' THEN ${errorJson('expired')} END,
     sealed_text = CASE WHEN t.verdict IN ('sending', 'scheduled', 'queued') THEN m.sealed_text END,
     timeline = m.timeline || CASE t.verdict
       ${ordered(`WHEN 'queued' THEN CASE t.status WHEN 'queued' THEN '[]' ELSE ${timelineEntry('t.verdict')} END`)}
       WHEN 'sending' THEN (SELECT ${timelineEntry(`'sending'`, `'provider', $provider::text`)})
       WHEN 'scheduled' THEN (SELECT ${timelineEntry(`'scheduled'`, `'reason', 'quiet_hours'`)})
       WHEN 'canceled' THEN (SELECT ${timelineEntry(`'canceled'`, `'reason', ${WHY_CANCELED}`)})
+      WHEN 'failed' THEN ${timelineEntry(`'failed'`, `'error', ${WHY_FAILED}`)}
       ELSE ${timelineEntry('t.verdict')} END`,
     `t.due_at AS was_due_at, m.attempts, m.failures, m.from_pinned, m.text, m.sealed_text, m.media_urls,
       m.expires_at, m.metadata -> 'dlt' AS dlt`,

@@ -26,10 +26,10 @@ export function endMessages<Values extends NamedValues>(
     SELECT count(*)::int AS count FROM changed`);
 }
 
-export const CANCEL = endMessages<{ id: string }>(
+export const CANCEL = endMessages<{ ids: string[] }>(
   'canceled',
   null,
-  `SELECT * FROM (SELECT ${BEFORE} FROM messages WHERE id = $id::uuid OFFSET 0 FOR UPDATE) m WHERE status IN ${WAITING}`,
+  `SELECT * FROM (SELECT ${BEFORE} FROM messages WHERE id = ANY ($ids::uuid[]) ORDER BY id OFFSET 0 FOR UPDATE) m WHERE status IN ${WAITING}`,
 );
 
 export const EXPIRE = endMessages<{ limit: number }>(
@@ -38,13 +38,17 @@ export const EXPIRE = endMessages<{ limit: number }>(
   `SELECT ${BEFORE} FROM ${EXPIRED_ROWS} LIMIT $limit FOR UPDATE SKIP LOCKED`,
 );
 
-export const FAIL_UNROUTABLE = endMessages<{ queue: string; overdueSeconds: number; limit: number }>(
-  'failed',
-  'no_provider',
-  `SELECT ${BEFORE} FROM messages
-  WHERE queue = $queue AND status IN ${WAITING} AND due_at <= now() - make_interval(secs => $overdueSeconds)
-  ORDER BY queue, due_at LIMIT $limit FOR UPDATE SKIP LOCKED`,
-);
+const failDue = (code: ErrorCode): Statement<{ queue: string; limit: number }, { count: number }> =>
+  endMessages(
+    'failed',
+    code,
+    `SELECT ${BEFORE} FROM messages WHERE queue = $queue AND status IN ${WAITING} AND due_at <= now()
+    ORDER BY queue, due_at LIMIT $limit FOR UPDATE SKIP LOCKED`,
+  );
+
+export const FAIL_UNROUTABLE = failDue('no_provider');
+
+export const FAIL_BARRED = failDue('country_not_allowed');
 
 /** Calls whose process has died, or has lost track of them. The provider may have these messages. */
 export const GIVE_UP_LOST_SENDS = endMessages<{ staleSeconds: number }>(

@@ -196,7 +196,7 @@ describe('PLIVO_SENDER_ID beside a Powerpack', () => {
     const router = new Router({ all, serving: () => all } as any, {} as any);
     const request = { country: 'US', provider: undefined, media: 0, encoding: 'gsm7', length: 2 } as const;
     expect(router.plan({ ...request, from: rig.simulator.sender })).toMatchObject({
-      route: { providers: ['plivo'] },
+      providers: [{ name: 'plivo' }],
     });
   });
 

@@ -26,6 +26,8 @@ export const REASONS: Record<NonNullable<Batch['reason']>, string> = {
   limit_reached: 'A daily or monthly limit is used up. Resume it once there is room.',
   provider_refused:
     'The provider refuses its messages, though it takes others. Open a waiting message to see why, mend that, then resume.',
+  no_provider:
+    'No provider can send some of its messages. Check which countries and senders your providers are set up for, then resume.',
   no_recipients: 'No row of the list could be used.',
   import_failed: 'The list could not be read to its end, so nothing was sent.',
   import_interrupted: 'The upload was interrupted, so nothing was sent.',

@@ -46,6 +46,10 @@ export const ADVICE: Record<ErrorCode, string> = {
   country_not_enabled: 'Enable the country in the provider’s console.',
   recipient_not_verified: 'Verify the number in the provider’s console, or upgrade the account.',
   no_provider: 'Check which countries and senders your providers are set up for.',
+  country_not_allowed:
+    'If it should go, allow the country for the app and the installation, and send it again.',
+  line_refused: 'If it should go, allow this kind of line in the settings, and send it again.',
+  longer_than_limit: 'Send a shorter text, or raise the limit and send it again.',
   bad_credentials:
     'Correct the provider’s credentials in the settings, and restart Textgate. If they are right, check the account’s allow-list.',
   insufficient_credit: 'Top up the provider account. Waiting messages then go out by themselves.',
@@ -69,5 +73,6 @@ export const ADVICE: Record<ErrorCode, string> = {
 
 export const REASONS: Record<string, string> = {
   quiet_hours: 'Held until quiet hours end where the recipient is.',
+  left_list: 'Not sent, because the person was taken off the campaign’s list.',
   edited: 'Its text or time was changed.',
 };

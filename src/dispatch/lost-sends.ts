@@ -1,0 +1,18 @@
+import { Injectable } from '@nestjs/common';
+import { Sql } from '../database/sql.js';
+import { GIVE_UP_LOST_SENDS, SENDING_ROWS } from '../messaging/sql/waiting.sql.js';
+import { anyRow } from '../queue/pulse.js';
+import { Sweeps } from '../queue/sweeps.js';
+import { Log } from '../telemetry/log.js';
+import { STALE_SECONDS } from './heartbeat.js';
+
+/** Marks the provider calls of a process that has died as `unknown`. */
+@Injectable()
+export class LostSends {
+  constructor(sql: Sql, log: Log, sweeps: Sweeps) {
+    sweeps.watch('lost-sends', 2000, anyRow(SENDING_ROWS), async () => {
+      const [lost] = await sql.run(GIVE_UP_LOST_SENDS, { staleSeconds: STALE_SECONDS });
+      if (lost?.count) log.warn('Sends were interrupted, and are unknown until a receipt comes', lost);
+    });
+  }
+}
