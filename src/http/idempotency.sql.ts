@@ -9,22 +9,39 @@ interface Key {
   key: string;
 }
 
-/** Returns a row when the caller now holds the key: it was free, had expired, or its holder died. */
-export const ACQUIRE = statement<Key & { fingerprint: string; resourceId: string }, { resourceId: string }>(`
-  INSERT INTO idempotency_keys AS k (api_key_id, key, fingerprint, resource_id, locked_until)
-  VALUES ($apiKeyId, $key, $fingerprint, $resourceId, ${LOCKED_UNTIL})
+interface Request extends Key {
+  ownerId: string;
+  fingerprint: string;
+}
+
+/** The API key under which this request is stored: another of the same owner's if that made it first. */
+const FIRST_CALLER = `coalesce(
+  (SELECT api_key_id FROM idempotency_keys WHERE owner_id = $ownerId AND key = $key AND fingerprint = $fingerprint),
+  $apiKeyId::uuid)`;
+
+/**
+ * Returns a row when the caller now holds the key: it was free, had expired, or its holder died. When two API keys
+ * make one request at the same moment, the second violates the unique index.
+ */
+export const ACQUIRE = statement<Request & { resourceId: string }, { apiKeyId: string; resourceId: string }>(`
+  INSERT INTO idempotency_keys AS k (api_key_id, owner_id, key, fingerprint, resource_id, locked_until)
+  VALUES (${FIRST_CALLER}, $ownerId, $key, $fingerprint, $resourceId, ${LOCKED_UNTIL})
   ON CONFLICT (api_key_id, key) DO UPDATE SET
     locked_until = excluded.locked_until,
+    owner_id = excluded.owner_id,
     fingerprint = excluded.fingerprint,
     response = NULL,
     resource_id = CASE WHEN ${EXPIRED} THEN excluded.resource_id ELSE k.resource_id END,
     created_at = CASE WHEN ${EXPIRED} THEN now() ELSE k.created_at END
   WHERE ${EXPIRED} OR (k.response IS NULL AND k.locked_until < now() AND k.fingerprint = excluded.fingerprint)
-  RETURNING resource_id AS "resourceId"`);
+  RETURNING api_key_id AS "apiKeyId", resource_id AS "resourceId"`);
 
-export const READ = statement<Key, { fingerprint: string; response: string | null }>(
-  `SELECT fingerprint, response FROM idempotency_keys WHERE api_key_id = $apiKeyId AND key = $key`,
-);
+export const READ = statement<
+  Request,
+  { apiKeyId: string; resourceId: string; fingerprint: string; response: string | null }
+>(`
+  SELECT api_key_id AS "apiKeyId", resource_id AS "resourceId", fingerprint, response FROM idempotency_keys
+  WHERE api_key_id = ${FIRST_CALLER} AND key = $key`);
 
 export const RENEW = statement<Key>(
   `UPDATE idempotency_keys SET locked_until = ${LOCKED_UNTIL} WHERE api_key_id = $apiKeyId AND key = $key`,

@@ -4,9 +4,12 @@ import { createParamDecorator, Injectable, type ExecutionContext } from '@nestjs
 import { ApiHeader } from '@nestjs/swagger';
 import { isObject } from 'class-validator';
 import type { FastifyReply } from 'fastify';
+import { NIL } from 'uuid';
+import { isUniqueViolation } from '../database/database-errors.js';
 import { newId } from '../database/ids.js';
 import { Sql } from '../database/sql.js';
 import { Sweeps } from '../queue/sweeps.js';
+import { hasScope, type Caller } from './access.js';
 import { ACQUIRE, COMPLETE, DELETE_EXPIRED, FORGET, LOCK_SECONDS, READ, RENEW } from './idempotency.sql.js';
 import { conflict, invalidField, Problem, unavailable } from './problem.js';
 
@@ -19,7 +22,7 @@ const SWEEP_STEP = 1000;
 
 export interface IdempotentRequest {
   key: string;
-  apiKeyId: string;
+  caller: Caller;
   /** The path, which makes the same body on another route another request. */
   path: string;
   markReplayed(): void;
@@ -43,7 +46,7 @@ export const Idempotent = createParamDecorator(
       throw invalidField(HEADER, 'must be 1 to 255 characters long');
     }
     const markReplayed = (): void => void reply.header('idempotent-replayed', 'true');
-    return { key, apiKeyId: caller.id, path: url.split('?')[0] ?? '', markReplayed };
+    return { key, caller, path: url.split('?')[0] ?? '', markReplayed };
   },
   [
     (target, method) => {
@@ -71,24 +74,31 @@ export class Idempotency {
     });
   }
 
-  /** Creates a resource at most once per key. `input` is all that makes two requests the same. */
+  /**
+   * Creates a resource at most once per key. `input` is all that makes two requests the same. The API keys of one
+   * app share their requests, as do those without an app, so a retry is safe across a change of API key.
+   */
   async once<Answer>(
     request: IdempotentRequest | undefined,
     input: unknown,
     creation: Creation<Answer>,
   ): Promise<Answer> {
     if (!request) return creation.create(newId());
-    const { apiKeyId, key } = request;
+    const { caller, key } = request;
     const fingerprint = hash('sha256', JSON.stringify([request.path, input], sortKeys));
+    const ownerId = caller.kind === 'key' ? (caller.appId ?? NIL) : caller.id;
+    const stored = { apiKeyId: caller.id, ownerId, key, fingerprint };
     const giveUpAt = Date.now() + MAX_WAIT_MS;
 
     for (let pauseMs = 10; Date.now() < giveUpAt; pauseMs = Math.min(2 * pauseMs, 500)) {
       const id = newId();
-      const [held] = await this.sql.run(ACQUIRE, { apiKeyId, key, fingerprint, resourceId: id });
-      if (held) {
-        return this.whileHolding(request, creation, held.resourceId, held.resourceId !== id);
-      }
-      const [first] = await this.sql.run(READ, { apiKeyId, key });
+      const [held] = await this.sql.run(ACQUIRE, { ...stored, resourceId: id }).catch((error: unknown) => {
+        if (!isUniqueViolation(error)) throw error;
+        return [];
+      });
+      if (held)
+        return this.whileHolding(held.apiKeyId, key, creation, held.resourceId, held.resourceId !== id);
+      const [first] = await this.sql.run(READ, stored);
       if (first?.fingerprint === ERASED_FINGERPRINT) {
         throw new Problem(410, 'erased', `This ${HEADER} was used, and its answer has since been erased.`);
       }
@@ -97,7 +107,10 @@ export class Idempotency {
       }
       if (first?.response) {
         request.markReplayed();
-        return JSON.parse(first.response) as Answer;
+        // The answer that another API key got may show more than this one may read.
+        const mayNotSee = first.apiKeyId !== caller.id && !hasScope(caller, 'read');
+        const own = mayNotSee ? await creation.recover(first.resourceId) : undefined;
+        return own ?? (JSON.parse(first.response) as Answer);
       }
       await sleep(pauseMs);
     }
@@ -105,7 +118,8 @@ export class Idempotency {
   }
 
   private async whileHolding<Answer>(
-    { apiKeyId, key }: IdempotentRequest,
+    apiKeyId: string,
+    key: string,
     creation: Creation<Answer>,
     id: string,
     wasTried: boolean,

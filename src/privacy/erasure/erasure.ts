@@ -1,7 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { audit, type Actor } from '../../auth/audit/audit-trail.js';
 import { Settings } from '../../config/settings.js';
 import { Contacts } from '../../contacts/contacts.js';
+import { isLocked } from '../../database/database-errors.js';
 import { ERASED_FINGERPRINT } from '../../http/idempotency.js';
 import { valueOf } from '../../http/problem.js';
 import { isOptedOut } from '../../opt-outs/opt-outs.sql.js';
@@ -16,6 +18,7 @@ import { BLANK, CANCEL_WAITING, GIVE_UP_CALLS, LOCK_NEXT } from './messages.sql.
 import { Person } from './person.js';
 
 const STEP_MESSAGES = 500;
+const LOCKED_POLL_MS = 200;
 
 type MessageCounts = Record<'canceled' | 'inFlight' | 'messages' | 'receipts', number>;
 
@@ -80,14 +83,18 @@ export class Erasure {
         counts.receipts += blanked?.receipts ?? 0;
         return true;
       });
-    while (await step());
+    const retryIfLocked = (error: unknown): Promise<boolean> => {
+      if (!isLocked(error)) throw error;
+      return sleep(LOCKED_POLL_MS, true);
+    };
+    while (await step().catch(retryIfLocked));
     return counts;
   }
 
   /** The keys stay taken, so that a client's late retry cannot text the person again. */
   private blankAnswers({ e164 }: Person, ownBatches: string[]): Promise<number> {
     return this.prisma.$executeRaw`
-      UPDATE idempotency_keys SET fingerprint = ${ERASED_FINGERPRINT}, response = '{}'
+      UPDATE idempotency_keys SET fingerprint = ${ERASED_FINGERPRINT}, owner_id = NULL, response = '{}'
       WHERE resource_id IN (SELECT id FROM messages WHERE to_number = ${e164} AND direction = 'outbound')
         OR resource_id IN (SELECT request_id FROM verifications WHERE phone = ${e164})
         OR resource_id = ANY (${ownBatches}::uuid[])
