@@ -16,6 +16,7 @@ import { viewOfCampaign, type BatchState } from './batch-views.js';
 import type { BatchDto } from './batch.dto.js';
 import { RETRYABLE, type RetryableRow, type RetrySelection } from './batch.sql.js';
 import { wrongStatus } from './batches.service.js';
+import { newTexts } from './edit/new-texts.js';
 import { Importer } from './import/importer.js';
 import { screen } from './import/screening.js';
 import { CHUNK_ROWS, type Candidate, type RowTime } from './import/source.js';
@@ -62,6 +63,7 @@ export class BatchRetries {
       statuses,
       canceledSince,
       unexpiredOnly: source.sendBefore !== null,
+      textEditedAt: source.textEditedAt,
     };
 
     // Asked once this retry has its turn, when those before it have taken their messages or let them go.
@@ -76,7 +78,7 @@ export class BatchRetries {
     const kept = { text, concurrency, maxFailureRate, rate, writtenBy, listId, sendBefore, columns };
     return this.importer.run(
       { id, envelope, name: dto.name ?? source.name, ...kept, retry: { of: sourceId, admit } },
-      screen(this.composer, envelope, this.failures(selection, envelope), { allowDuplicates: true }),
+      screen(this.composer, envelope, this.failures(source, selection, envelope), { allowDuplicates: true }),
       signal,
     );
   }
@@ -99,27 +101,32 @@ export class BatchRetries {
         metadata: metadata ?? undefined,
         sendAt,
         expiresAt: expiresAt ?? source.expiresAt?.toISOString(),
-        timeZone,
+        timeZone: timeZone ?? source.timeZone ?? undefined,
         recipientTimeZone,
-        // The texts are finished ones.
-        smartEncoding: false,
+        // Unless the batch was edited, its texts are finished ones.
+        smartEncoding: source.textEditedAt !== null && (source.smartEncoding ?? undefined),
       },
       origin,
     );
   }
 
-  private async *failures(selection: RetrySelection, envelope: Envelope): AsyncGenerator<Candidate[]> {
+  private async *failures(
+    source: BatchState,
+    selection: RetrySelection,
+    envelope: Envelope,
+  ): AsyncGenerator<Candidate[]> {
+    const newTextOf = source.textEditedAt ? newTexts(source, source.text) : undefined;
     for (let afterId: string | undefined = NIL; afterId;) {
       const rows: RetryableRow[] = await this.sql.run(RETRYABLE, {
         ...selection,
         afterId,
         limit: CHUNK_ROWS,
       });
-      yield rows.map(({ id, row, to, text, timeZone, expiresAt, cells }) => ({
+      yield rows.map(({ id, row, to, text, timeZone, expiresAt, hasOldText, cells }) => ({
         row,
         to,
         cells: cells ?? [],
-        text: accept(text),
+        text: hasOldText && newTextOf ? newTextOf({ cells }) : accept(text),
         timeZone: timeZone ?? undefined,
         time: selection.unexpiredOnly && expiresAt ? noLaterThan(expiresAt, envelope) : undefined,
         retryOf: id,

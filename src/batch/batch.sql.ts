@@ -79,6 +79,8 @@ export interface RetryableRow {
   text: string;
   timeZone: string | null;
   expiresAt: Date | null;
+  /** Its batch's text has been edited, and it has no later text of its own. */
+  hasOldText: boolean | null;
   cells: Cells;
 }
 
@@ -88,12 +90,15 @@ export interface RetrySelection {
   canceledSince: Date | null;
   /** For reminders, each of which ends at its own time. */
   unexpiredOnly: boolean;
+  textEditedAt: Date | null;
 }
 
 /** Failures that may work later, and messages canceled from $canceledSince on, that no retry has taken yet. */
 export const RETRYABLE = statement<RetrySelection & { afterId: string; limit: number }, RetryableRow>(`
   SELECT id, batch_row AS row, to_number AS "to", text, coalesce(recipient_time_zone, time_zone) AS "timeZone",
-    expires_at AS "expiresAt", ${CELLS} AS cells
+    expires_at AS "expiresAt", ${CELLS} AS cells,
+    -- An edit of the batch clears written_by, and an edit of the row alone sets it.
+    $textEditedAt::timestamptz IS NOT NULL AND (written_by IS NULL OR attempted_at < $textEditedAt) AS "hasOldText"
   FROM messages m
   WHERE ${BATCH_ROWS_AFTER} AND (NOT $unexpiredOnly OR expires_at > now())
     AND (status::text = ANY ($statuses::text[]) OR (status = 'canceled' AND updated_at >= $canceledSince::timestamptz))

@@ -98,7 +98,7 @@ export class MessagesController {
   }
 
   @Post(':id/cancel')
-  @Access('send')
+  @Access('send', { forAgents: true })
   @HttpCode(200)
   @ApiOperation({ summary: 'Cancel a message that has not left' })
   @ApiOkResponse({ type: MessageDetailDto })

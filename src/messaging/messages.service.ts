@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { AppDirectory } from '../apps/app-directory.js';
-import type { Origin } from '../apps/origin.js';
+import { viewOfOwner } from '../apps/origin.js';
 import { SpendingLimits } from '../apps/spending-limits.js';
 import { Settings } from '../config/settings.js';
+import { Sql } from '../database/sql.js';
 import type { Message } from '../generated/prisma/client.js';
 import { assertScope, hasScope, maySee, type Caller } from '../http/access.js';
 import { Idempotency, type IdempotentRequest } from '../http/idempotency.js';
-import { conflict, invalidField, notFound, valueOf } from '../http/problem.js';
+import { conflict, invalidField, notFound, Problem, valueOf } from '../http/problem.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { parsePhone } from '../sms/phone.js';
 import { measureText, nonGsmCharacters } from '../sms/segments.js';
@@ -18,11 +19,13 @@ import { MessageStore } from './message-store.js';
 import { MessageViews, viewOfNew } from './message-views.js';
 import type { MessageDetailDto, MessageDto, PreviewDto } from './message.dto.js';
 import type { NewMessage } from './new-message.js';
+import { FOLLOW_ROW } from './sql/batch-span.sql.js';
 
 @Injectable()
 export class MessagesService {
   constructor(
     private readonly prisma: PrismaService,
+    private readonly sql: Sql,
     private readonly composer: Composer,
     private readonly store: MessageStore,
     private readonly views: MessageViews,
@@ -79,15 +82,20 @@ export class MessagesService {
         );
       }
       const writtenBy = dto.text === undefined ? (row.writtenBy ?? undefined) : caller.id;
-      const edited = { ...this.edited(row, dto, await this.apps.originOfRow(row)), writtenBy };
-      if (await this.store.edit(edited, (row.timeline as unknown[]).length))
-        return this.shownTo(caller, await this.get(id));
+      const edited = { ...(await this.edited(row, dto)), writtenBy };
+      if (!(await this.store.edit(edited, (row.timeline as unknown[]).length))) continue;
+      if (dto.sendAt !== undefined) await this.updateBatchTimes(row, new Date(edited.sendAt ?? Date.now()));
+      return this.shownTo(caller, await this.get(id));
     }
   }
 
   async cancel(id: string, caller: Caller): Promise<MessageDetailDto> {
-    if (!(await this.prisma.message.count({ where: { id } }))) throw notFound('message');
-    await this.store.cancel(id);
+    const row = await this.prisma.message.findUnique({ where: { id } });
+    if (!row) throw notFound('message');
+    if (!hasScope(caller, 'send') && viewOfOwner(row).createdBy?.id !== caller.id) {
+      throw new Problem(403, 'missing_scope', 'An agent can cancel only their own replies.');
+    }
+    if (await this.store.cancel(id)) await this.updateBatchTimes(row, null);
     const message = await this.shownTo(caller, await this.get(id));
     if (message.status === 'canceled') return message;
     throw conflict(
@@ -128,7 +136,13 @@ export class MessagesService {
     return viewOfNew(message, conversationId);
   }
 
-  private edited(row: Message, dto: MessageUpdateDto, origin: Origin): NewMessage {
+  private async updateBatchTimes({ batchId, sendAt }: Message, movedTo: Date | null): Promise<void> {
+    if (batchId) await this.sql.run(FOLLOW_ROW, { batchId, was: sendAt, movedTo });
+  }
+
+  private async edited(row: Message, dto: MessageUpdateDto): Promise<NewMessage> {
+    const batch = row.batchId ? await this.prisma.batch.findUnique({ where: { id: row.batchId } }) : null;
+    const ownZone = dto.timeZone ?? row.timeZone;
     const envelope = this.composer.envelope(
       {
         category: row.category,
@@ -137,13 +151,13 @@ export class MessagesService {
         mediaUrls: row.mediaUrls,
         sendAt: dto.sendAt ?? undefined,
         expiresAt: dto.expiresAt ?? undefined,
-        timeZone: dto.timeZone ?? row.timeZone ?? undefined,
+        timeZone: ownZone ?? batch?.timeZone ?? undefined,
         recipientTimeZone:
           (dto.recipientTimeZone === undefined ? row.recipientTimeZone : dto.recipientTimeZone) ?? undefined,
         // A text that is left alone stays as its sender chose to have it.
         smartEncoding: dto.smartEncoding ?? (dto.text === undefined ? false : undefined),
       },
-      origin,
+      await this.apps.originOfRow(row),
     );
     // Stored times are not judged again: quiet hours may have put the message off past its expiry.
     const sendAt = dto.sendAt === undefined ? (row.sendAt ?? undefined) : envelope.sendAt;
@@ -153,7 +167,13 @@ export class MessagesService {
     }
     return this.composer.composeOne(
       { ...envelope, sendAt, expiresAt, batchId: row.batchId ?? undefined },
-      { id: row.id, to: row.to, text: dto.text ?? row.text, timeZone: envelope.timeZone },
+      // The batch's zone is the sender's, so it says nothing about this person's quiet hours.
+      {
+        id: row.id,
+        to: row.to,
+        text: dto.text ?? row.text,
+        timeZone: ownZone ? envelope.timeZone : undefined,
+      },
     );
   }
 }

@@ -45,6 +45,8 @@ export const UPDATE_BATCH = statement<{ batchId: string; changes: string }>(`
   WITH watch AS (
     UPDATE batch_watches SET next_send_at = NULL, paced_until = CASE WHEN $changes::jsonb ? 'rate' THEN NULL ELSE paced_until END
     WHERE batch_id = $batchId)
-  UPDATE batches b SET (name, rate, text, send_at, expires_at, written_by, updated_at) = (
-    SELECT name, rate, text, send_at, expires_at, written_by, now() FROM jsonb_populate_record(b, $changes::jsonb))
+  UPDATE batches b SET (name, rate, text, send_at, expires_at, written_by, text_edited_at, updated_at) = (
+    SELECT name, rate, text, send_at, expires_at, written_by,
+      CASE WHEN $changes::jsonb ? 'text' THEN clock_timestamp() ELSE text_edited_at END, now()
+    FROM jsonb_populate_record(b, $changes::jsonb))
   WHERE id = $batchId`);

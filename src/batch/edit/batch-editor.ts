@@ -9,18 +9,15 @@ import { conflict, invalidField } from '../../http/problem.js';
 import { Composer, type Envelope } from '../../messaging/composer.js';
 import { MessageStore } from '../../messaging/message-store.js';
 import type { NewMessage } from '../../messaging/new-message.js';
-import { accept, refuse, type Parsed } from '../../sms/result.js';
-import { variableKey } from '../../sms/template.js';
-import { cellError } from '../../spreadsheets/cell-errors.js';
+import { accept } from '../../sms/result.js';
 import { activeStatus, BatchLifecycle } from '../batch-lifecycle.js';
 import type { BatchUpdateDto } from '../batch-requests.dto.js';
 import { viewOfBatch, type BatchState } from '../batch-views.js';
 import type { BatchDto } from '../batch.dto.js';
 import { wrongStatus } from '../batches.service.js';
-import { filler } from '../import/candidates.js';
-import { CHUNK_ROWS, readTemplate } from '../import/source.js';
-import { assertHasColumns } from '../import/stored-sources.js';
+import { CHUNK_ROWS } from '../import/source.js';
 import { BEGIN_EDIT, LOCK_BATCH, LOCK_WAITING, UPDATE_BATCH, type WaitingRow } from './batch-edit.sql.js';
+import { newTexts } from './new-texts.js';
 
 type Rewrite = (row: WaitingRow) => NewMessage;
 
@@ -94,7 +91,7 @@ export class BatchEditor {
       provider: provider ?? undefined,
       sendAt: dto.sendAt ?? undefined,
       expiresAt: dto.expiresAt ?? undefined,
-      timeZone: dto.timeZone,
+      timeZone: dto.timeZone ?? batch.timeZone ?? undefined,
       // A text that is left alone stays as it was made.
       smartEncoding: dto.text !== undefined && (smartEncoding ?? undefined),
     };
@@ -145,18 +142,4 @@ function assertEditable(batch: BatchState, { sendAt, expiresAt }: BatchUpdateDto
     throw invalidField('sendAt', 'cannot be changed, as each row has its own');
   if (expiresAt !== undefined && batch.sendBefore)
     throw invalidField('expiresAt', 'cannot be changed, as each row has its own');
-}
-
-function newTexts({ columns, mediaUrls }: BatchState, text: string): (row: WaitingRow) => Parsed<string> {
-  const template = readTemplate({ text, mediaUrls });
-  assertHasColumns(template, columns);
-  const fill = filler(template, columns);
-  const used = template.variables.map(({ key, name }) => ({
-    name,
-    place: columns.map(variableKey).indexOf(key),
-  }));
-  return ({ cells }) => {
-    const broken = used.find(({ name, place }) => cellError(cells?.[place] ?? '', name));
-    return broken ? refuse(`would show a spreadsheet's error for {{${broken.name}}}`) : fill(cells ?? []);
-  };
 }

@@ -142,7 +142,7 @@ export class Importer {
 async function begin(tx: Prisma.TransactionClient, batch: NewBatch, importId: string): Promise<void> {
   const { id, envelope, retry, name, text, concurrency, maxFailureRate, scheduleId, writtenBy } = batch;
   const { rate, listId, sendBefore } = batch;
-  const { category, from, provider, mediaUrls = [], sendAt, expiresAt, smartEncoding } = envelope;
+  const { category, from, provider, mediaUrls = [], sendAt, expiresAt, timeZone, smartEncoding } = envelope;
   if (retry) {
     await inTransaction(tx).run(LOCK_RETRIES, { sourceId: retry.of });
     if (await tx.batch.count({ where: { status: 'importing', retryOf: retry.of } })) {
@@ -170,6 +170,7 @@ async function begin(tx: Prisma.TransactionClient, batch: NewBatch, importId: st
     metadata,
     sendAt,
     expiresAt,
+    timeZone,
     concurrency,
     maxFailureRate,
     rate,

@@ -4,6 +4,7 @@ import { Link, useParams } from 'react-router';
 import { api, type Schemas } from '../../api/client.js';
 import { refresh } from '../../api/queries.js';
 import { fullTime, humanize, isoTime, localInputTime, money } from '../../lib/format.js';
+import { holderOf, useSession } from '../../session/session.js';
 import { Action } from '../../ui/action.js';
 import { Status } from '../../ui/badge.js';
 import { Button } from '../../ui/button.js';
@@ -121,6 +122,7 @@ function Details({ message }: { message: Message }): ReactNode {
 
 function Actions({ message }: { message: Message }): ReactNode {
   const [editing, setEditing] = useState(false);
+  const isOwn = holderOf(useSession()) === message.createdBy?.id;
   const { id, status, to, batchId } = message;
   if (status !== 'scheduled' && status !== 'queued') return <SendAgain message={message} />;
   return (
@@ -131,7 +133,7 @@ function Actions({ message }: { message: Message }): ReactNode {
         </Button>
       )}
       <Action
-        needs="send"
+        needs={isOwn ? 'answer' : 'send'}
         ask={{
           title: 'Cancel this message?',
           body: `It will never be sent to ${to}.`,
