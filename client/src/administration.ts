@@ -74,6 +74,8 @@ export class Administration {
     list: this.routes.list('/api-keys'),
     current: this.routes.call('get', '/api-keys/current', 'nothing'),
     revoke: this.routes.call('delete', '/api-keys/{id}', 'nothing'),
+    countWaiting: this.routes.call('get', '/api-keys/{id}/waiting', 'nothing'),
+    cancelWaiting: this.routes.call('post', '/api-keys/{id}/cancel-waiting', 'nothing'),
   };
 
   readonly operators = {

@@ -42,6 +42,6 @@ import { StoredSources } from './import/stored-sources.js';
     Importer,
     StoredSources,
   ],
-  exports: [Importer, StoredSources],
+  exports: [BatchesService, Importer, StoredSources],
 })
 export class BatchModule {}

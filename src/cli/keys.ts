@@ -6,7 +6,7 @@ import { invalidField } from '../http/problem.js';
 import { validated } from '../http/validation.js';
 import { isId } from '../database/ids.js';
 import { asBadInput } from './as-bad-input.js';
-import { print, printJson, type OutputOptions } from './output.js';
+import { counted, print, printJson, type OutputOptions } from './output.js';
 import { quotedCommand } from './quoted-command.js';
 import { everyItem, withPrisma } from './with-prisma.js';
 
@@ -41,6 +41,11 @@ export async function revokeKey(id: string, { json }: OutputOptions): Promise<vo
     return keys.revoke(id);
   });
   print(json ? JSON.stringify(revoked) : describe(revoked));
+  const { messages, batches, schedules } = revoked.waiting;
+  if (json || messages + batches + schedules === 0) return;
+  console.error(
+    `It left ${counted(messages, 'message')}, ${counted(batches, 'campaign')} and ${counted(schedules, 'schedule')} waiting, which still go out. Cancel them on the dashboard's page of API keys, or with POST /api/v1/api-keys/${revoked.id}/cancel-waiting.`,
+  );
 }
 
 async function findApp(prisma: PrismaClient, nameOrId: string): Promise<string> {

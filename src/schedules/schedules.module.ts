@@ -13,5 +13,6 @@ import { SchedulesService } from './schedules.service.js';
   imports: [BatchModule, ContactsModule, MessagingModule, TemplatesModule],
   controllers: [SchedulesController],
   providers: [RunPlanner, ScheduleEditor, ScheduleRunner, SchedulesService],
+  exports: [SchedulesService],
 })
 export class SchedulesModule {}

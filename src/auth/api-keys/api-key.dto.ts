@@ -35,6 +35,17 @@ export class NewApiKeyDto extends ApiKeyDto {
   @ApiProperty({ description: 'Shown only this once.' }) key!: string;
 }
 
+export class WaitingWorkDto {
+  @ApiProperty({ type: 'integer', description: 'Single messages that have not left.' }) messages!: number;
+  @ApiProperty({ type: 'integer', description: 'Batches that have not ended.' }) batches!: number;
+  @ApiProperty({ type: 'integer', description: 'Schedules that will run again.' }) schedules!: number;
+}
+
+export class RevokedApiKeyDto extends ApiKeyDto {
+  @ApiProperty({ description: 'What the key made, and goes on unless you cancel it.' })
+  waiting!: WaitingWorkDto;
+}
+
 export class CurrentKeyDto {
   @ApiProperty() name!: string;
   @ApiProperty({ type: String, enum: SCOPES, isArray: true }) scopes!: Scope[];

@@ -1,4 +1,4 @@
-import { Body, Controller, Delete, Get, Post, Query } from '@nestjs/common';
+import { Body, Controller, Delete, Get, HttpCode, Post, Query } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { OwnedPageQuery } from '../../apps/origin.js';
 import { Settings } from '../../config/settings.js';
@@ -8,14 +8,23 @@ import { IdParam } from '../../http/validation.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { inTransaction } from '../../database/sql.js';
 import { audit, CurrentActor, type Actor } from '../audit/audit-trail.js';
-import { ApiKeyCreateDto, ApiKeyDto, ApiKeyPage, CurrentKeyDto, NewApiKeyDto } from './api-key.dto.js';
+import {
+  ApiKeyCreateDto,
+  ApiKeyPage,
+  CurrentKeyDto,
+  NewApiKeyDto,
+  RevokedApiKeyDto,
+  WaitingWorkDto,
+} from './api-key.dto.js';
 import { ApiKeys } from './api-keys.js';
+import { WaitingWorkService } from './waiting-work.service.js';
 
 @ApiTags('API keys')
 @Controller('api/v1/api-keys')
 export class ApiKeysController {
   constructor(
     private readonly keys: ApiKeys,
+    private readonly waitingWork: WaitingWorkService,
     private readonly prisma: PrismaService,
     private readonly settings: Settings,
   ) {}
@@ -56,9 +65,32 @@ export class ApiKeysController {
   @Delete(':id')
   @Access('admin')
   @ApiOperation({ summary: 'Revoke an API key' })
-  @ApiOkResponse({ type: ApiKeyDto })
+  @ApiOkResponse({ type: RevokedApiKeyDto })
   @ApiProblems('key_from_setting')
-  revoke(@IdParam() id: string, @CurrentActor() actor: Actor): Promise<ApiKeyDto> {
+  revoke(@IdParam() id: string, @CurrentActor() actor: Actor): Promise<RevokedApiKeyDto> {
     return this.keys.revoke(id, (tx) => audit(inTransaction(tx), 'api_key.revoked', actor, { keyId: id }));
+  }
+
+  @Get(':id/waiting')
+  @Access('admin')
+  @ApiOperation({ summary: 'Count what a key has left waiting' })
+  @ApiOkResponse({ type: WaitingWorkDto })
+  waiting(@IdParam() id: string): Promise<WaitingWorkDto> {
+    return this.waitingWork.count(id);
+  }
+
+  @Post(':id/cancel-waiting')
+  @Access('admin')
+  @HttpCode(200)
+  @ApiOperation({ summary: "Cancel a key's waiting messages and batches, and pause its schedules" })
+  @ApiOkResponse({ type: WaitingWorkDto, description: 'What was stopped.' })
+  async cancelWaiting(
+    @IdParam() id: string,
+    @CurrentCaller() caller: Caller,
+    @CurrentActor() actor: Actor,
+  ): Promise<WaitingWorkDto> {
+    const stopped = await this.waitingWork.cancel(id, caller);
+    await audit(inTransaction(this.prisma), 'api_key.work_canceled', actor, { keyId: id, ...stopped });
+    return stopped;
   }
 }

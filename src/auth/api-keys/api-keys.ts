@@ -7,7 +7,14 @@ import { pageArgs, toPage } from '../../http/paging.js';
 import { conflict, invalidField, notFound, valueOf } from '../../http/problem.js';
 import { newId } from '../../database/ids.js';
 import { parseTime } from '../../sms/times.js';
-import type { ApiKeyCreateDto, ApiKeyDto, ApiKeyPage, NewApiKeyDto } from './api-key.dto.js';
+import type {
+  ApiKeyCreateDto,
+  ApiKeyDto,
+  ApiKeyPage,
+  NewApiKeyDto,
+  RevokedApiKeyDto,
+} from './api-key.dto.js';
+import { countWaitingWork } from './waiting-work.js';
 
 const PREFIX_LENGTH = 9;
 
@@ -68,7 +75,10 @@ export class ApiKeys {
   }
 
   /** `onRevoked` runs in the same transaction, and only if the key was still live. */
-  async revoke(id: string, onRevoked?: (tx: Prisma.TransactionClient) => Promise<void>): Promise<ApiKeyDto> {
+  async revoke(
+    id: string,
+    onRevoked?: (tx: Prisma.TransactionClient) => Promise<void>,
+  ): Promise<RevokedApiKeyDto> {
     const where = { id, revokedAt: null, fromEnvironment: false };
     const row = await this.prisma.$transaction(async (tx) => {
       const { count } = await tx.apiKey.updateMany({ where, data: { revokedAt: new Date() } });
@@ -84,7 +94,7 @@ export class ApiKeys {
     }
     // Once this returns, no process takes the key. The margin is for a timer that fires early.
     await sleep(KEY_LEASE_MS + 10);
-    return view(row);
+    return { ...view(row), waiting: await countWaitingWork(this.prisma, id) };
   }
 }
 

@@ -27,6 +27,7 @@ const TYPES = [
   'prefix.unblocked',
   'api_key.created',
   'api_key.revoked',
+  'api_key.work_canceled',
   'app.created',
   'app.updated',
   'contact.erased',

@@ -3,8 +3,7 @@ import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { refresh } from '../../api/queries.js';
 import { isoTime } from '../../lib/format.js';
-import { useSession, type Scope } from '../../session/session.js';
-import { Action } from '../../ui/action.js';
+import type { Scope } from '../../session/session.js';
 import { Status, Tags } from '../../ui/badge.js';
 import { Button } from '../../ui/button.js';
 import { Time } from '../../ui/controls.js';
@@ -15,6 +14,7 @@ import { SecretDialog } from '../../ui/secret-dialog.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
 import { AppField, AppLink, useApps } from '../apps/app.js';
+import { Revoke } from './revoke.js';
 
 type ApiKey = Schemas['ApiKeyDto'];
 
@@ -44,7 +44,7 @@ const COLUMNS: Column<ApiKey>[] = [
   {
     title: 'Actions',
     kind: 'actions',
-    cell: (key) => !key.revokedAt && key.prefix && <Revoke apiKey={key} />,
+    cell: (key) => key.prefix && <Revoke apiKey={key} />,
   },
 ];
 
@@ -91,22 +91,6 @@ export function NewKeyButton({ appId }: { appId?: string }): ReactNode {
 
 function statusOf({ revokedAt, expiresAt }: ApiKey): string {
   return revokedAt ? 'revoked' : expiresAt && Date.parse(expiresAt) <= Date.now() ? 'expired' : 'active';
-}
-
-function Revoke({ apiKey: { id, name } }: { apiKey: ApiKey }): ReactNode {
-  const own = useSession().keyId === id;
-  const body = `Whatever uses it stops working at once, and this cannot be undone.${own ? ' You signed in with this key, so you will be signed out.' : ''}`;
-  return (
-    <Action
-      small
-      ask={{ title: `Revoke “${name}”?`, body, yes: 'Revoke the key', danger: true }}
-      run={() => api.apiKeys.revoke(id)}
-      done="Key revoked"
-      changes={[own ? 'session' : 'api-keys']}
-    >
-      Revoke
-    </Action>
-  );
 }
 
 function NewKey({ appId = '', onClose }: { appId?: string; onClose: () => void }): ReactNode {

@@ -1,0 +1,70 @@
+import { Injectable } from '@nestjs/common';
+import { BatchesService } from '../../batch/batches.service.js';
+import type { Caller } from '../../http/access.js';
+import { notFound, Problem } from '../../http/problem.js';
+import { MessageStore } from '../../messaging/message-store.js';
+import { PrismaService } from '../../prisma/prisma.service.js';
+import { SchedulesService } from '../../schedules/schedules.service.js';
+import type { WaitingWorkDto } from './api-key.dto.js';
+import { countWaitingWork, waitingWorkOf } from './waiting-work.js';
+
+const select = { id: true };
+const MESSAGES_AT_ONCE = 1000;
+
+/** What an API key has left waiting. Revoking the key stops none of it. */
+@Injectable()
+export class WaitingWorkService {
+  constructor(
+    private readonly prisma: PrismaService,
+    private readonly messages: MessageStore,
+    private readonly batches: BatchesService,
+    private readonly schedules: SchedulesService,
+  ) {}
+
+  async count(keyId: string): Promise<WaitingWorkDto> {
+    await this.assertExists(keyId);
+    return countWaitingWork(this.prisma, keyId);
+  }
+
+  /** Resolves with how much was stopped. Schedules come first, since a run makes another batch. */
+  async cancel(keyId: string, caller: Caller): Promise<WaitingWorkDto> {
+    await this.assertExists(keyId);
+    const waiting = waitingWorkOf(keyId);
+    const schedules = await changeEach(
+      await this.prisma.schedule.findMany({ where: waiting.schedules, select }),
+      (id) => this.schedules.update(id, { paused: true }, caller),
+    );
+    const batches = await changeEach(
+      await this.prisma.batch.findMany({ where: waiting.batches, select }),
+      (id) => this.batches.cancel(id),
+    );
+    let messages = 0;
+    for (;;) {
+      const rows = await this.prisma.message.findMany({
+        where: waiting.messages,
+        select,
+        take: MESSAGES_AT_ONCE,
+      });
+      if (rows.length === 0) return { messages, batches, schedules };
+      messages += await this.messages.cancelAll(rows.map(({ id }) => id));
+    }
+  }
+
+  private async assertExists(id: string): Promise<void> {
+    if (!(await this.prisma.apiKey.count({ where: { id } }))) throw notFound('API key');
+  }
+}
+
+/** How many it changed. A row that has ended or been deleted meanwhile is passed over. */
+async function changeEach(rows: { id: string }[], change: (id: string) => Promise<unknown>): Promise<number> {
+  let changed = 0;
+  for (const { id } of rows) {
+    try {
+      await change(id);
+      changed++;
+    } catch (error) {
+      if (!(error instanceof Problem && [404, 409].includes(error.status))) throw error;
+    }
+  }
+  return changed;
+}
