@@ -29,8 +29,8 @@ export async function serve(): Promise<void> {
   ]);
   try {
     settings.databasePoolSize = await prepareDatabase(database.url, settings, log);
-    if (plan.sandbox && (await isLive(database.url))) throw sandboxRefusal();
     const secrets = await openSecrets(database.url, settings);
+    if (plan.sandbox && (await isLive(database.url))) throw sandboxRefusal();
     if (hasRealVendor(plan)) await recordLive(database.url);
     const foundation = { ...configuration, secrets, log, addresses: new Addresses(settings, database.url) };
     const app = await server.createApp(foundation);

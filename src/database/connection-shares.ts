@@ -1,26 +1,46 @@
-import { Semaphore } from '../concurrency/semaphore.js';
+interface RouteShare {
+  held: number;
+  waiting: (() => void)[];
+}
 
 /**
  * Keeps slow or blocked requests from taking a whole pool. Limited routes together leave a quarter of it for codes,
- * providers' webhooks and the send loop, and each takes at most half of the rest, so that it holds up only itself.
+ * providers' webhooks and the send loop. A route gets another connection only while it holds fewer than are still
+ * free, so it never takes the last from the other routes.
  */
 export class ConnectionShares {
-  private readonly together: Semaphore;
-  private readonly routeWidth: number;
-  private readonly routes = new Map<string, Semaphore>();
+  private free: number;
+  private readonly routes = new Map<string, RouteShare>();
 
   constructor(poolSize: number) {
-    const width = Math.max(1, poolSize - Math.max(1, Math.floor(poolSize / 4)));
-    this.together = new Semaphore(width);
-    this.routeWidth = Math.max(1, Math.floor(width / 2));
+    this.free = Math.max(1, poolSize - Math.max(1, Math.floor(poolSize / 4)));
   }
 
   /** Resolves when the route may take a connection, with the function to call once it has given that back. */
-  take(route: string): Promise<() => void> {
-    const own = this.routes.get(route) ?? new Semaphore(this.routeWidth);
-    this.routes.set(route, own);
-    return new Promise((admit) => {
-      void own.run(() => this.together.run(() => new Promise<void>((giveBack) => admit(giveBack))));
+  async take(route: string): Promise<() => void> {
+    const share = this.routes.get(route) ?? { held: 0, waiting: [] };
+    this.routes.set(route, share);
+    await new Promise<void>((admit) => {
+      share.waiting.push(admit);
+      this.admitWaiting();
     });
+    return () => {
+      share.held--;
+      this.free++;
+      // The route moves to the end of the line, so that a busy one cannot starve the others.
+      this.routes.delete(route);
+      if (share.held + share.waiting.length > 0) this.routes.set(route, share);
+      this.admitWaiting();
+    };
+  }
+
+  private admitWaiting(): void {
+    for (const share of this.routes.values()) {
+      while (share.waiting.length > 0 && share.held < this.free) {
+        share.held++;
+        this.free--;
+        share.waiting.shift()?.();
+      }
+    }
   }
 }

@@ -43,7 +43,7 @@ async function tenant(name: string, { owner = name, limit = -1 } = {}) {
 
 /** What `doctor` says of the database. */
 async function doctor(DATABASE_URL: string, env: Env = {}) {
-  const settings = new Settings(new SettingsReader({ DATABASE_URL, APP_SECRET, ...env }), true);
+  const settings = new Settings(new SettingsReader({ DATABASE_URL, APP_SECRET, ...env }), false, false);
   const checks = await checkDatabase({ settings, isBad: () => false } as any);
   return checks.map(({ result, detail, remedy = '' }) => `${result}: ${detail} ${remedy}`).join('\n');
 }

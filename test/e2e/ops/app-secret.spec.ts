@@ -16,7 +16,7 @@ const ENDPOINT = 'webhook-endpoint-secret';
 const env = { ACCOUNTS_ENABLED: 'true', BCRYPT_COST: '10', WEBHOOK_ALLOW_PRIVATE: 'true' };
 const app = useStack({ env: { ...env, PUBLIC_URL: `${PUBLIC_URL}/sms` } });
 const run = (args: string[], secret: string, cwd?: string) =>
-  runProgram(args, { ...app.env, SMS_PROVIDERS: 'sandbox', PUBLIC_URL: '', APP_SECRET: secret }, cwd);
+  runProgram(args, { ...app.env, SMS_PROVIDERS: 'none', PUBLIC_URL: '', APP_SECRET: secret }, cwd);
 let endpoint: Awaited<ReturnType<typeof addEndpoint>>;
 
 it('offers a first example that works, under the path of PUBLIC_URL', async () => {
