@@ -55,7 +55,11 @@ export class BatchDto extends CampaignDto {
   @ApiProperty({ type: 'integer' }) rejected!: number;
   @ApiProperty({ type: 'integer', description: 'Rows left out because an earlier one has the same number.' })
   duplicates!: number;
-  @ApiProperty({ type: 'integer', description: 'Rows left out by `skipRows`.' }) skipped!: number;
+  @ApiPropertyOptional({
+    type: 'integer',
+    description: 'Rows left out by `skipRows`. Events that 0.2.0 stored lack it.',
+  })
+  skipped!: number;
   @ApiProperty({
     type: 'object',
     properties: Object.fromEntries(OUTBOUND_STATUSES.map((status) => [status, { type: 'integer' }])),

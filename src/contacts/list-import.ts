@@ -95,7 +95,13 @@ export class ListImport {
       const { findings, numbers } = progress;
       return {
         ...result,
-        warnings: [refusals, file.warnings, findings.warnings(), numbers.warnings(), repeated ?? []].flat(),
+        warnings: [
+          refusals,
+          file.warnings,
+          findings.warnings(),
+          numbers.warnings(phoneColumn),
+          repeated ?? [],
+        ].flat(),
       };
     } catch (error) {
       if (throughRow === 0 || !isDatabaseOutage(error)) throw error;

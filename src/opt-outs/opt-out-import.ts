@@ -75,7 +75,7 @@ export class OptOutImport {
           throughRow = step.at(-1)?.row ?? throughRow;
         }
       }
-      result.warnings.push(...marks.warnings(), ...tally.warnings());
+      result.warnings.push(...marks.warnings(), ...tally.warnings(list.phoneColumn));
       return result;
     } catch (error) {
       if (throughRow === 0 || !isDatabaseOutage(error)) throw error;

@@ -6,7 +6,12 @@ import type { ErrorCode } from '../../providers/message-error.js';
 /** How long after it fell due a message that may be stuck still holds up later ones. */
 const PATIENCE = `interval '10 minutes'`;
 /** No single message can cause these, so the next one in its queue would fare no better. */
-const OUTAGES: ErrorCode[] = ['provider_unreachable', 'insufficient_credit', 'account_suspended', 'trial_account'];
+const OUTAGES: ErrorCode[] = [
+  'provider_unreachable',
+  'insufficient_credit',
+  'account_suspended',
+  'trial_account',
+];
 
 /** Retries move `due_at`, so the first claim keeps a copy. */
 export const fellDue = (row: string): string => `coalesce(${row}.first_due_at, ${row}.due_at)`;

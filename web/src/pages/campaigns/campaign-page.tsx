@@ -147,7 +147,7 @@ function Rows({ batch }: { batch: Batch }): ReactNode {
     messages: 'Messages',
     rejected: `Rejected (${count(batch.rejected)})`,
     duplicates: `Duplicates (${count(batch.duplicates)})`,
-    skipped: `Left out (${count(batch.skipped)})`,
+    skipped: `Left out (${count(batch.skipped ?? 0)})`,
   };
   const [view, setView] = useState<keyof typeof views>('messages');
   const [status, setStatus] = useState<(typeof STATUSES)[number]>();
