@@ -5,6 +5,7 @@ export type Schemas = components['schemas'];
 
 export type Message = Schemas['MessageDto'];
 export type MessageDetail = Schemas['MessageDetailDto'];
+export type WaitingFor = Schemas['WaitingForDto'];
 export type Batch = Schemas['BatchDto'];
 export type DryRun = Schemas['DryRunDto'];
 export type Conversation = Schemas['ConversationDto'];

@@ -17,6 +17,10 @@ const RULES = `id, name, daily_limit AS "dailyLimit", monthly_limit AS "monthlyL
 
 export const READ_APP = statement<{ appId: string }, AppRules>(`SELECT ${RULES} FROM apps WHERE id = $appId`);
 
+export const READ_APPS = statement<{ appIds: string[] }, AppRules>(
+  `SELECT ${RULES} FROM apps WHERE id = ANY ($appIds::uuid[])`,
+);
+
 /** A change of the limits waits for the claim that goes by them. */
 export const HOLD_APP = statement<{ appId: string }, AppRules>(
   `SELECT ${RULES} FROM apps WHERE id = $appId FOR SHARE`,

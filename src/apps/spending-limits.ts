@@ -5,7 +5,7 @@ import { Settings } from '../config/settings.js';
 import { Sql, type SqlRunner } from '../database/sql.js';
 import { Problem, tooManyRequests } from '../http/problem.js';
 import { AppDirectory } from './app-directory.js';
-import { HOLD_APP, LIMITED_APPS, LOCK_LIMIT, USED, type AppRules } from './apps.sql.js';
+import { HOLD_APP, LIMITED_APPS, LOCK_LIMIT, READ_APPS, USED, type AppRules } from './apps.sql.js';
 
 type Period = 'day' | 'month';
 type Limited = Pick<AppRules, 'id' | 'name' | 'dailyLimit' | 'monthlyLimit'>;
@@ -28,6 +28,10 @@ interface Shortfall {
 
 export function roomIn({ limit, used }: Allowance): number {
   return Math.max(0, limit - used);
+}
+
+export function reasonOf({ appId }: Allowance): 'app_limit' | 'installation_limit' {
+  return appId ? 'app_limit' : 'installation_limit';
 }
 
 /** Such as "The app's daily limit of 1,000 segments". */
@@ -136,6 +140,12 @@ export class SpendingLimits {
   async all(): Promise<Allowance[]> {
     const owners = [this.installation, ...(await this.sql.run(LIMITED_APPS))].filter(hasLimit);
     return this.read(this.sql, owners, new Date());
+  }
+
+  /** The limits of these apps, and the installation's. */
+  async ofApps(appIds: string[], sql: SqlRunner = this.sql): Promise<Allowance[]> {
+    const apps = appIds.length > 0 ? await sql.run(READ_APPS, { appIds }) : [];
+    return this.read(sql, [this.installation, ...apps].filter(hasLimit), new Date());
   }
 
   /** Segments that left today and this month, by app. */

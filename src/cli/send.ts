@@ -1,9 +1,20 @@
-import { isMessageSettled, type Message } from '#client';
+import { isMessageSettled, type Message, type WaitingFor } from '#client';
 import { EXIT, type ExitCode } from './exit.js';
 import { counted, print, printJson, tell } from './output.js';
 import { exitCodeOf, messageFields, Session, type Followed, type RemoteOptions } from './remote/session.js';
 
 const FAILURES: Message['status'][] = ['undelivered', 'failed', 'suppressed', 'canceled', 'expired'];
+
+const WAITS: Record<Exclude<WaitingFor['reason'], 'turn'>, string> = {
+  app_limit: "held by the app's limit",
+  installation_limit: "held by the installation's limit",
+  app_paused: 'its app is paused',
+  batch_paused: 'its batch is paused',
+  provider_down: 'its provider is down',
+  no_route: 'no provider can send it',
+  quiet_hours: 'held by quiet hours',
+  earlier_message: 'behind an earlier message to the same person',
+};
 
 export async function send(to: string, text: string, options: RemoteOptions): Promise<ExitCode> {
   const session = new Session(options);
@@ -29,7 +40,12 @@ export async function send(to: string, text: string, options: RemoteOptions): Pr
   return conclude(followed, session);
 }
 
-function statusLine({ status, provider, sendAt, error }: Message): string {
+function statusLine({ status, provider, sendAt, error, waitingFor }: Message): string {
+  if (waitingFor && waitingFor.reason !== 'turn') {
+    const { reason, until } = waitingFor;
+    const fault = error ? `. ${error.message}` : '';
+    return `${status}: ${WAITS[reason]}${until ? ` until ${until}` : ''} (${reason})${fault}`;
+  }
   if (status === 'scheduled') return `scheduled for ${sendAt}`;
   if (error) return `${status}: ${error.message} (${error.code})`;
   return provider && status !== 'queued' ? `${status} via ${provider}` : status;

@@ -12,6 +12,7 @@ import { MessageSearch } from '../messaging/search/message-search.js';
 import { lastDigitsIn } from '../messaging/search/search-terms.js';
 import { UNSHOWN, viewOfRow } from '../messaging/message-views.js';
 import type { MessagePage } from '../messaging/message.dto.js';
+import { WaitReasons } from '../messaging/wait-reasons.js';
 import { timeOfId } from '../database/ids.js';
 import { Sql } from '../database/sql.js';
 import { PrismaService } from '../prisma/prisma.service.js';
@@ -27,6 +28,7 @@ export class ConversationsService {
     private readonly prisma: PrismaService,
     private readonly sql: Sql,
     private readonly search: MessageSearch,
+    private readonly waits: WaitReasons,
     private readonly contacts: Contacts,
     private readonly settings: Settings,
   ) {}
@@ -108,6 +110,7 @@ export class ConversationsService {
       this.prisma.optOut.findMany({ where: { phone: { in: rows.map(({ contact }) => contact) } } }),
       assigneeIds.length > 0 ? this.sql.run(NAMES_OF_OPERATORS, { ids: assigneeIds }) : [],
     ]);
+    const waits = await this.waits.of(messages);
     const messagesById = new Map(messages.map((message) => [message.id, message]));
     const optedOut = new Set(optOuts.map(({ phone }) => phone));
     return rows.map((row) => {
@@ -126,7 +129,7 @@ export class ConversationsService {
         optedOut: optedOut.has(row.contact),
         possibleOptOut: row.possibleOptOut,
         metadata: row.metadata as Record<string, unknown> | null,
-        lastMessage: last ? viewOfRow(last, row.id) : null,
+        lastMessage: last ? viewOfRow(last, row.id, waits.get(last.id)) : null,
         lastMessageAt: timeOfId(row.lastMessageId).toISOString(),
         lastInboundAt: row.lastInboundAt?.toISOString() ?? null,
         createdAt: row.createdAt.toISOString(),

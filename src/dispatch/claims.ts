@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { smallestLimitOf } from '../apps/origin.js';
-import { roomIn, SpendingLimits, type Allowance } from '../apps/spending-limits.js';
+import { reasonOf, roomIn, SpendingLimits, type Allowance } from '../apps/spending-limits.js';
 import { Settings } from '../config/settings.js';
 import { CLAIM, CLAIM_IN_ORDER, type ClaimedRow } from '../messaging/sql/claim.sql.js';
 import { Sql, type SqlRunner } from '../database/sql.js';
@@ -127,6 +127,7 @@ export class Claims {
       batchId: queue.batchId ?? null,
       appId: queue.appId ?? null,
       room: allowance ? roomIn(allowance) : null,
+      limitReason: allowance ? reasonOf(allowance) : null,
       passesLimits: queue.passesLimits,
       smallestLimit: smallestLimitOf(this.settings.ops) ?? null,
       fromDueAt: queue.cursor.dueAt,

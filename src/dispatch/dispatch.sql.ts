@@ -53,10 +53,6 @@ export const SURVEY = statement<void, { queues: QueueHead[]; providers: Provider
   SELECT (SELECT coalesce(json_agg(queues), '[]') FROM queues) AS queues,
     (SELECT coalesce(json_agg(providers), '[]') FROM providers) AS providers`);
 
-export const NEXT_SEGMENTS = statement<{ queue: string }, { segments: number }>(`
-  SELECT segments FROM messages WHERE queue = $queue AND status IN ${WAITING} AND due_at <= now()
-  ORDER BY queue, due_at, id LIMIT 1`);
-
 export const LOCK_PROVIDER = statement<
   { name: string; mms: boolean },
   { aheadMs: number; probeInMs: number | null }

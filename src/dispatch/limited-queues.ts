@@ -3,8 +3,8 @@ import { nameOf, roomIn, type Allowance } from '../apps/spending-limits.js';
 import { UsageAlerts } from '../apps/usage-alerts.js';
 import { BatchLifecycle } from '../batch/batch-lifecycle.js';
 import { Sql } from '../database/sql.js';
+import { NEXT_SEGMENTS } from '../messaging/sql/wait-reasons.sql.js';
 import { Log } from '../telemetry/log.js';
-import { NEXT_SEGMENTS } from './dispatch.sql.js';
 import type { WaitingQueue } from './waiting-queue.js';
 
 const LOOK_AGAIN_MS = 1000;
@@ -21,7 +21,7 @@ export class LimitedQueues {
 
   /** Call it after a claim under `allowance` that sent nothing, which may have had other causes. */
   async holdIfUsedUp(queue: WaitingQueue, allowance: Allowance): Promise<void> {
-    const [next] = await this.sql.run(NEXT_SEGMENTS, { queue: queue.key });
+    const [next] = await this.sql.run(NEXT_SEGMENTS, { queues: [queue.key] });
     if (!next || next.segments <= roomIn(allowance)) return;
     queue.fullUntil = performance.now() + LOOK_AGAIN_MS;
     this.log.recurring(`${nameOf(allowance)} holds messages back`, { appId: allowance.appId });

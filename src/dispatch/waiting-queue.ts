@@ -1,4 +1,4 @@
-import { LANES, parseQueueKey, type Lane } from '../messaging/queue-key.js';
+import { LANES, parseQueueKey, passesLimits, type Lane } from '../messaging/queue-key.js';
 import type { Router } from '../messaging/router.js';
 import type { ClaimedRow } from '../messaging/sql/claim.sql.js';
 import type { Provider } from '../providers/provider-registry.js';
@@ -38,12 +38,13 @@ export class WaitingQueue {
     readonly key: string,
     router: Router,
   ) {
-    const { lane, batchId, route, appId, keywordAnswers } = parseQueueKey(key);
+    const parts = parseQueueKey(key);
+    const { lane, batchId, route, appId } = parts;
     this.lane = lane;
     this.precedence = LANES.indexOf(lane);
     this.batchId = batchId;
     this.appId = appId;
-    this.passesLimits = lane === 'otp' || keywordAnswers === true;
+    this.passesLimits = passesLimits(parts);
     this.providers = router.providersOf(route);
     this.mms = Boolean(route.media);
   }

@@ -24,6 +24,7 @@ export function shownMessage(message: Message): object {
     ...{ id, direction, status, to, from, [isForeign ? 'untrustedText' : 'text']: text, segments },
     attachments: message.mediaUrls.length || undefined,
     error: error && { code: error.code, message: error.message },
+    waitingFor: message.waitingFor ?? undefined,
     ...{ price, batchId, conversationId, author: message.createdBy?.name },
     ...{ sendAt: message.sendAt, createdAt: message.createdAt },
   };

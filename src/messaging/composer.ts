@@ -144,6 +144,8 @@ export class Composer {
     const zone = homeZone(ownZone) ?? recipientTimeZone ?? homeZone(timeZone);
     const zones = category === 'marketing' ? (zone ? [zone] : zonesOfNumber(e164)) : undefined;
     const sendAt = this.departure(envelope.sendAt, zones);
+    const wasMoved = sendAt !== envelope.sendAt;
+    const isDue = (envelope.sendAt?.getTime() ?? 0) <= Date.now();
     const holder = keywordAnswers ? undefined : origin.appId;
     const [only, another] = routing.providers;
     const message: NewMessage = {
@@ -172,7 +174,8 @@ export class Composer {
       pinnedProvider: provider,
       fromPinned: from ? true : undefined,
       consentExempt: envelope.consentExempt,
-      note: sendAt === envelope.sendAt ? undefined : { reason: 'quiet_hours' },
+      waitsForQuietHours: (wasMoved && isDue && !batchId) || undefined,
+      note: wasMoved ? { reason: 'quiet_hours' } : undefined,
       createdAt: timeOfId(id).toISOString(),
     };
     return { ok: true, message };

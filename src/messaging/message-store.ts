@@ -25,6 +25,7 @@ import {
   EXPIRED_ROWS,
   PROMOTE,
 } from './sql/waiting.sql.js';
+import { WaitReasons } from './wait-reasons.js';
 
 export interface Stored {
   /** False when the message was there already. */
@@ -54,6 +55,7 @@ export class MessageStore {
   constructor(
     private readonly sql: Sql,
     private readonly wakeUps: WakeUps,
+    waits: WaitReasons,
     settings: Settings,
     sweeps: Sweeps,
   ) {
@@ -63,7 +65,8 @@ export class MessageStore {
 
     const isFull = ([row]: { count: number }[]): boolean => row?.count === SWEEP_STEP;
     sweeps.watch('waiting-messages', 1000, anyRow(EXPIRED_ROWS, DUE_SCHEDULED_ROWS), async () => {
-      const moreExpired = isFull(await sql.run(EXPIRE, { limit: SWEEP_STEP }));
+      const holdUps = JSON.stringify(await waits.ofExpiring(SWEEP_STEP));
+      const moreExpired = isFull(await sql.run(EXPIRE, { limit: SWEEP_STEP, holdUps }));
       return moreExpired || isFull(await sql.run(PROMOTE, { limit: SWEEP_STEP }));
     });
     sweeps.watch('tallies', 1000, anyRow('tally_deltas ORDER BY seq'), async () =>

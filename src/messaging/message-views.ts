@@ -3,9 +3,16 @@ import { viewOfOwner } from '../apps/origin.js';
 import type { Message, Prisma, Receipt } from '../generated/prisma/client.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { Sql, type SqlRunner } from '../database/sql.js';
+import { messageError } from '../providers/message-error.js';
 import { contactNames } from './contact-names.js';
 import { threadKey, threadOf } from './message-store.js';
-import type { MessageDetailDto, MessageDto, MessageErrorDto, TimelineEntryDto } from './message.dto.js';
+import type {
+  MessageDetailDto,
+  MessageDto,
+  MessageErrorDto,
+  TimelineEntryDto,
+  WaitingForDto,
+} from './message.dto.js';
 import type { NewMessage } from './new-message.js';
 import { RETRY_LINKS } from './sql/retries.sql.js';
 import {
@@ -14,6 +21,7 @@ import {
   SHOWN_MESSAGES,
   type ShownMessage,
 } from './sql/views.sql.js';
+import { WaitReasons } from './wait-reasons.js';
 
 /** Prisma's `omit` for reading rows to show. */
 export const UNSHOWN = { timeline: true, sealedText: true, zones: true } as const;
@@ -24,6 +32,7 @@ export class MessageViews {
   constructor(
     private readonly prisma: PrismaService,
     private readonly sql: Sql,
+    private readonly waits: WaitReasons,
   ) {}
 
   async ofRows(rows: ShownMessage[], sql: SqlRunner = this.sql): Promise<MessageDto[]> {
@@ -38,9 +47,10 @@ export class MessageViews {
     const batches = ids.length > 0 ? await sql.run(CREATORS_OF_BATCHES, { ids }) : [];
     const creators = new Map(batches.map(({ id, createdBy }) => [id, createdBy]));
     const nameOf = await contactNames(sql, pairs);
+    const waits = await this.waits.of(rows, sql);
     return rows.map((row) => {
       const thread = threadOf(row);
-      const view = viewOfRow(row, threads.get(threadKey(thread)) ?? null);
+      const view = viewOfRow(row, threads.get(threadKey(thread)) ?? null, waits.get(row.id));
       view.createdBy ??= viewOfOwner({ createdBy: creators.get(row.batchId ?? '') }).createdBy;
       view.contactName = nameOf(thread);
       return view;
@@ -85,6 +95,7 @@ export function viewOfNew(message: NewMessage, conversationId: string | null): M
     provider: message.provider ?? message.pinnedProvider ?? null,
     providerMessageId: message.providerMessageId ?? null,
     error: null,
+    waitingFor: waitOfNew(message),
     price: null,
     batchId: message.batchId ?? null,
     conversationId,
@@ -97,7 +108,18 @@ export function viewOfNew(message: NewMessage, conversationId: string | null): M
   };
 }
 
-export function viewOfRow(row: ShownMessage, conversationId: string | null): MessageDto {
+/** A new message has just passed its app's pause and limits. Reading more would slow down every send. */
+function waitOfNew({ status, sendAt, waitsForQuietHours }: NewMessage): WaitingForDto | null {
+  if (waitsForQuietHours) return { reason: 'quiet_hours', until: sendAt ?? null };
+  return status === 'queued' ? { reason: 'turn', until: null } : null;
+}
+
+/** `waitingFor` is what `WaitReasons` gave for the row. */
+export function viewOfRow(
+  row: ShownMessage,
+  conversationId: string | null,
+  waitingFor: WaitingForDto | undefined,
+): MessageDto {
   const { priceAmount, priceCurrency: currency } = row;
   const amount = typeof priceAmount === 'string' ? priceAmount : priceAmount?.toFixed();
   return {
@@ -114,6 +136,7 @@ export function viewOfRow(row: ShownMessage, conversationId: string | null): Mes
     provider: row.provider ?? row.pinnedProvider,
     providerMessageId: row.providerMessageId,
     error: errorOf(row.error) ?? null,
+    waitingFor: waitingFor ?? null,
     price: amount && currency ? { amount, currency } : null,
     batchId: row.batchId,
     conversationId,
@@ -130,8 +153,9 @@ export function errorOf(
   stored: Prisma.JsonValue | Partial<MessageErrorDto> | undefined,
 ): MessageErrorDto | undefined {
   if (!stored) return undefined;
-  const { code, providerCode = null, message, permanent } = stored as MessageErrorDto;
-  return { code, providerCode, message, permanent };
+  const { code, providerCode = null, message, permanent, waitedFor, cause } = stored as MessageErrorDto;
+  const told = cause ? `${message} ${messageError(cause).message}` : message;
+  return { code, providerCode, message: told, permanent, waitedFor, cause };
 }
 
 /** Our own steps are on the row, and the receipts in a table of their own. */

@@ -6,6 +6,19 @@ import { ERROR_CODES, type ErrorCode } from '../providers/message-error.js';
 
 export const MESSAGE_STATUSES = Object.values(MessageStatus);
 
+const WAIT_REASONS = [
+  'turn',
+  'app_limit',
+  'installation_limit',
+  'app_paused',
+  'batch_paused',
+  'provider_down',
+  'no_route',
+  'quiet_hours',
+  'earlier_message',
+] as const;
+export type WaitReason = (typeof WAIT_REASONS)[number];
+
 const nullableText = { type: String, nullable: true } as const;
 const time = { type: String, format: 'date-time' } as const;
 const anyObject = { type: Object, additionalProperties: true } as const;
@@ -15,6 +28,24 @@ export class MessageErrorDto {
   @ApiProperty(nullableText) providerCode!: string | null;
   @ApiProperty() message!: string;
   @ApiProperty({ description: 'Sending again cannot help.' }) permanent!: boolean;
+  @ApiPropertyOptional({
+    type: String,
+    enum: WAIT_REASONS,
+    description: 'What held back a message that expired.',
+  })
+  waitedFor?: WaitReason;
+  @ApiPropertyOptional({
+    type: String,
+    enum: ERROR_CODES,
+    description: "The provider's fault that held back a message that expired.",
+  })
+  cause?: ErrorCode;
+}
+
+export class WaitingForDto {
+  @ApiProperty({ type: String, enum: WAIT_REASONS }) reason!: WaitReason;
+  @ApiProperty({ ...time, nullable: true, description: 'When the reason ends, if that is known.' })
+  until!: string | null;
 }
 
 export class PriceDto {
@@ -38,6 +69,13 @@ export class MessageDto extends OwnedDto {
   @ApiProperty(nullableText) provider!: string | null;
   @ApiProperty(nullableText) providerMessageId!: string | null;
   @ApiProperty({ type: MessageErrorDto, nullable: true }) error!: MessageErrorDto | null;
+  @ApiPropertyOptional({
+    type: WaitingForDto,
+    nullable: true,
+    description:
+      'Why a message that is due has not left; otherwise null. Only an answer that an older release stored lacks it.',
+  })
+  waitingFor?: WaitingForDto | null;
   @ApiProperty({ type: PriceDto, nullable: true }) price!: PriceDto | null;
   @ApiProperty(nullableText) batchId!: string | null;
   @ApiProperty(nullableText) conversationId!: string | null;

@@ -12,8 +12,18 @@ import { MessageExport } from './search/message-export.js';
 import { MessageFilters } from './search/message-filters.js';
 import { MessageSearch } from './search/message-search.js';
 import { WordBacklog } from './search/word-backlog.js';
+import { WaitReasons } from './wait-reasons.js';
 
-const SERVICES = [Composer, MessageSearch, MessageStore, MessageViews, MessagesService, Receipts, Router];
+const SERVICES = [
+  Composer,
+  MessageSearch,
+  MessageStore,
+  MessageViews,
+  MessagesService,
+  Receipts,
+  Router,
+  WaitReasons,
+];
 
 @Module({
   imports: [TemplatesModule],

@@ -45,6 +45,8 @@ export interface NewMessage {
   pinnedProvider?: string;
   fromPinned?: boolean;
   consentExempt?: boolean;
+  /** A single message that is due, and waits only for quiet hours to end. It is not stored. */
+  waitsForQuietHours?: true;
   /** More members for the first entry of the timeline. */
   note?: Record<string, unknown>;
   createdAt: string;

@@ -35,6 +35,11 @@ export interface QueueKey<Way = Route | NamedProviders> {
   keywordAnswers?: boolean;
 }
 
+/** No spending limit holds back codes, or answers to STOP and HELP. */
+export function passesLimits({ lane, keywordAnswers }: QueueKey): boolean {
+  return lane === 'otp' || keywordAnswers === true;
+}
+
 /** SQL reads the batch and the app by their positions, so new parts go at the end. No part can hold a `|`. */
 export function formatQueueKey({ lane, batchId, route, appId, keywordAnswers }: QueueKey<Route>): string {
   const parts = [

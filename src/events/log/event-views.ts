@@ -32,7 +32,7 @@ function isOfMessage({ type }: EventDto): boolean {
 
 function asItWas(message: MessageDto, { data, createdAt }: EventDto): EventDto['data'] {
   const { status, error, provider = null } = data as MessageChange;
-  return status
-    ? { ...message, status, error: errorOf(error) ?? null, provider, updatedAt: createdAt }
-    : { ...message };
+  if (!status) return { ...message };
+  const waitingFor = status === message.status ? message.waitingFor : null;
+  return { ...message, status, error: errorOf(error) ?? null, waitingFor, provider, updatedAt: createdAt };
 }

@@ -1,11 +1,12 @@
 import { HAS_LIMIT } from '../../apps/apps.sql.js';
 import type { Category, MessageStatus } from '../../generated/prisma/enums.js';
 import { statement, type Statement } from '../../database/statement.js';
-import { messageError, type ErrorCode } from '../../providers/message-error.js';
+import type { WaitReason } from '../message.dto.js';
 import { isOffList, OVER_FAILURE_RATE } from './batch-guards.sql.js';
 import { BEFORE, changeCtes, timelineEntry, WAITING } from './effects.js';
 import { fellDue, isBehindAnother, nextLookAt } from './order.sql.js';
 import { earlierTryWent } from './retries.sql.js';
+import { errorJson, expiredError } from './waiting.sql.js';
 
 export interface ClaimedRow {
   id: string;
@@ -37,6 +38,8 @@ interface ClaimValues {
   appId: string | null;
   /** What the spending limits leave, in segments. Null when the caller has not reserved any. */
   room: number | null;
+  /** Whose limit leaves that `room`. */
+  limitReason: WaitReason | null;
   passesLimits: boolean;
   /** The smaller of the installation's limits. */
   smallestLimit: number | null;
@@ -59,12 +62,15 @@ const SENDS = `t.verdict = 'sending'`;
 const hasLeftList = (row: string): string => isOffList(`${row}.to_number`, '(SELECT list_id FROM batch)');
 const isTooLong = (row: string): string =>
   `(NOT $passesLimits AND ${row}.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int))`;
-const errorJson = (code: ErrorCode): string => `'${JSON.stringify(messageError(code))}'::jsonb`;
 
 const WHY_CANCELED = `CASE WHEN (SELECT status FROM batch) = 'canceled' THEN NULL
   WHEN ${hasLeftList('t')} THEN 'left_list' ELSE 'already_sent' END`;
 const WHY_FAILED = `CASE WHEN ${isTooLong('t')} THEN ${errorJson('longer_than_limit')}
   ELSE ${errorJson('country_not_allowed')} END`;
+/** What a message that has expired was waiting for: room under a limit, or the provider that this claim probes. */
+const HOLD_UP = `CASE WHEN t.segments > $room::int THEN jsonb_build_object('waitedFor', $limitReason::text) ELSE (
+  SELECT jsonb_build_object('waitedFor', 'provider_down', 'cause', last_error ->> 'code')
+  FROM provider_states WHERE name = $provider::text AND held_since IS NOT NULL) END`;
 
 /**
  * The one way into `sending`, and so the one place where expiry, opt-outs, cancelling, list membership,
@@ -126,7 +132,7 @@ function claim(inOrder: boolean): Statement<ClaimValues, ClaimedRow> {
       ${ordered(`WHEN 'queued' THEN m.error`)}
       WHEN 'suppressed' THEN ${errorJson('opted_out')}
       WHEN 'failed' THEN ${WHY_FAILED}
-      WHEN 'expired' THEN ${errorJson('expired')} END,
+      WHEN 'expired' THEN ${expiredError(HOLD_UP)} END,
     sealed_text = CASE WHEN t.verdict IN ('sending', 'scheduled', 'queued') THEN m.sealed_text END,
     timeline = m.timeline || CASE t.verdict
       ${ordered(`WHEN 'queued' THEN CASE t.status WHEN 'queued' THEN '[]' ELSE ${timelineEntry('t.verdict')} END`)}

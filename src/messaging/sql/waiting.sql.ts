@@ -10,13 +10,32 @@ export const DUE_SCHEDULED_ROWS = `messages WHERE status = 'scheduled' AND due_a
 export const QUEUED_ROWS = `messages WHERE status = ANY (ARRAY['queued'::message_status]) ORDER BY status DESC, id DESC`;
 export const SENDING_ROWS = `messages WHERE status = ANY (ARRAY['sending'::message_status]) ORDER BY status DESC, id DESC`;
 
+export const errorJson = (code: ErrorCode): string => `'${JSON.stringify(messageError(code))}'::jsonb`;
+
+/**
+ * The error of the row `m` as it expires. `holdUp` is SQL for the members `waitedFor` and `cause`, or for null.
+ * Without it, the cause is the fault of the message's own last attempt.
+ */
+export function expiredError(holdUp: string): string {
+  return `${errorJson('expired')} || jsonb_strip_nulls(
+    jsonb_build_object('cause', m.error ->> 'code') || coalesce(${holdUp}, '{}'))`;
+}
+
 /** A statement that ends the messages that `rows` locks with the columns `BEFORE`, and counts them. */
 export function endMessages<Values extends NamedValues>(
   status: MessageStatus,
   code: ErrorCode | null,
   rows: string,
 ): Statement<Values, { count: number }> {
-  const error = code ? `'${JSON.stringify(messageError(code))}'::jsonb` : 'NULL::jsonb';
+  return endWithError(status, code ? errorJson(code) : 'NULL::jsonb', rows);
+}
+
+/** `error` is SQL, which may read the old row as `m`. */
+function endWithError<Values extends NamedValues>(
+  status: MessageStatus,
+  error: string,
+  rows: string,
+): Statement<Values, { count: number }> {
   return statement(`
     WITH target AS (${rows}),
     ${changeCtes(`
@@ -32,9 +51,15 @@ export const CANCEL = endMessages<{ ids: string[] }>(
   `SELECT * FROM (SELECT ${BEFORE} FROM messages WHERE id = ANY ($ids::uuid[]) ORDER BY id OFFSET 0 FOR UPDATE) m WHERE status IN ${WAITING}`,
 );
 
-export const EXPIRE = endMessages<{ limit: number }>(
+/** One message for each queue in which due messages are about to be expired. */
+export const EXPIRING_SAMPLES = statement<{ limit: number }, { id: string }>(`
+  SELECT DISTINCT ON (queue) id FROM (SELECT id, queue, status FROM ${EXPIRED_ROWS} LIMIT $limit) expiring
+  WHERE status = 'queued'`);
+
+/** `holdUps` is the JSON of what `WaitReasons.ofExpiring` returns. */
+export const EXPIRE = endWithError<{ limit: number; holdUps: string }>(
   'expired',
-  'expired',
+  expiredError(`CASE m.status WHEN 'queued' THEN $holdUps::jsonb -> m.queue END`),
   `SELECT ${BEFORE} FROM ${EXPIRED_ROWS} LIMIT $limit FOR UPDATE SKIP LOCKED`,
 );
 

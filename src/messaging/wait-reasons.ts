@@ -1,0 +1,138 @@
+import { Injectable } from '@nestjs/common';
+import { reasonOf, roomIn, SpendingLimits, type Allowance } from '../apps/spending-limits.js';
+import { Settings } from '../config/settings.js';
+import { Sql, type SqlRunner } from '../database/sql.js';
+import type { MessageStatus } from '../generated/prisma/enums.js';
+import type { ErrorCode } from '../providers/message-error.js';
+import { nextAllowedTime } from '../sms/quiet-hours.js';
+import type { MessageErrorDto, WaitingForDto, WaitReason } from './message.dto.js';
+import { parseQueueKey, passesLimits } from './queue-key.js';
+import { Router } from './router.js';
+import { HELD_PROVIDERS, NEXT_SEGMENTS, WAITING_ROWS, type WaitingRow } from './sql/wait-reasons.sql.js';
+import { EXPIRING_SAMPLES } from './sql/waiting.sql.js';
+
+/** What holds for all messages of one queue. */
+interface QueueState {
+  hasRoute: boolean;
+  /** Set when every provider that could take the queue is down, with the fault of the preferred one. */
+  outage: { cause: ErrorCode | undefined } | undefined;
+  allowances: Allowance[];
+  nextSegments: number;
+}
+
+interface Wait {
+  reason: WaitReason;
+  until?: Date | null;
+  cause?: ErrorCode;
+}
+
+type HoldUp = Pick<MessageErrorDto, 'waitedFor' | 'cause'>;
+
+/** These differ among the messages of one queue, so a sample says nothing about the others. */
+const OWN_REASONS: readonly WaitReason[] = ['turn', 'quiet_hours', 'earlier_message'];
+
+/** Works out why messages have not left, by the rules of the claim. Nothing of it is stored while they wait. */
+@Injectable()
+export class WaitReasons {
+  constructor(
+    private readonly sql: Sql,
+    private readonly router: Router,
+    private readonly limits: SpendingLimits,
+    private readonly settings: Settings,
+  ) {}
+
+  /** By id, for those of the messages that are due and have not left. Nothing is read if none of them waits. */
+  async of(
+    messages: { id: string; status: MessageStatus }[],
+    sql: SqlRunner = this.sql,
+  ): Promise<Map<string, WaitingForDto>> {
+    const ids = messages
+      .filter(({ status }) => status === 'scheduled' || status === 'queued')
+      .map(({ id }) => id);
+    const waits = await this.read(ids, sql);
+    return new Map(
+      waits.map(([{ id }, { reason, until }]) => [id, { reason, until: until?.toISOString() ?? null }]),
+    );
+  }
+
+  /** By queue, what holds up the next `limit` messages to expire. Their errors keep it, as an outage passes. */
+  async ofExpiring(limit: number): Promise<Record<string, HoldUp>> {
+    const ids = (await this.sql.run(EXPIRING_SAMPLES, { limit })).map(({ id }) => id);
+    return Object.fromEntries(
+      (await this.read(ids, this.sql))
+        .filter(([, { reason }]) => !OWN_REASONS.includes(reason))
+        .map(([{ queue }, { reason, cause }]) => [queue, { waitedFor: reason, cause }]),
+    );
+  }
+
+  private async read(ids: string[], sql: SqlRunner): Promise<[WaitingRow, Wait][]> {
+    const waiting = ids.length > 0 ? await sql.run(WAITING_ROWS, { ids }) : [];
+    const due = waiting.filter((row) => row.isDue || this.isPutOffByQuietHours(row));
+    if (due.length === 0) return [];
+    const states = await this.statesOf([...new Set(due.map(({ queue }) => queue))], sql);
+    return due.map((row) => [row, waitOf(row, states.get(row.queue) as QueueState, this.quietUntil(row))]);
+  }
+
+  private async statesOf(queues: string[], sql: SqlRunner): Promise<Map<string, QueueState>> {
+    const held = new Map((await sql.run(HELD_PROVIDERS)).map(({ name, cause }) => [name, cause]));
+    const appIds = queues.flatMap((queue) => parseQueueKey(queue).appId ?? []);
+    const allowances = await this.limits.ofApps(appIds, sql);
+    const heads = allowances.length > 0 ? await sql.run(NEXT_SEGMENTS, { queues }) : [];
+    const nextSegments = new Map(heads.map(({ queue, segments }) => [queue, segments]));
+    return new Map(
+      queues.map((queue) => {
+        const key = parseQueueKey(queue);
+        const providers = this.router.providersOf(key.route).map(({ name }) => name);
+        const isDown = providers.every((name) => held.has(name));
+        const state: QueueState = {
+          hasRoute: providers.length > 0,
+          outage: isDown ? { cause: held.get(providers[0] ?? '') ?? undefined } : undefined,
+          allowances: passesLimits(key)
+            ? []
+            : allowances.filter(({ appId }) => !appId || appId === key.appId),
+          nextSegments: nextSegments.get(queue) ?? 0,
+        };
+        return [queue, state];
+      }),
+    );
+  }
+
+  /** A message that is scheduled for a later night is not due, although quiet hours moved it too. */
+  private isPutOffByQuietHours(row: WaitingRow): boolean {
+    const until = row.wasMoved && this.quietUntil(row);
+    return until ? until >= row.dueAt : false;
+  }
+
+  private quietUntil({ zones }: WaitingRow): Date | undefined {
+    const { quietHours } = this.settings;
+    if (!zones || !quietHours) return undefined;
+    const now = new Date();
+    const allowed = nextAllowedTime(now, zones.split(','), quietHours);
+    return allowed > now ? allowed : undefined;
+  }
+}
+
+/** Of several reasons, one that a person must end comes first, and then the one that lasts longest. */
+function waitOf(row: WaitingRow, queue: QueueState, quietUntil: Date | undefined): Wait {
+  if (row.appIsPaused) return { reason: 'app_paused' };
+  if (row.batchIsPaused) return { reason: 'batch_paused' };
+  if (row.isUnroutable || !queue.hasRoute) return { reason: 'no_route' };
+
+  // A message that does not fit also holds up the shorter ones behind it.
+  const segments = Math.max(row.segments, queue.nextSegments);
+  const timed: Wait[] = queue.allowances
+    .filter((allowance) => roomIn(allowance) < segments)
+    // A limit of 0 holds every text until it is raised.
+    .map((allowance) => ({
+      reason: reasonOf(allowance),
+      until: allowance.limit > 0 ? allowance.resetsAt : null,
+    }));
+  if (quietUntil) timed.push({ reason: 'quiet_hours', until: quietUntil });
+  const endOf = ({ until }: Wait): number => until?.getTime() ?? Number.MAX_SAFE_INTEGER;
+  const [longest] = timed.sort((a, b) => endOf(b) - endOf(a));
+  if (longest) return longest;
+
+  if (queue.outage) return { reason: 'provider_down', ...queue.outage };
+  if (row.isBehindAnother) return { reason: 'earlier_message' };
+  return { reason: 'turn', until: row.retryAt };
+}
