@@ -5,7 +5,7 @@ export class Administration {
   constructor(protected readonly routes: Routes) {}
 
   readonly webhookEndpoints = {
-    create: this.routes.call('post', '/webhook-endpoints', 'body'),
+    create: this.routes.call('post', '/webhook-endpoints', 'body', { sends: true }),
     list: this.routes.list('/webhook-endpoints'),
     retrieve: this.routes.call('get', '/webhook-endpoints/{id}', 'nothing'),
     update: this.routes.call('patch', '/webhook-endpoints/{id}', 'body'),
@@ -63,14 +63,14 @@ export class Administration {
   };
 
   readonly apps = {
-    create: this.routes.call('post', '/apps', 'body'),
+    create: this.routes.call('post', '/apps', 'body', { sends: true }),
     list: this.routes.list('/apps'),
     retrieve: this.routes.call('get', '/apps/{id}', 'nothing'),
     update: this.routes.call('patch', '/apps/{id}', 'body'),
   };
 
   readonly apiKeys = {
-    create: this.routes.call('post', '/api-keys', 'body'),
+    create: this.routes.call('post', '/api-keys', 'body', { sends: true }),
     list: this.routes.list('/api-keys'),
     current: this.routes.call('get', '/api-keys/current', 'nothing'),
     revoke: this.routes.call('delete', '/api-keys/{id}', 'nothing'),
@@ -79,7 +79,7 @@ export class Administration {
   };
 
   readonly operators = {
-    invite: this.routes.call('post', '/operators', 'body'),
+    invite: this.routes.call('post', '/operators', 'body', { sends: true }),
     list: this.routes.list('/operators'),
     retrieve: this.routes.call('get', '/operators/{id}', 'nothing'),
     update: this.routes.call('patch', '/operators/{id}', 'body'),

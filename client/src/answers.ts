@@ -21,6 +21,7 @@ const ERRORS: Record<number, typeof TextgateError> = {
   404: NotFoundError,
   409: ConflictError,
   410: NotFoundError,
+  412: ConflictError,
   413: InvalidRequestError,
   415: InvalidRequestError,
   429: RateLimitError,

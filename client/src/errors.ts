@@ -57,6 +57,7 @@ export class PermissionError extends TextgateError {
 export class NotFoundError extends TextgateError {
   override name = 'NotFoundError';
 }
+/** 409, or 412 for a stale `ifMatch`. */
 export class ConflictError extends TextgateError {
   override name = 'ConflictError';
 }

@@ -90,6 +90,7 @@ export class Http {
       ...this.credentials(),
       ...call.headers,
       ...(body && { 'content-type': body.type }),
+      ...(call.ifMatch && { 'if-match': call.ifMatch }),
       ...(idempotencyKey && { 'idempotency-key': idempotencyKey }),
     };
     const init = {

@@ -17,8 +17,10 @@ export interface ClientOptions {
 }
 
 export interface RequestOptions {
-  /** For a send. Give your own if your program may run twice; the default is a random one. */
+  /** For a request that sends or creates. Give your own if your program may run twice; the default is a random one. */
   idempotencyKey?: string;
+  /** For an edit: the `ETag` that `onResponse` saw when you read the record. If that is stale, nothing is changed. */
+  ifMatch?: string;
   signal?: AbortSignal;
   timeoutMs?: number;
   retrySeconds?: number;

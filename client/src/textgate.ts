@@ -74,7 +74,7 @@ export class Textgate extends Administration {
   };
 
   readonly lists = {
-    create: this.routes.call('post', '/lists', 'body'),
+    create: this.routes.call('post', '/lists', 'body', { sends: true }),
     list: this.routes.list('/lists'),
     retrieve: this.routes.call('get', '/lists/{id}', 'nothing'),
     update: this.routes.call('patch', '/lists/{id}', 'body'),
@@ -85,7 +85,7 @@ export class Textgate extends Administration {
   };
 
   readonly templates = {
-    create: this.routes.call('post', '/templates', 'body'),
+    create: this.routes.call('post', '/templates', 'body', { sends: true }),
     list: this.routes.list('/templates'),
     retrieve: this.routes.call('get', '/templates/{id}', 'nothing'),
     update: this.routes.call('patch', '/templates/{id}', 'body'),
@@ -99,12 +99,12 @@ export class Textgate extends Administration {
     listMessages: this.routes.list('/conversations/{id}/messages'),
     reply: this.routes.call('post', '/conversations/{id}/messages', 'body', { sends: true }),
     listNotes: this.routes.list('/conversations/{id}/notes'),
-    createNote: this.routes.call('post', '/conversations/{id}/notes', 'body'),
+    createNote: this.routes.call('post', '/conversations/{id}/notes', 'body', { sends: true }),
     listAssignees: this.routes.call('get', '/conversations/assignees', 'nothing'),
   };
 
   readonly autoReplies = {
-    create: this.routes.call('post', '/auto-replies', 'body'),
+    create: this.routes.call('post', '/auto-replies', 'body', { sends: true }),
     list: this.routes.list('/auto-replies'),
     retrieve: this.routes.call('get', '/auto-replies/{id}', 'nothing'),
     update: this.routes.call('patch', '/auto-replies/{id}', 'body'),

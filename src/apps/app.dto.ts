@@ -1,5 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { BooleanField, ListField, NumberField, TextField, type Check } from '../http/fields.js';
+import type { EditableFields } from '../http/etags.js';
+import { BooleanField, ListField, NameField, NumberField, type Check } from '../http/fields.js';
 import { PageOf } from '../http/paging.js';
 import { parseCountry } from '../sms/phone.js';
 
@@ -37,12 +38,12 @@ class AppRulesDto {
 }
 
 export class AppCreateDto extends AppRulesDto {
-  @TextField({ max: 100, example: 'Booking app' })
+  @NameField({ max: 100, example: 'Booking app' })
   name!: string;
 }
 
 export class AppUpdateDto extends AppRulesDto {
-  @TextField({ optional: true, max: 100 })
+  @NameField({ optional: true, max: 100 })
   name?: string;
 }
 
@@ -65,3 +66,11 @@ export class AppDto {
 }
 
 export class AppPage extends PageOf(AppDto) {}
+
+export const APP_FIELDS: EditableFields<AppDto> = [
+  'name',
+  'dailyLimit',
+  'monthlyLimit',
+  'allowedCountries',
+  'paused',
+];

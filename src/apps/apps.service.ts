@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { newId } from '../database/ids.js';
 import { inTransaction, type SqlRunner } from '../database/sql.js';
 import type { App } from '../generated/prisma/client.js';
+import type { Precondition } from '../http/etags.js';
 import { pageArgs, toPage, type PageQuery } from '../http/paging.js';
 import { invalidField, notFound } from '../http/problem.js';
 import { PrismaService } from '../prisma/prisma.service.js';
@@ -23,8 +23,7 @@ export class AppsService {
     private readonly wakeUps: WakeUps,
   ) {}
 
-  async create(dto: AppCreateDto, onCreated: OnChange): Promise<AppDto> {
-    const id = newId();
+  async create(dto: AppCreateDto, id: string, onCreated: OnChange): Promise<AppDto> {
     await this.prisma.$transaction(async (tx) => {
       await tx.app.create({
         data: { ...dto, id, allowedCountries: countryCodes(dto.allowedCountries ?? null) },
@@ -45,7 +44,7 @@ export class AppsService {
   }
 
   /** Once this returns, no process goes by the old rules. */
-  async update(id: string, dto: AppUpdateDto, onUpdated: OnChange): Promise<AppDto> {
+  async update(id: string, dto: AppUpdateDto, onUpdated: OnChange, ifMatch?: Precondition): Promise<AppDto> {
     if (Object.values(dto).every((value) => value === undefined)) {
       throw invalidField('body', 'must have a field to change');
     }
@@ -53,8 +52,10 @@ export class AppsService {
       dto.allowedCountries === undefined ? undefined : countryCodes(dto.allowedCountries);
     await this.prisma.$transaction(async (tx) => {
       await inTransaction(tx).run(LOCK_LIMIT, { owner: id.toLowerCase() });
-      const { count } = await tx.app.updateMany({ where: { id }, data: { ...dto, allowedCountries } });
-      if (count === 0) throw notFound('app');
+      const stored = await tx.app.findUnique({ where: { id } });
+      if (!stored) throw notFound('app');
+      ifMatch?.({ ...stored, allowedCountries: shownCountries(stored) });
+      await tx.app.update({ where: { id }, data: { ...dto, allowedCountries } });
       await onUpdated(inTransaction(tx), id);
     });
     this.wakeUps.send();
@@ -70,13 +71,17 @@ export class AppsService {
       name: row.name,
       dailyLimit: row.dailyLimit,
       monthlyLimit: row.monthlyLimit,
-      allowedCountries: row.allowedCountries.length > 0 ? row.allowedCountries : null,
+      allowedCountries: shownCountries(row),
       paused: row.paused,
       usage: { today: usage.get(row.id)?.day ?? 0, month: usage.get(row.id)?.month ?? 0 },
       createdAt: row.createdAt.toISOString(),
       updatedAt: row.updatedAt.toISOString(),
     }));
   }
+}
+
+function shownCountries({ allowedCountries }: App): string[] | null {
+  return allowedCountries.length > 0 ? allowedCountries : null;
 }
 
 function countryCodes(given: string[] | null): string[] {

@@ -1,6 +1,7 @@
 import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
 import { OwnedDto } from '../apps/origin.js';
 import { BatchStatus, type Category, type MessageStatus } from '../generated/prisma/enums.js';
+import type { EditableFields } from '../http/etags.js';
 import { PageOf } from '../http/paging.js';
 import { MESSAGE_STATUSES, PriceDto } from '../messaging/message.dto.js';
 import { RejectionDto } from '../spreadsheets/rejection.js';
@@ -168,3 +169,5 @@ export class DryRunDto {
   countries!: Record<string, number>;
   @ApiProperty({ type: [Warning] }) warnings!: Warning[];
 }
+
+export const BATCH_FIELDS: EditableFields<BatchDto> = ['name', 'rate', 'text', 'sendAt', 'expiresAt'];

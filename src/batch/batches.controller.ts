@@ -11,6 +11,7 @@ import {
 import type { FastifyReply } from 'fastify';
 import { Access, CurrentCaller, type Caller } from '../http/access.js';
 import { ApiDownload, sendDownload } from '../http/download.js';
+import { ETagOf, IfMatch, type Precondition } from '../http/etags.js';
 import { Idempotent, type IdempotentRequest } from '../http/idempotency.js';
 import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import { SPENDING_PROBLEMS } from '../http/openapi/problem-groups.js';
@@ -31,7 +32,7 @@ import {
   RejectionQuery,
 } from './batch-requests.dto.js';
 import { BatchRetries } from './batch-retries.js';
-import { BatchDto, BatchPage, DryRunDto, RejectionPage } from './batch.dto.js';
+import { BatchDto, BatchPage, DryRunDto, RejectionPage, BATCH_FIELDS } from './batch.dto.js';
 import { BatchesService } from './batches.service.js';
 import { BatchEditor } from './edit/batch-editor.js';
 import { withUpload } from '../spreadsheets/upload/form.js';
@@ -109,6 +110,7 @@ export class BatchesController {
 
   @Get(':id')
   @Access('read')
+  @ETagOf(BATCH_FIELDS)
   @ApiOperation({ summary: 'Get a batch with its progress' })
   @ApiOkResponse({ type: BatchDto })
   get(@IdParam() id: string): Promise<BatchDto> {
@@ -117,6 +119,7 @@ export class BatchesController {
 
   @Patch(':id')
   @Access('send')
+  @ETagOf(BATCH_FIELDS)
   @ApiOperation({ summary: 'Change what a scheduled or paused batch has not sent' })
   @ApiOkResponse({ type: BatchDto })
   @ApiProblems('not_editable', 'batch_deleted')
@@ -125,8 +128,9 @@ export class BatchesController {
     @CurrentCaller() caller: Caller,
     @IdParam() id: string,
     @Body() dto: BatchUpdateDto,
+    @IfMatch(BATCH_FIELDS) ifMatch?: Precondition,
   ): Promise<BatchDto> {
-    return this.access.shownTo(caller, await this.editor.edit(id, dto, caller));
+    return this.access.shownTo(caller, await this.editor.edit(id, dto, caller, ifMatch));
   }
 
   @Post(':id/pause')

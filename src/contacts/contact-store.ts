@@ -9,6 +9,7 @@ import {
   FIND_CONTACTS,
   JOIN_LISTS,
   LEAVE_LISTS,
+  LISTS_OF,
   LOCK_OWNER,
   MEMBERSHIPS,
   OWN_LISTS,
@@ -32,6 +33,13 @@ export class OwnContacts {
 
   find(phones: string[]): Promise<ContactData[]> {
     return this.sql.run(FIND_CONTACTS, { phones, appId: this.appId });
+  }
+
+  async findWithLists(phone: string): Promise<(ContactData & { listIds: string[] }) | undefined> {
+    const [contact] = await this.find([phone]);
+    if (!contact) return undefined;
+    const lists = await this.sql.run(LISTS_OF, { contactId: contact.id });
+    return { ...contact, listIds: lists.map(({ id }) => id).sort() };
   }
 
   /** By contact id, for those that are in any list. */

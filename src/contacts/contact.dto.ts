@@ -1,6 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { AppFilterField, OwnedPageQuery } from '../apps/origin.js';
 import { isId } from '../database/ids.js';
+import type { EditableFields } from '../http/etags.js';
 import {
   IdField,
   ListField,
@@ -72,3 +73,5 @@ export class ContactDto {
 }
 
 export class ContactPage extends PageOf(ContactDto) {}
+
+export const CONTACT_FIELDS: EditableFields<ContactDto> = ['name', 'attributes', 'timeZone', 'listIds'];

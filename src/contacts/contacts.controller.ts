@@ -1,8 +1,16 @@
 import { Body, Controller, Get, HttpCode, Param, Post, Put, Query } from '@nestjs/common';
 import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Access, CurrentCaller, hasScope, type Caller } from '../http/access.js';
+import { ETagOf, IfMatch, type Precondition } from '../http/etags.js';
 import { ApiExample } from '../http/openapi/decorators.js';
-import { ContactDto, ContactPage, ContactPutDto, ContactQuery, OwnerQuery } from './contact.dto.js';
+import {
+  ContactDto,
+  ContactPage,
+  ContactPutDto,
+  ContactQuery,
+  OwnerQuery,
+  CONTACT_FIELDS,
+} from './contact.dto.js';
 import { Contacts } from './contacts.js';
 
 @ApiTags('Contacts')
@@ -20,6 +28,7 @@ export class ContactsController {
 
   @Get(':phone')
   @Access('read')
+  @ETagOf(CONTACT_FIELDS)
   @ApiOperation({ summary: 'Get a contact' })
   @ApiOkResponse({ type: ContactDto })
   get(@Param('phone') phone: string, @Query() owner: OwnerQuery): Promise<ContactDto> {
@@ -28,6 +37,7 @@ export class ContactsController {
 
   @Put(':phone')
   @Access('send')
+  @ETagOf(CONTACT_FIELDS)
   @ApiOperation({ summary: 'Create or change a contact; what is left out stays' })
   @ApiOkResponse({ type: ContactDto })
   @ApiExample<ContactPutDto>({
@@ -40,8 +50,9 @@ export class ContactsController {
     @Body() dto: ContactPutDto,
     @Query() owner: OwnerQuery,
     @CurrentCaller() caller: Caller,
+    @IfMatch(CONTACT_FIELDS) ifMatch?: Precondition,
   ): Promise<ContactDto> {
-    const contact = await this.contacts.put(phone, dto, owner);
+    const contact = await this.contacts.put(phone, dto, owner, ifMatch);
     if (hasScope(caller, 'read')) return contact;
     const { name = null, attributes = {}, timeZone = null, listIds = [] } = dto;
     return { ...contact, name, attributes, timeZone, listIds };

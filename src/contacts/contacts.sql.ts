@@ -23,6 +23,10 @@ export const FIND_CONTACTS = statement<{ phones: string[]; appId: string | null 
   SELECT ${DATA} FROM (SELECT * FROM contacts WHERE phone = ANY ($phones::text[]) OFFSET 0) c
   WHERE app_id IS NOT DISTINCT FROM $appId::uuid`);
 
+export const LISTS_OF = statement<{ contactId: string }, { id: string }>(
+  `SELECT list_id AS id FROM list_members WHERE contact_id = $contactId`,
+);
+
 export interface Membership {
   id: string;
   isInList: boolean;

@@ -3,6 +3,7 @@ import { AppDirectory } from '../apps/app-directory.js';
 import { Settings } from '../config/settings.js';
 import { appToShow } from '../database/app-scope.js';
 import { Prisma, type Contact } from '../generated/prisma/client.js';
+import type { Precondition } from '../http/etags.js';
 import type { Variables } from '../http/fields.js';
 import { rowsToFetch, toPage } from '../http/paging.js';
 import { invalidField, notFound, valueOf } from '../http/problem.js';
@@ -30,7 +31,12 @@ export class Contacts {
   ) {}
 
   /** What is left out stays as it is. */
-  async put(typed: string, dto: ContactPutDto, owner: OwnerQuery): Promise<ContactDto> {
+  async put(
+    typed: string,
+    dto: ContactPutDto,
+    owner: OwnerQuery,
+    ifMatch?: Precondition,
+  ): Promise<ContactDto> {
     const phone = this.phone(typed);
     const appId = appToShow(owner.appId) ?? null;
     if (appId && !(await this.apps.rulesOf(appId))) throw notFound('app');
@@ -38,6 +44,7 @@ export class Contacts {
     const timeZone = dto.timeZone && valueOf('timeZone', parseTimeZone(dto.timeZone));
     const listIds = dto.listIds?.map((id) => id.toLowerCase());
     const id = await this.store.change(appId, async (contacts) => {
+      ifMatch?.(await contacts.findWithLists(phone));
       const stored = (await contacts.open([phone]))(phone);
       const { name = stored.name, attributes = stored.attributes } = dto;
       await contacts.save([

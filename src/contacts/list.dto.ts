@@ -1,5 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { BooleanField, TextField } from '../http/fields.js';
+import type { EditableFields } from '../http/etags.js';
+import { BooleanField, NameField, TextField } from '../http/fields.js';
 import { PageOf } from '../http/paging.js';
 import { FileOptionsDto, Warning } from '../spreadsheets/index.js';
 import { RejectionDto } from '../spreadsheets/rejection.js';
@@ -9,7 +10,7 @@ const integer = { type: 'integer' } as const;
 const nullableText = { type: String, nullable: true } as const;
 
 export class ListCreateDto {
-  @TextField({ max: 200, example: 'Patients' })
+  @NameField({ max: 200, example: 'Patients' })
   name!: string;
 }
 
@@ -57,3 +58,5 @@ export class ListImportResultDto {
   @ApiProperty(nullableText) sheet!: string | null;
   @ApiProperty(nullableText) encoding!: string | null;
 }
+
+export const LIST_FIELDS: EditableFields<ListDto> = ['name'];

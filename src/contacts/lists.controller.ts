@@ -8,23 +8,32 @@ import {
 } from '@nestjs/swagger';
 import { OwnedPageQuery } from '../apps/origin.js';
 import { Access } from '../http/access.js';
+import { ETagOf, IfMatch, type Precondition } from '../http/etags.js';
+import { Idempotency, Idempotent, recoverBy, type IdempotentRequest } from '../http/idempotency.js';
 import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import { IdParam } from '../http/validation.js';
-import { ListCreateDto, ListDto, ListPage } from './list.dto.js';
+import { ListCreateDto, ListDto, ListPage, LIST_FIELDS } from './list.dto.js';
 import { Lists } from './lists.js';
 
 @ApiTags('Contacts')
 @Controller('api/v1/lists')
 export class ListsController {
-  constructor(private readonly lists: Lists) {}
+  constructor(
+    private readonly lists: Lists,
+    private readonly idempotency: Idempotency,
+  ) {}
 
   @Post()
   @Access('send')
+  @ETagOf(LIST_FIELDS)
   @ApiOperation({ summary: 'Create an empty list' })
   @ApiCreatedResponse({ type: ListDto })
   @ApiExample<ListCreateDto>({ name: 'Customers' })
-  create(@Body() dto: ListCreateDto): Promise<ListDto> {
-    return this.lists.create(dto);
+  create(@Body() dto: ListCreateDto, @Idempotent() idempotent?: IdempotentRequest): Promise<ListDto> {
+    return this.idempotency.once(idempotent, dto, {
+      create: (id) => this.lists.create(dto, id),
+      ...recoverBy((id) => this.lists.get(id)),
+    });
   }
 
   @Get()
@@ -37,6 +46,7 @@ export class ListsController {
 
   @Get(':id')
   @Access('read')
+  @ETagOf(LIST_FIELDS)
   @ApiOperation({ summary: 'Get a list with its size' })
   @ApiOkResponse({ type: ListDto })
   get(@IdParam() id: string): Promise<ListDto> {
@@ -45,11 +55,16 @@ export class ListsController {
 
   @Patch(':id')
   @Access('send')
+  @ETagOf(LIST_FIELDS)
   @ApiOperation({ summary: 'Rename a list' })
   @ApiOkResponse({ type: ListDto })
   @ApiExample<ListCreateDto>({ name: 'Regulars' })
-  update(@IdParam() id: string, @Body() dto: ListCreateDto): Promise<ListDto> {
-    return this.lists.update(id, dto);
+  update(
+    @IdParam() id: string,
+    @Body() dto: ListCreateDto,
+    @IfMatch(LIST_FIELDS) ifMatch?: Precondition,
+  ): Promise<ListDto> {
+    return this.lists.update(id, dto, ifMatch);
   }
 
   @Delete(':id')

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { OwnedPageQuery } from '../apps/origin.js';
-import { newId } from '../database/ids.js';
 import { inTransaction } from '../database/sql.js';
 import type { List } from '../generated/prisma/client.js';
+import type { Precondition } from '../http/etags.js';
 import { pageArgs, toPage } from '../http/paging.js';
 import { conflict, notFound } from '../http/problem.js';
+import { lockRow } from '../prisma/lock-row.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { LOCK_OWNER } from './contacts.sql.js';
 import type { ListCreateDto, ListDto, ListPage } from './list.dto.js';
@@ -16,8 +17,8 @@ const DELETE_TIMEOUT_MS = 5 * 60_000;
 export class Lists {
   constructor(private readonly prisma: PrismaService) {}
 
-  async create({ name }: ListCreateDto): Promise<ListDto> {
-    return viewOf(await this.prisma.list.create({ data: { id: newId(), name } }));
+  async create({ name }: ListCreateDto, id: string): Promise<ListDto> {
+    return viewOf(await this.prisma.list.create({ data: { id, name } }));
   }
 
   async list(query: OwnedPageQuery): Promise<ListPage> {
@@ -30,9 +31,14 @@ export class Lists {
     return viewOf(row);
   }
 
-  async update(id: string, { name }: ListCreateDto): Promise<ListDto> {
-    await this.prisma.list.updateMany({ where: { id }, data: { name } });
-    return this.get(id);
+  update(id: string, { name }: ListCreateDto, ifMatch?: Precondition): Promise<ListDto> {
+    return this.prisma.$transaction(async (tx) => {
+      await lockRow(tx, 'lists', id);
+      const stored = await tx.list.findUnique({ where: { id } });
+      if (!stored) throw notFound('list');
+      ifMatch?.(stored);
+      return viewOf(await tx.list.update({ where: { id }, data: { name } }));
+    });
   }
 
   async delete(id: string): Promise<void> {
@@ -41,11 +47,15 @@ export class Lists {
       async (tx) => {
         await inTransaction(tx).run(LOCK_OWNER, { appId });
         await tx.$queryRaw`SELECT 1 FROM lists WHERE id = ${id}::uuid FOR UPDATE`;
-        const schedule = await tx.schedule.findFirst({ where: { listId: id }, select: { id: true } });
+        const schedule = await tx.schedule.findFirst({
+          where: { listId: id },
+          select: { id: true, name: true },
+        });
         if (schedule)
           throw conflict(
             'list_in_use',
             `The schedule ${schedule.id} sends to this list. Change or delete that first.`,
+            { kind: 'schedule', ...schedule },
           );
         // Its next page would be empty, and the rest of the list would be skipped without a word.
         if (await tx.batch.count({ where: { status: 'importing', listId: id } })) {

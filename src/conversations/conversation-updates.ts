@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { assertInstallation } from '../database/app-scope.js';
 import { inTransaction } from '../database/sql.js';
 import { Prisma } from '../generated/prisma/client.js';
+import type { Precondition } from '../http/etags.js';
 import { invalidField, notFound } from '../http/problem.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import type { AssigneeList, ConversationUpdateDto } from './conversation.dto.js';
@@ -20,7 +21,7 @@ export class ConversationUpdates {
     return { data: await this.prisma.operator.findMany({ where, select, orderBy: { name: 'asc' } }) };
   }
 
-  async apply(id: string, dto: ConversationUpdateDto): Promise<void> {
+  async apply(id: string, dto: ConversationUpdateDto, ifMatch?: Precondition): Promise<void> {
     const { status, readThrough, possibleOptOut, metadata, assigneeId } = dto;
     if (Object.values(dto).every((value) => value === undefined)) {
       throw invalidField(
@@ -39,6 +40,7 @@ export class ConversationUpdates {
       await inTransaction(tx).run(LOCK, { id });
       const before = await tx.conversation.findUnique({ where: { id } });
       if (!before) throw notFound('conversation');
+      ifMatch?.(before);
       let { unread } = dto;
       if (readThrough) {
         await assertInThread(tx, before, 'readThrough', readThrough);

@@ -3,6 +3,7 @@ import { Matches } from 'class-validator';
 import { OwnedPageQuery } from '../apps/origin.js';
 import { UUID } from '../database/ids.js';
 import { ConversationStatus } from '../generated/prisma/enums.js';
+import type { EditableFields } from '../http/etags.js';
 import {
   BooleanField,
   ChoiceField,
@@ -141,3 +142,11 @@ export class ReplyCreateDto extends IntersectionType(SendOptionsDto, TemplateCho
   })
   afterMessageId?: string;
 }
+
+export const CONVERSATION_FIELDS: EditableFields<ConversationDto> = [
+  'status',
+  'unread',
+  'possibleOptOut',
+  'assigneeId',
+  'metadata',
+];

@@ -7,6 +7,7 @@ import {
   ApiTags,
 } from '@nestjs/swagger';
 import { Access, CurrentCaller, hasScope, type Caller } from '../http/access.js';
+import { ETagOf, IfMatch, type Precondition } from '../http/etags.js';
 import { Idempotent, type IdempotentRequest } from '../http/idempotency.js';
 import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import { SPENDING_PROBLEMS } from '../http/openapi/problem-groups.js';
@@ -21,6 +22,7 @@ import {
   ConversationQuery,
   ConversationUpdateDto,
   ReplyCreateDto,
+  CONVERSATION_FIELDS,
 } from './conversation.dto.js';
 import { ConversationsService } from './conversations.service.js';
 import { NoteCreateDto, NoteDto, NotePage } from './note.dto.js';
@@ -56,6 +58,7 @@ export class ConversationsController {
 
   @Get(':id')
   @Access('read')
+  @ETagOf(CONVERSATION_FIELDS)
   @ApiOperation({ summary: 'Get a conversation' })
   @ApiOkResponse({ type: ConversationDto })
   get(@IdParam() id: string): Promise<ConversationDto> {
@@ -64,6 +67,7 @@ export class ConversationsController {
 
   @Patch(':id')
   @Access('send', { forAgents: true })
+  @ETagOf(CONVERSATION_FIELDS)
   @ApiOperation({
     summary: 'Mark a conversation read or unread, close or assign it, or keep your own data on it',
   })
@@ -74,8 +78,9 @@ export class ConversationsController {
     @IdParam() id: string,
     @Body() dto: ConversationUpdateDto,
     @CurrentCaller() caller: Caller,
+    @IfMatch(CONVERSATION_FIELDS) ifMatch?: Precondition,
   ): Promise<ConversationDto> {
-    await this.updates.apply(id, dto);
+    await this.updates.apply(id, dto, ifMatch);
     const view = await this.conversations.get(id);
     if (hasScope(caller, 'read')) return view;
     // A caller who may not read is shown no text but what it has just written.
@@ -129,7 +134,8 @@ export class ConversationsController {
     @IdParam() id: string,
     @Body() dto: NoteCreateDto,
     @CurrentCaller() caller: Caller,
+    @Idempotent() idempotent?: IdempotentRequest,
   ): Promise<NoteDto> {
-    return this.notes.add(id, dto, caller);
+    return this.notes.add(id, dto, caller, idempotent);
   }
 }

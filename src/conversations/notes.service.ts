@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { creatorOf, type Creator } from '../apps/origin.js';
-import { newId, timeOfId } from '../database/ids.js';
+import { timeOfId } from '../database/ids.js';
 import { inTransaction } from '../database/sql.js';
 import type { ConversationNote } from '../generated/prisma/client.js';
 import type { Caller } from '../http/access.js';
+import { Idempotency, type IdempotentRequest } from '../http/idempotency.js';
 import { pageArgs, toPage, type PageQuery } from '../http/paging.js';
 import { invalidField, notFound } from '../http/problem.js';
 import { PrismaService } from '../prisma/prisma.service.js';
@@ -17,6 +18,7 @@ export class NotesService {
   constructor(
     private readonly prisma: PrismaService,
     private readonly conversations: ConversationsService,
+    private readonly idempotency: Idempotency,
   ) {}
 
   async list(conversationId: string, query: PageQuery): Promise<NotePage> {
@@ -25,12 +27,27 @@ export class NotesService {
     return toPage(query, rows, view);
   }
 
-  add(id: string, { text }: NoteCreateDto, caller: Caller): Promise<NoteDto> {
-    if (!text.trim()) throw invalidField('text', 'must not be blank');
+  add(
+    threadId: string,
+    dto: NoteCreateDto,
+    caller: Caller,
+    idempotent?: IdempotentRequest,
+  ): Promise<NoteDto> {
+    if (!dto.text.trim()) throw invalidField('text', 'must not be blank');
+    return this.idempotency.once(idempotent, dto, {
+      create: (id) => this.create(threadId, id, dto, caller),
+      recover: async (id) => {
+        const row = await this.prisma.conversationNote.findUnique({ where: { id } });
+        return row ? view(row) : undefined;
+      },
+    });
+  }
+
+  private create(id: string, noteId: string, { text }: NoteCreateDto, caller: Caller): Promise<NoteDto> {
     return this.prisma.$transaction(async (tx) => {
       const { count } = await tx.conversation.updateMany({ where: { id }, data: { updatedAt: new Date() } });
       if (count === 0) throw notFound('conversation');
-      const data = { id: newId(), conversationId: id, text, createdBy: creatorOf(caller) };
+      const data = { id: noteId, conversationId: id, text, createdBy: creatorOf(caller) };
       const row = await tx.conversationNote.create({ data });
       await inTransaction(tx).run(ANNOUNCE, { id, cause: 'note' });
       return view(row);

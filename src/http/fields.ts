@@ -5,6 +5,7 @@ import { ApiProperty, type ApiPropertyOptions } from '@nestjs/swagger';
 import { Transform } from 'class-transformer';
 import * as rule from 'class-validator';
 import { UUID } from '../database/ids.js';
+import { withoutInvisible } from '../sms/digits.js';
 import { unstorableReason } from '../sms/text.js';
 import { FROM_TEXT, Untouched } from './validation.js';
 
@@ -83,6 +84,13 @@ export function TextField(options: FieldOptions & Bounds): PropertyDecorator {
     options,
     Passes(textCheck(options)),
   );
+}
+
+/** What people call a record. It must show in a list, so it needs more than spaces. */
+export function NameField(options: FieldOptions & Bounds): PropertyDecorator {
+  const check: Check = (value) =>
+    textCheck(options)(value) ?? (withoutInvisible(value as string).trim() ? undefined : 'must not be blank');
+  return Field({ type: String, minLength: 1, maxLength: options.max }, options, Passes(check));
 }
 
 /** Only its type is checked here; what it means depends on the default country. */

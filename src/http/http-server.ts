@@ -66,7 +66,7 @@ async function allowOrigins(app: NestFastifyApplication, origins: string[]): Pro
   app.enableCors({
     origin: origins.includes('*') ? '*' : origins,
     methods: ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'],
-    exposedHeaders: ['retry-after', 'x-request-id', 'idempotent-replayed', 'content-disposition'],
+    exposedHeaders: ['retry-after', 'x-request-id', 'idempotent-replayed', 'etag', 'content-disposition'],
     maxAge: 600,
   });
   await app.getHttpAdapter().getInstance().after();

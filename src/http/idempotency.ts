@@ -1,22 +1,24 @@
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createParamDecorator, Injectable, type ExecutionContext } from '@nestjs/common';
-import { ApiHeader } from '@nestjs/swagger';
-import { isObject } from 'class-validator';
 import type { FastifyReply } from 'fastify';
 import { NIL } from 'uuid';
+import { Secrets } from '../config/secrets.js';
 import { isUniqueViolation } from '../database/database-errors.js';
 import { newId } from '../database/ids.js';
 import { Sql } from '../database/sql.js';
 import { Sweeps } from '../queue/sweeps.js';
 import { hasScope, type Caller } from './access.js';
 import { ACQUIRE, COMPLETE, DELETE_EXPIRED, FORGET, LOCK_SECONDS, READ, RENEW } from './idempotency.sql.js';
+import { optionalHeader } from './openapi/decorators.js';
 import { conflict, invalidField, Problem, unavailable } from './problem.js';
+import { stableJson } from './stable-json.js';
 
 /** Replaces the fingerprint of a request whose recipient has been erased. */
 export const ERASED_FINGERPRINT = 'erased';
 
 const HEADER = 'Idempotency-Key';
+const SEALED_ANSWER = 'idempotent-answer';
 const MAX_WAIT_MS = 60_000;
 const SWEEP_STEP = 1000;
 
@@ -33,6 +35,30 @@ export interface Creation<Answer> {
   create(id: string): Promise<Answer>;
   /** The answer for the resource, if an earlier try created it and then died. */
   recover(id: string): Promise<Answer | undefined>;
+  /** The answer shows a secret, so it is stored encrypted. */
+  hasSecret?: boolean;
+}
+
+/** For a record that `get` reads back, or answers 404 for. */
+export function recoverBy<Answer>(get: (id: string) => Promise<Answer>): Pick<Creation<Answer>, 'recover'> {
+  return {
+    recover: (id) =>
+      get(id).catch((error: unknown) => {
+        if (error instanceof Problem && error.status === 404) return undefined;
+        throw error;
+      }),
+  };
+}
+
+/** For a record whose first answer shows a secret, which `get` cannot read back. */
+export function withSecret(get: (id: string) => Promise<object>): Omit<Creation<never>, 'create'> {
+  return {
+    hasSecret: true,
+    recover: async (id) => {
+      if (await recoverBy(get).recover(id)) throw secretLost();
+      return undefined;
+    },
+  };
 }
 
 /** Gives the handler an `IdempotentRequest`, or undefined when the client sent no key. */
@@ -49,17 +75,11 @@ export const Idempotent = createParamDecorator(
     return { key, caller, path: url.split('?')[0] ?? '', markReplayed };
   },
   [
-    (target, method) => {
-      const description = 'Makes a retry safe: for 24 hours the same key and request get the first answer.';
-      const descriptor = Object.getOwnPropertyDescriptor(target, method ?? '');
-      if (method && descriptor)
-        ApiHeader({
-          name: HEADER,
-          required: false,
-          description,
-          schema: { type: 'string', minLength: 1, maxLength: 255 },
-        })(target, method, descriptor);
-    },
+    optionalHeader(
+      HEADER,
+      'Makes a retry safe: for 24 hours the same key and request get the first answer.',
+      255,
+    ),
   ],
 );
 
@@ -67,6 +87,7 @@ export const Idempotent = createParamDecorator(
 export class Idempotency {
   constructor(
     private readonly sql: Sql,
+    private readonly secrets: Secrets,
     sweeps: Sweeps,
   ) {
     sweeps.register('idempotency-keys', 60_000, async () => {
@@ -85,7 +106,7 @@ export class Idempotency {
   ): Promise<Answer> {
     if (!request) return creation.create(newId());
     const { caller, key } = request;
-    const fingerprint = hash('sha256', JSON.stringify([request.path, input], sortKeys));
+    const fingerprint = hash('sha256', stableJson([request.path, input]));
     const ownerId = caller.kind === 'key' ? (caller.appId ?? NIL) : caller.id;
     const stored = { apiKeyId: caller.id, ownerId, key, fingerprint };
     const giveUpAt = Date.now() + MAX_WAIT_MS;
@@ -110,7 +131,9 @@ export class Idempotency {
         // The answer that another API key got may show more than this one may read.
         const mayNotSee = first.apiKeyId !== caller.id && !hasScope(caller, 'read');
         const own = mayNotSee ? await creation.recover(first.resourceId) : undefined;
-        return own ?? (JSON.parse(first.response) as Answer);
+        const json = creation.hasSecret ? this.secrets.open(SEALED_ANSWER, first.response) : first.response;
+        if (json === undefined) throw secretLost();
+        return own ?? (JSON.parse(json) as Answer);
       }
       await sleep(pauseMs);
     }
@@ -130,7 +153,9 @@ export class Idempotency {
     );
     try {
       const answer = (wasTried ? await creation.recover(id) : undefined) ?? (await creation.create(id));
-      await this.sql.run(COMPLETE, { apiKeyId, key, response: JSON.stringify(answer) });
+      const json = JSON.stringify(answer);
+      const response = creation.hasSecret ? this.secrets.seal(SEALED_ANSWER, json) : json;
+      await this.sql.run(COMPLETE, { apiKeyId, key, response });
       return answer;
     } catch (error) {
       // After any other failure the resource may exist, so its id stays tied to the key.
@@ -146,7 +171,9 @@ export class Idempotency {
   }
 }
 
-function sortKeys(_: string, value: unknown): unknown {
-  if (!isObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+function secretLost(): Problem {
+  return conflict(
+    'secret_lost',
+    'The first request made it, but its secret can no longer be shown. Replace it with a new one.',
+  );
 }

@@ -35,6 +35,10 @@ const CATALOGUE = {
   not_found: [404, 'Something that the request names does not exist.'],
   accounts_disabled: [404, '`ACCOUNTS_ENABLED` is off.'],
   idempotency_key_reused: [409, 'The `Idempotency-Key` was used for a different request.'],
+  secret_lost: [
+    409,
+    'The first request with this `Idempotency-Key` made it, and its secret cannot be shown again.',
+  ],
   not_scheduled: [409, 'The message is not scheduled, so it cannot be changed.'],
   not_cancelable: [409, 'Its status does not allow canceling.'],
   not_pausable: [409, 'The batch is not under way, so it cannot be paused.'],
@@ -77,6 +81,7 @@ const CATALOGUE = {
   erased: [410, 'The first answer to this `Idempotency-Key` has been erased.'],
   batch_deleted: [410, 'The batch is being deleted for its age.'],
   events_expired: [410, 'Events that followed `after` have been deleted for their age.'],
+  changed_meanwhile: [412, 'The record no longer has the `ETag` in `If-Match`. Nothing was changed.'],
   too_large: [413, 'The body or its file is over a limit.'],
   unsupported_media_type: [415, 'The body must be sent as `application/json`.'],
   upgrade_required: [426, 'This route takes a WebSocket client.'],

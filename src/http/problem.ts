@@ -50,8 +50,15 @@ export function notFound(what: string): Problem {
   return new Problem(404, 'not_found', `There is no such ${what}.`);
 }
 
-export function conflict(code: ProblemCode, detail: string): Problem {
-  return new Problem(409, code, detail);
+/** The other record that stands in the way, so that a page can name it and link to it. */
+interface Related {
+  kind: 'schedule' | 'auto_reply' | 'message';
+  id: string;
+  name: string | null;
+}
+
+export function conflict(code: ProblemCode, detail: string, related?: Related): Problem {
+  return new Problem(409, code, detail, related && { members: { related } });
 }
 
 export function tooLarge(detail: string): Problem {

@@ -134,6 +134,7 @@ function assertRetryable(source: Message, links: RetryLinks | undefined, dto: Me
     throw conflict(
       'already_retried',
       `This message was sent again as ${links.retriedAs}. If that failed, retry that one.`,
+      { kind: 'message', id: links.retriedAs, name: null },
     );
   }
   if (!dto.expiresAt && source.expiresAt && source.expiresAt.getTime() <= Date.now()) {

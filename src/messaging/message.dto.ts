@@ -1,6 +1,7 @@
 import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
 import { OwnedDto } from '../apps/origin.js';
 import { Category, Direction, MessageStatus } from '../generated/prisma/enums.js';
+import type { EditableFields } from '../http/etags.js';
 import { PageOf } from '../http/paging.js';
 import { ERROR_CODES, type ErrorCode } from '../providers/message-error.js';
 
@@ -119,3 +120,5 @@ export class PreviewDto {
   @ApiProperty({ type: [String], description: 'The characters that force UCS-2.' })
   nonGsmCharacters!: string[];
 }
+
+export const MESSAGE_FIELDS: EditableFields<MessageDto> = ['text', 'sendAt', 'expiresAt'];

@@ -3,6 +3,7 @@ import { ApiAcceptedResponse, ApiBody, ApiOkResponse, ApiOperation, ApiTags } fr
 import type { FastifyReply } from 'fastify';
 import { Access, CurrentCaller, type Caller } from '../http/access.js';
 import { ApiDownload, sendDownload } from '../http/download.js';
+import { ETagOf, IfMatch, type Precondition } from '../http/etags.js';
 import { Idempotent, type IdempotentRequest } from '../http/idempotency.js';
 import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import { SPENDING_PROBLEMS } from '../http/openapi/problem-groups.js';
@@ -16,7 +17,7 @@ import {
   PreviewRequestDto,
 } from './message-requests.dto.js';
 import { MessageRetries } from './message-retries.js';
-import { MessageDetailDto, MessageDto, MessagePage, PreviewDto } from './message.dto.js';
+import { MessageDetailDto, MessageDto, MessagePage, PreviewDto, MESSAGE_FIELDS } from './message.dto.js';
 import { MessagesService } from './messages.service.js';
 import { MessageExport } from './search/message-export.js';
 import { MessageSearch } from './search/message-search.js';
@@ -77,6 +78,7 @@ export class MessagesController {
 
   @Get(':id')
   @Access('read')
+  @ETagOf(MESSAGE_FIELDS)
   @ApiOperation({ summary: 'Get a message with its timeline' })
   @ApiOkResponse({ type: MessageDetailDto })
   get(@IdParam() id: string): Promise<MessageDetailDto> {
@@ -85,6 +87,7 @@ export class MessagesController {
 
   @Patch(':id')
   @Access('send')
+  @ETagOf(MESSAGE_FIELDS)
   @ApiOperation({ summary: 'Change the text or time of a scheduled message' })
   @ApiOkResponse({ type: MessageDetailDto })
   @ApiProblems('not_scheduled')
@@ -93,8 +96,9 @@ export class MessagesController {
     @IdParam() id: string,
     @Body() dto: MessageUpdateDto,
     @CurrentCaller() caller: Caller,
+    @IfMatch(MESSAGE_FIELDS) ifMatch?: Precondition,
   ): Promise<MessageDetailDto> {
-    return this.messages.update(id, dto, caller);
+    return this.messages.update(id, dto, caller, ifMatch);
   }
 
   @Post(':id/cancel')

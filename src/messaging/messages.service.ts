@@ -6,6 +6,7 @@ import { Settings } from '../config/settings.js';
 import { Sql } from '../database/sql.js';
 import type { Message } from '../generated/prisma/client.js';
 import { assertScope, hasScope, maySee, type Caller } from '../http/access.js';
+import type { Precondition } from '../http/etags.js';
 import { Idempotency, type IdempotentRequest } from '../http/idempotency.js';
 import { conflict, invalidField, notFound, Problem, valueOf } from '../http/problem.js';
 import { PrismaService } from '../prisma/prisma.service.js';
@@ -68,7 +69,12 @@ export class MessagesService {
     return message;
   }
 
-  async update(id: string, dto: MessageUpdateDto, caller: Caller): Promise<MessageDetailDto> {
+  async update(
+    id: string,
+    dto: MessageUpdateDto,
+    caller: Caller,
+    ifMatch?: Precondition,
+  ): Promise<MessageDetailDto> {
     if (Object.keys(dto).length === 0)
       throw invalidField('body', 'must have text, sendAt, timeZone or expiresAt');
     // Goes round again when the row changed between the read and the write.
@@ -81,6 +87,7 @@ export class MessagesService {
           `Only a scheduled message can be changed, and this one is ${row.status}.`,
         );
       }
+      ifMatch?.(row);
       const writtenBy = dto.text === undefined ? (row.writtenBy ?? undefined) : caller.id;
       const edited = { ...(await this.edited(row, dto)), writtenBy };
       if (!(await this.store.edit(edited, (row.timeline as unknown[]).length))) continue;

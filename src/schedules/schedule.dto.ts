@@ -1,6 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { RecipientDto } from '../batch/batch-requests.dto.js';
 import { CampaignDto } from '../batch/batch.dto.js';
+import type { EditableFields } from '../http/etags.js';
 import { PageOf } from '../http/paging.js';
 
 const nullableText = { type: String, nullable: true } as const;
@@ -35,3 +36,25 @@ export class ScheduleDetailDto extends ScheduleDto {
 }
 
 export class SchedulePage extends PageOf(ScheduleDto) {}
+
+export const SCHEDULE_FIELDS: EditableFields<ScheduleDetailDto> = [
+  'name',
+  'text',
+  'category',
+  'from',
+  'provider',
+  'mediaUrls',
+  'metadata',
+  'listId',
+  'to',
+  'recipients',
+  'allowDuplicates',
+  'smartEncoding',
+  'recipientTimeZone',
+  'cron',
+  'timeZone',
+  'startAt',
+  'endAt',
+  'graceSeconds',
+  'paused',
+];

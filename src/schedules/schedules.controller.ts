@@ -8,11 +8,12 @@ import {
 } from '@nestjs/swagger';
 import { OwnedPageQuery } from '../apps/origin.js';
 import { Access, CurrentCaller, type Caller } from '../http/access.js';
+import { ETagOf, IfMatch, type Precondition } from '../http/etags.js';
 import { Idempotent, type IdempotentRequest } from '../http/idempotency.js';
 import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import { IdParam } from '../http/validation.js';
 import { ScheduleCreateDto, ScheduleUpdateDto } from './schedule-requests.dto.js';
-import { ScheduleDetailDto, SchedulePage } from './schedule.dto.js';
+import { ScheduleDetailDto, SchedulePage, SCHEDULE_FIELDS } from './schedule.dto.js';
 import { SchedulesService } from './schedules.service.js';
 
 @ApiTags('Schedules')
@@ -23,6 +24,7 @@ export class SchedulesController {
   @Post()
   @Access('send')
   @ApiOperation({ summary: 'Create a recurring send' })
+  @ETagOf(SCHEDULE_FIELDS)
   @ApiCreatedResponse({ type: ScheduleDetailDto })
   @ApiProblems('not_found')
   @ApiExample<ScheduleCreateDto>({
@@ -49,6 +51,7 @@ export class SchedulesController {
 
   @Get(':id')
   @Access('read')
+  @ETagOf(SCHEDULE_FIELDS)
   @ApiOperation({ summary: 'Get a schedule with its recipients' })
   @ApiOkResponse({ type: ScheduleDetailDto })
   get(@IdParam() id: string): Promise<ScheduleDetailDto> {
@@ -57,6 +60,7 @@ export class SchedulesController {
 
   @Patch(':id')
   @Access('send')
+  @ETagOf(SCHEDULE_FIELDS)
   @ApiOperation({ summary: 'Change, pause or resume a schedule' })
   @ApiOkResponse({ type: ScheduleDetailDto })
   @ApiExample<ScheduleUpdateDto>({ paused: true })
@@ -64,8 +68,9 @@ export class SchedulesController {
     @IdParam() id: string,
     @Body() dto: ScheduleUpdateDto,
     @CurrentCaller() caller: Caller,
+    @IfMatch(SCHEDULE_FIELDS) ifMatch?: Precondition,
   ): Promise<ScheduleDetailDto> {
-    return this.schedules.update(id, dto, caller);
+    return this.schedules.update(id, dto, caller, ifMatch);
   }
 
   @Delete(':id')

@@ -5,6 +5,7 @@ import { isoOrNull, viewOfCampaign, withoutContent } from '../batch/batch-views.
 import { Lists } from '../contacts/lists.js';
 import type { Prisma, Schedule } from '../generated/prisma/client.js';
 import { maySee, type Caller } from '../http/access.js';
+import type { Precondition } from '../http/etags.js';
 import { Idempotency, type IdempotentRequest } from '../http/idempotency.js';
 import { pageArgs, toPage, type Page } from '../http/paging.js';
 import { invalidField, notFound } from '../http/problem.js';
@@ -83,7 +84,12 @@ export class SchedulesService {
     return schedule;
   }
 
-  async update(id: string, given: ScheduleUpdateDto, caller: Caller): Promise<ScheduleDetailDto> {
+  async update(
+    id: string,
+    given: ScheduleUpdateDto,
+    caller: Caller,
+    ifMatch?: Precondition,
+  ): Promise<ScheduleDetailDto> {
     if (Object.values(given).every((value) => value === undefined)) {
       throw invalidField('body', 'must have a field to change');
     }
@@ -92,6 +98,7 @@ export class SchedulesService {
     return this.prisma.$transaction(async (tx) => {
       const stored = await lockSchedule(tx, id);
       if (!stored) throw notFound('schedule');
+      ifMatch?.(detailOf({ ...stored, list: null }));
       if (list && list.appId !== stored.appId)
         throw invalidField('listId', "must be a list of the schedule's own app");
       const { name, graceSeconds, paused = stored.paused } = dto;

@@ -1,5 +1,13 @@
 import { ApiProperty } from '@nestjs/swagger';
-import { ChoiceField, IdField, TextField, VariablesField, type Variables } from '../http/fields.js';
+import type { EditableFields } from '../http/etags.js';
+import {
+  ChoiceField,
+  IdField,
+  NameField,
+  TextField,
+  VariablesField,
+  type Variables,
+} from '../http/fields.js';
 import { PageOf } from '../http/paging.js';
 import { MAX_TEXT_LENGTH } from '../sms/segments.js';
 import { Warning } from '../spreadsheets/warning.js';
@@ -30,13 +38,13 @@ export class TemplateChoiceDto {
 }
 
 export class TemplateCreateDto {
-  @TextField(NAME) name!: string;
+  @NameField(NAME) name!: string;
   @TextField(TEXT) text!: string;
   @ChoiceField(CATEGORIES, CATEGORY) category?: TemplateCategory | null;
 }
 
 export class TemplateUpdateDto {
-  @TextField({ optional, ...NAME }) name?: string;
+  @NameField({ optional, ...NAME }) name?: string;
   @TextField({ optional, ...TEXT }) text?: string;
   @ChoiceField(CATEGORIES, CATEGORY) category?: TemplateCategory | null;
 }
@@ -56,3 +64,5 @@ export class TemplateDto {
 }
 
 export class TemplatePage extends PageOf(TemplateDto) {}
+
+export const TEMPLATE_FIELDS: EditableFields<TemplateDto> = ['name', 'text', 'category'];

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { OwnedPageQuery } from '../apps/origin.js';
-import { newId } from '../database/ids.js';
 import type { Template } from '../generated/prisma/client.js';
+import type { Precondition } from '../http/etags.js';
 import type { Variables } from '../http/fields.js';
 import { pageArgs, toPage } from '../http/paging.js';
 import { invalidField, notFound, valueOf } from '../http/problem.js';
+import { lockRow } from '../prisma/lock-row.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { measureText } from '../sms/segments.js';
 import { isBlank, parseTemplate, variableKey } from '../sms/template.js';
@@ -34,9 +35,9 @@ export interface ContactKey {
 export class Templates {
   constructor(private readonly prisma: PrismaService) {}
 
-  async create(dto: TemplateCreateDto): Promise<TemplateDto> {
+  async create(dto: TemplateCreateDto, id: string): Promise<TemplateDto> {
     assertTemplate(dto.text);
-    return viewOf(await this.prisma.template.create({ data: { id: newId(), ...dto } }));
+    return viewOf(await this.prisma.template.create({ data: { id, ...dto } }));
   }
 
   async list(query: OwnedPageQuery): Promise<TemplatePage> {
@@ -53,13 +54,17 @@ export class Templates {
     return viewOf(row);
   }
 
-  async update(id: string, dto: TemplateUpdateDto): Promise<TemplateDto> {
+  async update(id: string, dto: TemplateUpdateDto, ifMatch?: Precondition): Promise<TemplateDto> {
     if (Object.values(dto).every((value) => value === undefined))
       throw invalidField('body', 'must have name, text or category');
     if (dto.text !== undefined) assertTemplate(dto.text);
-    const [row] = await this.prisma.template.updateManyAndReturn({ where: { id }, data: { ...dto } });
-    if (!row) throw notFound('template');
-    return viewOf(row);
+    return this.prisma.$transaction(async (tx) => {
+      await lockRow(tx, 'templates', id);
+      const stored = await tx.template.findUnique({ where: { id } });
+      if (!stored) throw notFound('template');
+      ifMatch?.(stored);
+      return viewOf(await tx.template.update({ where: { id }, data: { ...dto } }));
+    });
   }
 
   async delete(id: string): Promise<void> {

@@ -1,12 +1,12 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { SCOPES, type Scope } from '../../http/access.js';
-import { IdField, ListField, TextField, TimeField } from '../../http/fields.js';
+import { IdField, ListField, NameField, TimeField } from '../../http/fields.js';
 import { PageOf } from '../../http/paging.js';
 
 const time = { type: String, format: 'date-time' } as const;
 
 export class ApiKeyCreateDto {
-  @TextField({ optional: true, max: 100, example: 'Booking app' })
+  @NameField({ optional: true, max: 100, example: 'Booking app' })
   name?: string;
 
   @ListField(SCOPES, { optional: true, min: 1, max: 10, description: 'The default is `send` and `read`.' })

@@ -7,6 +7,7 @@ import { ApiExample, ApiProblems } from '../../http/openapi/decorators.js';
 import { IdParam } from '../../http/validation.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { inTransaction } from '../../database/sql.js';
+import { Idempotency, Idempotent, withSecret, type IdempotentRequest } from '../../http/idempotency.js';
 import { audit, CurrentActor, type Actor } from '../audit/audit-trail.js';
 import {
   ApiKeyCreateDto,
@@ -27,6 +28,7 @@ export class ApiKeysController {
     private readonly waitingWork: WaitingWorkService,
     private readonly prisma: PrismaService,
     private readonly settings: Settings,
+    private readonly idempotency: Idempotency,
   ) {}
 
   @Post()
@@ -34,16 +36,23 @@ export class ApiKeysController {
   @ApiOperation({ summary: 'Create an API key' })
   @ApiCreatedResponse({ type: NewApiKeyDto })
   @ApiExample<ApiKeyCreateDto>({ name: 'Shop', scopes: ['send', 'read'] })
-  create(@Body() dto: ApiKeyCreateDto, @CurrentActor() actor: Actor): Promise<NewApiKeyDto> {
-    return this.prisma.$transaction(async (tx) => {
-      const key = await this.keys.create(dto, tx);
-      await audit(inTransaction(tx), 'api_key.created', actor, {
-        keyId: key.id,
-        scopes: key.scopes,
-        appId: dto.appId,
+  @ApiProblems('secret_lost')
+  create(
+    @Body() dto: ApiKeyCreateDto,
+    @CurrentActor() actor: Actor,
+    @Idempotent() idempotent?: IdempotentRequest,
+  ): Promise<NewApiKeyDto> {
+    const create = (id: string): Promise<NewApiKeyDto> =>
+      this.prisma.$transaction(async (tx) => {
+        const key = await this.keys.create(dto, tx, id);
+        await audit(inTransaction(tx), 'api_key.created', actor, {
+          keyId: key.id,
+          scopes: key.scopes,
+          appId: dto.appId,
+        });
+        return key;
       });
-      return key;
-    });
+    return this.idempotency.once(idempotent, dto, { create, ...withSecret((id) => this.keys.get(id)) });
   }
 
   @Get()

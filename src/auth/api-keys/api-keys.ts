@@ -33,6 +33,7 @@ export class ApiKeys {
   async create(
     { name = 'Unnamed key', scopes = ['send', 'read'], appId, expiresAt: expiry }: ApiKeyCreateDto,
     db: Prisma.TransactionClient = this.prisma,
+    id = newId(),
   ): Promise<NewApiKeyDto> {
     const expiresAt = expiry === undefined ? undefined : valueOf('expiresAt', parseTime(expiry));
     if (expiresAt && expiresAt <= new Date()) throw invalidField('expiresAt', 'is in the past');
@@ -44,7 +45,7 @@ export class ApiKeys {
     const key = `tg_${randomBytes(24).toString('hex')}`;
     const prefix = key.slice(0, PREFIX_LENGTH);
     const data = {
-      id: newId(),
+      id,
       name,
       prefix,
       hash: hashKey(key),
@@ -68,6 +69,12 @@ export class ApiKeys {
   async register(key: string): Promise<void> {
     const row = { id: newId(), name: 'API_KEY setting', prefix: '', hash: hashKey(key), scopes: ['admin'] };
     await this.prisma.apiKey.createMany({ data: { ...row, fromEnvironment: true }, skipDuplicates: true });
+  }
+
+  async get(id: string): Promise<ApiKeyDto> {
+    const row = await this.prisma.apiKey.findUnique({ where: { id } });
+    if (!row) throw notFound('API key');
+    return view(row);
   }
 
   async list(query: OwnedPageQuery): Promise<ApiKeyPage> {

@@ -1,8 +1,10 @@
 import { Body, Controller, Get, Patch, Post, Query } from '@nestjs/common';
 import { ApiCreatedResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import { AppCreateDto, AppDto, AppPage, AppUpdateDto } from '../../apps/app.dto.js';
+import { AppCreateDto, AppDto, AppPage, AppUpdateDto, APP_FIELDS } from '../../apps/app.dto.js';
 import { AppsService } from '../../apps/apps.service.js';
 import { Access } from '../../http/access.js';
+import { ETagOf, IfMatch, type Precondition } from '../../http/etags.js';
+import { Idempotency, Idempotent, recoverBy, type IdempotentRequest } from '../../http/idempotency.js';
 import { ApiExample } from '../../http/openapi/decorators.js';
 import { PageQuery } from '../../http/paging.js';
 import { IdParam } from '../../http/validation.js';
@@ -12,15 +14,27 @@ import { audit, CurrentActor, type Actor } from '../audit/audit-trail.js';
 @ApiTags('Apps')
 @Controller('api/v1/apps')
 export class AppsController {
-  constructor(private readonly apps: AppsService) {}
+  constructor(
+    private readonly apps: AppsService,
+    private readonly idempotency: Idempotency,
+  ) {}
 
   @Post()
   @Access('admin')
+  @ETagOf(APP_FIELDS)
   @ApiOperation({ summary: 'Create an app' })
   @ApiCreatedResponse({ type: AppDto })
   @ApiExample<AppCreateDto>({ name: 'Shop', dailyLimit: 5000 })
-  create(@Body() dto: AppCreateDto, @CurrentActor() actor: Actor): Promise<AppDto> {
-    return this.apps.create(dto, (sql, appId) => audit(sql, 'app.created', actor, { appId, ...dto }));
+  create(
+    @Body() dto: AppCreateDto,
+    @CurrentActor() actor: Actor,
+    @Idempotent() idempotent?: IdempotentRequest,
+  ): Promise<AppDto> {
+    return this.idempotency.once(idempotent, dto, {
+      create: (id) =>
+        this.apps.create(dto, id, (sql, appId) => audit(sql, 'app.created', actor, { appId, ...dto })),
+      ...recoverBy((id) => this.apps.get(id)),
+    });
   }
 
   @Get()
@@ -33,6 +47,7 @@ export class AppsController {
 
   @Get(':id')
   @Access('admin')
+  @ETagOf(APP_FIELDS)
   @ApiOperation({ summary: 'Get an app with its usage' })
   @ApiOkResponse({ type: AppDto })
   get(@IdParam() id: string): Promise<AppDto> {
@@ -41,10 +56,21 @@ export class AppsController {
 
   @Patch(':id')
   @Access('admin')
+  @ETagOf(APP_FIELDS)
   @ApiOperation({ summary: 'Rename, limit, pause or resume an app' })
   @ApiOkResponse({ type: AppDto })
   @ApiExample<AppUpdateDto>({ monthlyLimit: 100_000 })
-  update(@IdParam() id: string, @Body() dto: AppUpdateDto, @CurrentActor() actor: Actor): Promise<AppDto> {
-    return this.apps.update(id, dto, (sql, appId) => audit(sql, 'app.updated', actor, { appId, ...dto }));
+  update(
+    @IdParam() id: string,
+    @Body() dto: AppUpdateDto,
+    @CurrentActor() actor: Actor,
+    @IfMatch(APP_FIELDS) ifMatch?: Precondition,
+  ): Promise<AppDto> {
+    return this.apps.update(
+      id,
+      dto,
+      (sql, appId) => audit(sql, 'app.updated', actor, { appId, ...dto }),
+      ifMatch,
+    );
   }
 }

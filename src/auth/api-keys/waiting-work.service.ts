@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { BatchesService } from '../../batch/batches.service.js';
 import type { Caller } from '../../http/access.js';
-import { notFound, Problem } from '../../http/problem.js';
+import { Problem } from '../../http/problem.js';
 import { MessageStore } from '../../messaging/message-store.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { SchedulesService } from '../../schedules/schedules.service.js';
 import type { WaitingWorkDto } from './api-key.dto.js';
+import { ApiKeys } from './api-keys.js';
 import { countWaitingWork, waitingWorkOf } from './waiting-work.js';
 
 const select = { id: true };
@@ -16,19 +17,20 @@ const MESSAGES_AT_ONCE = 1000;
 export class WaitingWorkService {
   constructor(
     private readonly prisma: PrismaService,
+    private readonly keys: ApiKeys,
     private readonly messages: MessageStore,
     private readonly batches: BatchesService,
     private readonly schedules: SchedulesService,
   ) {}
 
   async count(keyId: string): Promise<WaitingWorkDto> {
-    await this.assertExists(keyId);
+    await this.keys.get(keyId);
     return countWaitingWork(this.prisma, keyId);
   }
 
   /** Resolves with how much was stopped. Schedules come first, since a run makes another batch. */
   async cancel(keyId: string, caller: Caller): Promise<WaitingWorkDto> {
-    await this.assertExists(keyId);
+    await this.keys.get(keyId);
     const waiting = waitingWorkOf(keyId);
     const schedules = await changeEach(
       await this.prisma.schedule.findMany({ where: waiting.schedules, select }),
@@ -48,10 +50,6 @@ export class WaitingWorkService {
       if (rows.length === 0) return { messages, batches, schedules };
       messages += await this.messages.cancelAll(rows.map(({ id }) => id));
     }
-  }
-
-  private async assertExists(id: string): Promise<void> {
-    if (!(await this.prisma.apiKey.count({ where: { id } }))) throw notFound('API key');
   }
 }
 

@@ -1,8 +1,8 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { OperatorRole } from '../../generated/prisma/enums.js';
-import { ChoiceField, Field, Passes, textCheck, TextField, type FieldOptions } from '../../http/fields.js';
+import type { EditableFields } from '../../http/etags.js';
+import { ChoiceField, NameField, TextField, type FieldOptions } from '../../http/fields.js';
 import { PageOf } from '../../http/paging.js';
-import { withoutInvisible } from '../../sms/digits.js';
 import { MAX_TYPED_CODE_LENGTH } from '../otp/typed-code.js';
 import { EmailField, NewPasswordField, PasswordField } from '../passwords/credential-fields.js';
 import { normalEmail } from '../passwords/email-address.js';
@@ -12,14 +12,6 @@ const MAX_NAME_LENGTH = 100;
 const optional = true;
 const time = { type: String, format: 'date-time' } as const;
 
-/** Replies and the audit trail show it, so it must be something that can be seen. */
-function NameField(options: FieldOptions = {}): PropertyDecorator {
-  const check = (value: unknown): string | undefined =>
-    textCheck({ max: MAX_NAME_LENGTH })(value) ??
-    (withoutInvisible(value as string).trim() ? undefined : 'must not be blank');
-  return Field({ type: String, minLength: 1, maxLength: MAX_NAME_LENGTH }, options, Passes(check));
-}
-
 export function TotpField(options: FieldOptions = {}): PropertyDecorator {
   const description = 'The code from the authenticator app, or a recovery code.';
   return TextField({ max: MAX_TYPED_CODE_LENGTH, description, ...options });
@@ -27,13 +19,13 @@ export function TotpField(options: FieldOptions = {}): PropertyDecorator {
 
 export class OperatorCreateDto {
   @EmailField({}, [normalEmail]) email!: string;
-  @NameField({ example: 'Front desk' }) name!: string;
+  @NameField({ max: MAX_NAME_LENGTH, example: 'Front desk' }) name!: string;
   @ChoiceField(ROLES) role!: OperatorRole;
 }
 
 export class OperatorUpdateDto {
   @EmailField({ optional }, [normalEmail]) email?: string;
-  @NameField({ optional }) name?: string;
+  @NameField({ max: MAX_NAME_LENGTH, optional }) name?: string;
   @ChoiceField(ROLES, { optional }) role?: OperatorRole;
 }
 
@@ -92,3 +84,5 @@ export class OwnRecoveryCodesDto {
   @ApiProperty({ type: [String], description: 'Shown only this once. Each works once, as `totp`.' })
   recoveryCodes!: string[];
 }
+
+export const OPERATOR_FIELDS: EditableFields<OperatorDto> = ['email', 'name', 'role', 'status'];

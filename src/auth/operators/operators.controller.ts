@@ -7,6 +7,8 @@ import {
   ApiTags,
 } from '@nestjs/swagger';
 import { Access } from '../../http/access.js';
+import { ETagOf, IfMatch, type Precondition } from '../../http/etags.js';
+import { Idempotency, Idempotent, withSecret, type IdempotentRequest } from '../../http/idempotency.js';
 import { ApiExample, ApiProblems } from '../../http/openapi/decorators.js';
 import { PageQuery } from '../../http/paging.js';
 import { IdParam } from '../../http/validation.js';
@@ -22,6 +24,7 @@ import {
   OperatorDto,
   OperatorPage,
   OperatorUpdateDto,
+  OPERATOR_FIELDS,
 } from './operator.dto.js';
 import { Operators } from './operators.js';
 
@@ -31,16 +34,25 @@ export class OperatorsController {
   constructor(
     private readonly operators: Operators,
     private readonly passwords: OperatorPasswords,
+    private readonly idempotency: Idempotency,
   ) {}
 
   @Post()
   @Access('admin')
+  @ETagOf(OPERATOR_FIELDS)
   @ApiOperation({ summary: 'Invite a member of staff' })
   @ApiCreatedResponse({ type: InvitedOperatorDto })
-  @ApiProblems('email_taken')
+  @ApiProblems('email_taken', 'secret_lost')
   @ApiExample<OperatorCreateDto>({ email: 'desk@example.com', name: 'Front desk', role: 'agent' })
-  invite(@Body() dto: OperatorCreateDto, @CurrentActor() actor: Actor): Promise<InvitedOperatorDto> {
-    return this.operators.invite(dto, actor);
+  invite(
+    @Body() dto: OperatorCreateDto,
+    @CurrentActor() actor: Actor,
+    @Idempotent() idempotent?: IdempotentRequest,
+  ): Promise<InvitedOperatorDto> {
+    return this.idempotency.once(idempotent, dto, {
+      create: (id) => this.operators.invite(dto, actor, id),
+      ...withSecret((id) => this.operators.get(id)),
+    });
   }
 
   @Get()
@@ -75,6 +87,7 @@ export class OperatorsController {
 
   @Get(':id')
   @Access('admin')
+  @ETagOf(OPERATOR_FIELDS)
   @ApiOperation({ summary: 'Get an operator' })
   @ApiOkResponse({ type: OperatorDto })
   get(@IdParam() id: string): Promise<OperatorDto> {
@@ -83,6 +96,7 @@ export class OperatorsController {
 
   @Patch(':id')
   @Access('admin')
+  @ETagOf(OPERATOR_FIELDS)
   @ApiOperation({ summary: "Change an operator's role, name or address" })
   @ApiOkResponse({ type: OperatorDto })
   @ApiProblems('email_taken', 'last_admin')
@@ -91,8 +105,9 @@ export class OperatorsController {
     @IdParam() id: string,
     @Body() dto: OperatorUpdateDto,
     @CurrentActor() actor: Actor,
+    @IfMatch(OPERATOR_FIELDS) ifMatch?: Precondition,
   ): Promise<OperatorDto> {
-    return this.operators.update(id, dto, actor);
+    return this.operators.update(id, dto, actor, ifMatch);
   }
 
   @Post(':id/reset')
@@ -101,8 +116,12 @@ export class OperatorsController {
   @ApiOperation({ summary: "Void an operator's password, second factor and sessions, and make a new link" })
   @ApiOkResponse({ type: InvitedOperatorDto })
   @ApiProblems('own_reset')
-  reset(@IdParam() id: string, @CurrentActor() actor: Actor): Promise<InvitedOperatorDto> {
-    return this.operators.reset(id, actor);
+  reset(
+    @IdParam() id: string,
+    @CurrentActor() actor: Actor,
+    @IfMatch(OPERATOR_FIELDS) ifMatch?: Precondition,
+  ): Promise<InvitedOperatorDto> {
+    return this.operators.reset(id, actor, ifMatch);
   }
 
   @Delete(':id')

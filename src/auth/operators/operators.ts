@@ -3,6 +3,7 @@ import { UNASSIGN } from '../../conversations/conversations.sql.js';
 import { newId } from '../../database/ids.js';
 import { inTransaction } from '../../database/sql.js';
 import type { Operator, Prisma, PrismaClient } from '../../generated/prisma/client.js';
+import type { Precondition } from '../../http/etags.js';
 import { pageArgs, toPage, type PageQuery } from '../../http/paging.js';
 import { conflict, invalidField, notFound } from '../../http/problem.js';
 import { ifTaken } from '../../prisma/if-taken.js';
@@ -34,10 +35,10 @@ export class Operators {
     private readonly dashboardUrl: () => string,
   ) {}
 
-  invite({ email, name, role }: OperatorCreateDto, actor: Actor): Promise<InvitedOperatorDto> {
+  invite({ email, name, role }: OperatorCreateDto, actor: Actor, id = newId()): Promise<InvitedOperatorDto> {
     return this.withLink((link) =>
       this.prisma.$transaction(async (tx) => {
-        const data = { id: newId(), ...address(email), name: name.trim(), role, recoveryCodes: [], ...link };
+        const data = { id, ...address(email), name: name.trim(), role, recoveryCodes: [], ...link };
         const row = await tx.operator.create({ data }).catch(emailTaken);
         await audit(inTransaction(tx), 'operator.invited', actor, about(row));
         return row;
@@ -53,9 +54,15 @@ export class Operators {
     return viewOfOperator(await find(this.prisma, id));
   }
 
-  update(id: string, { email, name, role }: OperatorUpdateDto, actor: Actor): Promise<OperatorDto> {
+  update(
+    id: string,
+    { email, name, role }: OperatorUpdateDto,
+    actor: Actor,
+    ifMatch?: Precondition,
+  ): Promise<OperatorDto> {
     if (!email && !name && !role) throw invalidField('body', 'must have email, name or role');
     return this.changing(id, async (tx, before) => {
+      ifMatch?.(viewOfOperator(before));
       if (role && role !== 'admin') await assertNotLastAdmin(tx, before);
       const data = { ...(email && address(email)), name: name?.trim(), role };
       const row = await tx.operator.update({ where: { id }, data }).catch(emailTaken);
@@ -76,12 +83,13 @@ export class Operators {
   }
 
   /** Voids the password, the second factor, the sessions and any earlier link. */
-  reset(id: string, actor: Actor): Promise<InvitedOperatorDto> {
+  reset(id: string, actor: Actor, ifMatch?: Precondition): Promise<InvitedOperatorDto> {
     if (actor.operatorId === id) {
       throw conflict('own_reset', 'This would sign you out. Change your password, or ask another admin.');
     }
     return this.withLink((link) =>
-      this.changing(id, async (tx) => {
+      this.changing(id, async (tx, before) => {
+        ifMatch?.(viewOfOperator(before));
         const data = { ...link, ...NO_SECOND_FACTOR, passwordHash: null };
         const row = await tx.operator.update({ where: { id }, data });
         await tx.dashboardSession.deleteMany({ where: { operatorId: id } });

@@ -4,8 +4,11 @@ import { WAITING } from '../../messaging/sql/effects.js';
 import { BATCH_ROWS_AFTER, CELLS, type Cells } from '../batch.sql.js';
 
 /** Claims step around a locked batch, so nothing leaves until the edit has been committed. */
-export const LOCK_BATCH = statement<{ batchId: string }, Pick<Batch, 'status' | 'sendAt' | 'expiresAt'>>(
-  `SELECT status, send_at AS "sendAt", expires_at AS "expiresAt" FROM batches WHERE id = $batchId FOR NO KEY UPDATE`,
+export const LOCK_BATCH = statement<
+  { batchId: string },
+  Pick<Batch, 'status' | 'name' | 'rate' | 'text' | 'sendAt' | 'expiresAt'>
+>(
+  `SELECT status, name, rate, text, send_at AS "sendAt", expires_at AS "expiresAt" FROM batches WHERE id = $batchId FOR NO KEY UPDATE`,
 );
 
 const EDIT_LOCK = `hashtextextended('edit ' || $batchId::text, 0)`;

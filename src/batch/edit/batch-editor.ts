@@ -5,6 +5,7 @@ import { Semaphore } from '../../concurrency/semaphore.js';
 import { recordEvents } from '../../database/event-outbox.sql.js';
 import { Sql, type SqlRunner } from '../../database/sql.js';
 import { assertScope, type Caller } from '../../http/access.js';
+import type { Precondition } from '../../http/etags.js';
 import { conflict, invalidField } from '../../http/problem.js';
 import { Composer, type Envelope } from '../../messaging/composer.js';
 import { MessageStore } from '../../messaging/message-store.js';
@@ -37,7 +38,12 @@ export class BatchEditor {
     private readonly apps: AppDirectory,
   ) {}
 
-  async edit(batchId: string, dto: BatchUpdateDto, caller: Caller): Promise<BatchDto> {
+  async edit(
+    batchId: string,
+    dto: BatchUpdateDto,
+    caller: Caller,
+    ifMatch?: Precondition,
+  ): Promise<BatchDto> {
     const { name, rate, text, sendAt, expiresAt } = dto;
     const changesRows = [text, sendAt, expiresAt].some((value) => value !== undefined);
     if (!changesRows && name === undefined && rate === undefined) {
@@ -61,6 +67,7 @@ export class BatchEditor {
         await sql.run(BEGIN_EDIT, { batchId });
         const [locked] = await sql.run(LOCK_BATCH, { batchId });
         const current = { ...before, ...locked };
+        ifMatch?.(current);
         if ((rewrite || rate !== undefined) && !EDITABLE.includes(current.status))
           throw wrongStatus('not_editable', 'edited', current);
         const first = times.send_at === undefined ? (current.lastSendAt ?? current.sendAt) : times.send_at;

@@ -7,25 +7,43 @@ import {
   ApiTags,
 } from '@nestjs/swagger';
 import { Access } from '../../http/access.js';
+import { ETagOf, IfMatch, type Precondition } from '../../http/etags.js';
+import { Idempotency, Idempotent, recoverBy, type IdempotentRequest } from '../../http/idempotency.js';
 import { ApiExample, ApiProblems } from '../../http/openapi/decorators.js';
 import { PageQuery } from '../../http/paging.js';
 import { IdParam } from '../../http/validation.js';
 import { AutoRepliesService } from './auto-replies.service.js';
-import { AutoReplyCreateDto, AutoReplyDto, AutoReplyPage, AutoReplyUpdateDto } from './auto-reply.dto.js';
+import {
+  AutoReplyCreateDto,
+  AutoReplyDto,
+  AutoReplyPage,
+  AutoReplyUpdateDto,
+  AUTO_REPLY_FIELDS,
+} from './auto-reply.dto.js';
 
 @ApiTags('Auto-replies')
 @Controller('api/v1/auto-replies')
 export class AutoRepliesController {
-  constructor(private readonly rules: AutoRepliesService) {}
+  constructor(
+    private readonly rules: AutoRepliesService,
+    private readonly idempotency: Idempotency,
+  ) {}
 
   @Post()
   @Access('admin')
+  @ETagOf(AUTO_REPLY_FIELDS)
   @ApiOperation({ summary: 'Create an auto-reply' })
   @ApiCreatedResponse({ type: AutoReplyDto })
   @ApiProblems('keyword_taken', 'fallback_exists')
   @ApiExample<AutoReplyCreateDto>({ keywords: ['HOURS'], text: 'We are open from 9 to 5.' })
-  create(@Body() dto: AutoReplyCreateDto): Promise<AutoReplyDto> {
-    return this.rules.create(dto);
+  create(
+    @Body() dto: AutoReplyCreateDto,
+    @Idempotent() idempotent?: IdempotentRequest,
+  ): Promise<AutoReplyDto> {
+    return this.idempotency.once(idempotent, dto, {
+      create: (id) => this.rules.create(dto, id),
+      ...recoverBy((id) => this.rules.get(id)),
+    });
   }
 
   @Get()
@@ -39,6 +57,7 @@ export class AutoRepliesController {
 
   @Get(':id')
   @Access('read')
+  @ETagOf(AUTO_REPLY_FIELDS)
   @ApiOperation({ summary: 'Get an auto-reply' })
   @ApiOkResponse({ type: AutoReplyDto })
   @ApiProblems('installation_only')
@@ -48,12 +67,17 @@ export class AutoRepliesController {
 
   @Patch(':id')
   @Access('admin')
+  @ETagOf(AUTO_REPLY_FIELDS)
   @ApiOperation({ summary: 'Change an auto-reply' })
   @ApiOkResponse({ type: AutoReplyDto })
   @ApiProblems('keyword_taken', 'fallback_exists')
   @ApiExample<AutoReplyUpdateDto>({ enabled: false })
-  update(@IdParam() id: string, @Body() dto: AutoReplyUpdateDto): Promise<AutoReplyDto> {
-    return this.rules.update(id, dto);
+  update(
+    @IdParam() id: string,
+    @Body() dto: AutoReplyUpdateDto,
+    @IfMatch(AUTO_REPLY_FIELDS) ifMatch?: Precondition,
+  ): Promise<AutoReplyDto> {
+    return this.rules.update(id, dto, ifMatch);
   }
 
   @Delete(':id')

@@ -3,7 +3,8 @@ import { Settings } from '../../config/settings.js';
 import type { AutoReply, Prisma } from '../../generated/prisma/client.js';
 import { pageArgs, toPage, type PageQuery } from '../../http/paging.js';
 import { conflict, invalidField, notFound, valueOf } from '../../http/problem.js';
-import { newId } from '../../database/ids.js';
+import type { Precondition } from '../../http/etags.js';
+import { lockRow } from '../../prisma/lock-row.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import type {
   AutoReplyCreateDto,
@@ -21,9 +22,9 @@ export class AutoRepliesService {
     private readonly settings: Settings,
   ) {}
 
-  create(dto: AutoReplyCreateDto): Promise<AutoReplyDto> {
+  create(dto: AutoReplyCreateDto, id: string): Promise<AutoReplyDto> {
     this.refuseOptOutKeywords(dto);
-    const data = { ...dto, id: newId(), keywords: dto.keywords ?? [], mediaUrls: dto.mediaUrls ?? [] };
+    const data = { ...dto, id, keywords: dto.keywords ?? [], mediaUrls: dto.mediaUrls ?? [] };
     return this.prisma.$transaction(async (tx) => activate(tx, await tx.autoReply.create({ data })));
   }
 
@@ -37,12 +38,14 @@ export class AutoRepliesService {
     return viewOf(rule);
   }
 
-  update(id: string, dto: AutoReplyUpdateDto): Promise<AutoReplyDto> {
+  update(id: string, dto: AutoReplyUpdateDto, ifMatch?: Precondition): Promise<AutoReplyDto> {
     this.refuseOptOutKeywords(dto);
     return this.prisma.$transaction(async (tx) => {
-      const data = { ...dto, updatedAt: new Date() };
-      const [rule] = await tx.autoReply.updateManyAndReturn({ where: { id }, data });
-      if (!rule) throw notFound('auto-reply');
+      await lockRow(tx, 'auto_replies', id);
+      const stored = await tx.autoReply.findUnique({ where: { id } });
+      if (!stored) throw notFound('auto-reply');
+      ifMatch?.(stored);
+      const rule = await tx.autoReply.update({ where: { id }, data: { ...dto, updatedAt: new Date() } });
       await tx.autoReplyTrigger.deleteMany({ where: { ruleId: id } });
       return activate(tx, rule);
     });
@@ -73,12 +76,19 @@ async function activate(tx: Prisma.TransactionClient, rule: AutoReply): Promise<
     where: { key: { in: keys }, ruleId: { not: rule.id } },
   });
   if (!taken) return viewOf(rule);
+  const other = await tx.autoReply.findUnique({ where: { id: taken.ruleId } });
+  const related = { kind: 'auto_reply', id: taken.ruleId, name: other?.keywords.join(', ') || null } as const;
   const remedy = 'Change, disable or delete that one first.';
   throw taken.key === FALLBACK_KEY
-    ? conflict('fallback_exists', `The auto-reply ${taken.ruleId} is the fallback already. ${remedy}`)
+    ? conflict(
+        'fallback_exists',
+        `The auto-reply ${taken.ruleId} is the fallback already. ${remedy}`,
+        related,
+      )
     : conflict(
         'keyword_taken',
         `The auto-reply ${taken.ruleId} answers "${triggers.get(taken.key)}" already. ${remedy}`,
+        related,
       );
 }
 

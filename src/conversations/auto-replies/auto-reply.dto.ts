@@ -1,5 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { KeywordMatch } from '../../generated/prisma/enums.js';
+import type { EditableFields } from '../../http/etags.js';
 import { BooleanField, ChoiceField, ListField, textCheck, TextField, urlCheck } from '../../http/fields.js';
 import { PageOf } from '../../http/paging.js';
 import { MAX_MEDIA_URLS } from '../../messaging/message-requests.dto.js';
@@ -60,3 +61,12 @@ export class AutoReplyDto {
 }
 
 export class AutoReplyPage extends PageOf(AutoReplyDto) {}
+
+export const AUTO_REPLY_FIELDS: EditableFields<AutoReplyDto> = [
+  'keywords',
+  'match',
+  'text',
+  'mediaUrls',
+  'fallback',
+  'enabled',
+];

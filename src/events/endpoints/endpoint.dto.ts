@@ -11,6 +11,7 @@ import {
 } from '../../http/fields.js';
 import { PageOf } from '../../http/paging.js';
 import { EVENT_TYPES, type EventType } from '../../database/event-outbox.sql.js';
+import type { EditableFields } from '../../http/etags.js';
 
 const DISABLED_REASONS = ['manual', 'gone', 'failing'] as const;
 export type DisabledReason = (typeof DISABLED_REASONS)[number];
@@ -86,3 +87,10 @@ export class WebhookEndpointWithSecretDto extends WebhookEndpointDto {
 }
 
 export class WebhookEndpointPage extends PageOf(WebhookEndpointDto) {}
+
+export const ENDPOINT_FIELDS: EditableFields<WebhookEndpointDto> = [
+  'url',
+  'description',
+  'events',
+  'enabled',
+];

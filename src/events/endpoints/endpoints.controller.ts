@@ -9,6 +9,8 @@ import {
 } from '@nestjs/swagger';
 import { OwnedPageQuery } from '../../apps/origin.js';
 import { Access } from '../../http/access.js';
+import { ETagOf, IfMatch, type Precondition } from '../../http/etags.js';
+import { Idempotency, Idempotent, withSecret, type IdempotentRequest } from '../../http/idempotency.js';
 import { ApiExample, ApiProblems } from '../../http/openapi/decorators.js';
 import { IdParam } from '../../http/validation.js';
 import { DeliveriesService } from './deliveries.service.js';
@@ -26,6 +28,7 @@ import {
   WebhookEndpointPage,
   WebhookEndpointUpdateDto,
   WebhookEndpointWithSecretDto,
+  ENDPOINT_FIELDS,
 } from './endpoint.dto.js';
 import { EndpointsService } from './endpoints.service.js';
 
@@ -35,19 +38,27 @@ export class WebhookEndpointsController {
   constructor(
     private readonly endpoints: EndpointsService,
     private readonly deliveries: DeliveriesService,
+    private readonly idempotency: Idempotency,
   ) {}
 
   @Post()
   @Access('admin')
+  @ETagOf(ENDPOINT_FIELDS)
   @ApiOperation({ summary: 'Have events posted to a URL' })
   @ApiCreatedResponse({ type: WebhookEndpointWithSecretDto })
-  @ApiProblems('too_many_endpoints')
+  @ApiProblems('too_many_endpoints', 'secret_lost')
   @ApiExample<WebhookEndpointCreateDto>({
     url: 'https://app.example.com/textgate',
     events: ['message.received'],
   })
-  create(@Body() dto: WebhookEndpointCreateDto): Promise<WebhookEndpointWithSecretDto> {
-    return this.endpoints.create(dto);
+  create(
+    @Body() dto: WebhookEndpointCreateDto,
+    @Idempotent() idempotent?: IdempotentRequest,
+  ): Promise<WebhookEndpointWithSecretDto> {
+    return this.idempotency.once(idempotent, dto, {
+      create: (id) => this.endpoints.create(dto, id),
+      ...withSecret((id) => this.endpoints.get(id)),
+    });
   }
 
   @Get()
@@ -60,6 +71,7 @@ export class WebhookEndpointsController {
 
   @Get(':id')
   @Access('admin')
+  @ETagOf(ENDPOINT_FIELDS)
   @ApiOperation({ summary: 'Get a webhook endpoint' })
   @ApiOkResponse({ type: WebhookEndpointDto })
   get(@IdParam() id: string): Promise<WebhookEndpointDto> {
@@ -68,11 +80,16 @@ export class WebhookEndpointsController {
 
   @Patch(':id')
   @Access('admin')
+  @ETagOf(ENDPOINT_FIELDS)
   @ApiOperation({ summary: 'Change, disable or enable a webhook endpoint' })
   @ApiOkResponse({ type: WebhookEndpointDto })
   @ApiExample<WebhookEndpointUpdateDto>({ events: ['message.received', 'message.updated'] })
-  update(@IdParam() id: string, @Body() dto: WebhookEndpointUpdateDto): Promise<WebhookEndpointDto> {
-    return this.endpoints.update(id, dto);
+  update(
+    @IdParam() id: string,
+    @Body() dto: WebhookEndpointUpdateDto,
+    @IfMatch(ENDPOINT_FIELDS) ifMatch?: Precondition,
+  ): Promise<WebhookEndpointDto> {
+    return this.endpoints.update(id, dto, ifMatch);
   }
 
   @Delete(':id')

@@ -3,9 +3,10 @@ import type { OwnedPageQuery } from '../../apps/origin.js';
 import type { Prisma, WebhookEndpoint } from '../../generated/prisma/client.js';
 import { pageArgs, toPage } from '../../http/paging.js';
 import { conflict, invalidField, notFound } from '../../http/problem.js';
-import { newId } from '../../database/ids.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import type { EventType } from '../../database/event-outbox.sql.js';
+import type { Precondition } from '../../http/etags.js';
+import { lockRow } from '../../prisma/lock-row.js';
 import { Deliverer } from '../delivery/deliverer.js';
 import { Signer } from '../delivery/signer.js';
 import { TargetGuard } from '../delivery/target-guard.js';
@@ -34,18 +35,16 @@ export class EndpointsService {
     private readonly deliverer: Deliverer,
   ) {}
 
-  async create({
-    url,
-    events,
-    description,
-    appId,
-  }: WebhookEndpointCreateDto): Promise<WebhookEndpointWithSecretDto> {
+  async create(
+    { url, events, description, appId }: WebhookEndpointCreateDto,
+    id: string,
+  ): Promise<WebhookEndpointWithSecretDto> {
     await this.assertAllowed(url);
     if (appId && !(await this.prisma.app.count({ where: { id: appId } })))
       throw invalidField('appId', 'is not the id of an app');
     const { secret, sealedSecret } = this.signer.newSecret();
     const cursor = await this.sequencer.catchUp();
-    const data = { id: newId(), url, description, appId, events: [...new Set(events)], sealedSecret, cursor };
+    const data = { id, url, description, appId, events: [...new Set(events)], sealedSecret, cursor };
     const row = await this.prisma.$transaction(async (tx) => {
       await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext('webhook endpoints'))`;
       if ((await tx.webhookEndpoint.count()) >= MAX_ENDPOINTS) {
@@ -69,7 +68,11 @@ export class EndpointsService {
     return view(found(await this.prisma.webhookEndpoint.findUnique({ where: { id } })));
   }
 
-  async update(id: string, dto: WebhookEndpointUpdateDto): Promise<WebhookEndpointDto> {
+  async update(
+    id: string,
+    dto: WebhookEndpointUpdateDto,
+    ifMatch?: Precondition,
+  ): Promise<WebhookEndpointDto> {
     const { url, events, description, enabled } = dto;
     if (url) await this.assertAllowed(url);
     const data: Prisma.WebhookEndpointUpdateManyMutationInput = {
@@ -80,9 +83,14 @@ export class EndpointsService {
       ...(enabled !== undefined && { disabledReason: enabled ? null : 'manual' }),
       ...((url || enabled) && CLEAN_RECORD),
     };
-    const [row] = await this.prisma.webhookEndpoint.updateManyAndReturn({ where: { id }, data });
+    const row = await this.prisma.$transaction(async (tx) => {
+      await lockRow(tx, 'webhook_endpoints', id);
+      const stored = found(await tx.webhookEndpoint.findUnique({ where: { id } }));
+      ifMatch?.(view(stored));
+      return tx.webhookEndpoint.update({ where: { id }, data });
+    });
     this.deliverer.wake();
-    return view(found(row));
+    return view(row);
   }
 
   async delete(id: string): Promise<WebhookEndpointDto> {

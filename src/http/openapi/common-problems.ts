@@ -21,6 +21,7 @@ export function commonProblems({ path, method, operation }: Route): ProblemCode[
   // To an app's key, another app does not exist.
   if (path.includes('{') || (access !== 'admin' && hasParameter(operation, 'appId'))) codes.push('not_found');
   if (hasParameter(operation, 'Idempotency-Key')) codes.push('idempotency_key_reused', 'erased');
+  if (hasParameter(operation, 'If-Match')) codes.push('changed_meanwhile');
   if (path.startsWith('/api/') || access === 'read') codes.push('rate_limited');
   // A provider gets a 503 for any fault, so that it posts again.
   if (access !== 'provider') codes.push('internal_error');

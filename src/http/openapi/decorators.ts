@@ -3,6 +3,7 @@ import { applyDecorators, type Type } from '@nestjs/common';
 import {
   ApiExtension,
   ApiExtraModels,
+  ApiHeader,
   ApiOkResponse,
   ApiOperation,
   ApiQuery,
@@ -20,6 +21,15 @@ export function ApiProblems(...codes: ProblemCode[]): MethodDecorator {
 /** A JSON body that works. Without one, Swagger UI fills every field with the word "string". */
 export function ApiExample<Dto extends object>(body: Dto): MethodDecorator {
   return ApiExtension('x-body-example', body);
+}
+
+/** For a parameter decorator that reads a header: adds that header to its route. */
+export function optionalHeader(name: string, description: string, maxLength?: number): ParameterDecorator {
+  const schema = { type: 'string', minLength: 1, maxLength };
+  return (target, method = '') => {
+    const descriptor = Object.getOwnPropertyDescriptor(target, method);
+    if (descriptor) ApiHeader({ name, required: false, description, schema })(target, method, descriptor);
+  };
 }
 
 /** The answer is a download, in one of these media types. */

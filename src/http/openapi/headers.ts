@@ -14,6 +14,11 @@ export const HEADERS = {
       'Present when this is the stored answer to an earlier request with the same `Idempotency-Key`.',
     schema: { type: 'string', enum: ['true'] },
   },
+  ETag: {
+    description:
+      'Names this version of the fields that can be edited, for `If-Match`. It needs the scope `read`.',
+    schema: text,
+  },
   'Content-Disposition': { description: 'With a file: `attachment`, and its name.', schema: text },
   'Set-Cookie': { description: 'Sets or clears the session cookie.', required: true, schema: text },
   'WWW-Authenticate': {

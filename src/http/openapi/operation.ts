@@ -7,9 +7,10 @@ export type Schemas = Record<string, SchemaObject>;
 export interface Operation extends OperationObject {
   parameters: ParameterObject[];
   'x-access': AccessRule;
-  // These two carry a decorator's argument to the builder, which takes them out.
+  // These carry a decorator's argument to the builder, which takes them out.
   'x-own-codes'?: ProblemCode[];
   'x-body-example'?: object;
+  'x-etag'?: boolean;
 }
 
 export interface Route {

@@ -16,6 +16,13 @@ class EncodingChoiceDto {
   @ApiProperty({ description: 'Some of the file, as this encoding reads it.' }) sample!: string;
 }
 
+class RelatedDto {
+  @ApiProperty({ enum: ['schedule', 'auto_reply', 'message'], description: 'More may be added.' })
+  kind!: string;
+  @ApiProperty({ format: 'uuid' }) id!: string;
+  @ApiProperty({ type: String, nullable: true }) name!: string | null;
+}
+
 @ApiSchema({ description: 'An error, after RFC 9457.' })
 export class ProblemDto {
   @ApiProperty({ type: 'integer' }) status!: number;
@@ -23,6 +30,7 @@ export class ProblemDto {
   @ApiProperty({ description: 'For people. Its wording may change.' }) detail!: string;
   @ApiProperty({ type: String }) code!: ProblemCode;
   @ApiPropertyOptional({ type: [FieldError] }) errors?: FieldError[];
+  @ApiPropertyOptional({ description: 'The other record that stands in the way.' }) related?: RelatedDto;
   @ApiPropertyOptional({ type: [String], description: "A file's columns, to choose from." })
   columns?: string[];
   @ApiPropertyOptional({ type: [String], description: "A workbook's sheets, to choose from." })

@@ -11,9 +11,11 @@ export function describeSuccesses(operation: Operation): void {
     if (status === '101') continue;
     const names: HeaderName[] = ['X-Request-Id'];
     if (hasParameter(operation, 'Idempotency-Key')) names.push('Idempotent-Replayed');
+    if (operation['x-etag']) names.push('ETag');
     if (isDownload(response)) names.push('Content-Disposition');
     response.headers = { ...headerRefs(...names), ...response.headers };
   }
+  delete operation['x-etag'];
 }
 
 function isDownload({ content = {} }: ResponseObject): boolean {

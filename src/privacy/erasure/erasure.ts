@@ -97,6 +97,8 @@ export class Erasure {
       UPDATE idempotency_keys SET fingerprint = ${ERASED_FINGERPRINT}, owner_id = NULL, response = '{}'
       WHERE resource_id IN (SELECT id FROM messages WHERE to_number = ${e164} AND direction = 'outbound')
         OR resource_id IN (SELECT request_id FROM verifications WHERE phone = ${e164})
+        OR resource_id IN (
+          SELECT n.id FROM conversation_notes n JOIN conversations c ON c.id = n.conversation_id WHERE c.contact = ${e164})
         OR resource_id = ANY (${ownBatches}::uuid[])
         OR strpos(response, ${`"to":"${e164}"`}) > 0`;
   }

@@ -1,0 +1,64 @@
+/** Lets an editor say which version of a record it has seen, so that it cannot write over a change unseen. */
+import { hash } from 'node:crypto';
+import {
+  applyDecorators,
+  createParamDecorator,
+  UseInterceptors,
+  type ExecutionContext,
+  type NestInterceptor,
+} from '@nestjs/common';
+import { ApiExtension } from '@nestjs/swagger';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { tap } from 'rxjs';
+import { hasScope } from './access.js';
+import { optionalHeader } from './openapi/decorators.js';
+import { Problem } from './problem.js';
+import { stableJson } from './stable-json.js';
+
+/** The fields of an answer that can be edited. Counts and times of use are left out, or every edit would clash. */
+export type EditableFields<View> = readonly (keyof View & string)[];
+
+/** Throws a 412 unless the record is as the caller saw it. Call it under the record's lock, with undefined if it is gone. */
+export type Precondition = (record: object | undefined) => void;
+
+function etagOf(record: object, fields: readonly string[]): string {
+  const values = fields.map((field) => (record as Record<string, unknown>)[field]);
+  return `"${hash('sha256', stableJson(values), 'base64url').slice(0, 22)}"`;
+}
+
+/** Gives the answer an `ETag`, unless the caller may not read and so is shown only part of the record. */
+export function ETagOf(fields: readonly string[]): MethodDecorator {
+  const interceptor: NestInterceptor<object> = {
+    intercept(context, next) {
+      const reply = context.switchToHttp().getResponse<FastifyReply>();
+      const { caller } = reply.request;
+      if (!caller || !hasScope(caller, 'read')) return next.handle();
+      return next.handle().pipe(tap((record) => void reply.header('etag', etagOf(record, fields))));
+    },
+  };
+  return applyDecorators(UseInterceptors(interceptor), ApiExtension('x-etag', true));
+}
+
+/** Gives the handler a `Precondition`, or undefined when the client sent no `If-Match`. */
+export const IfMatch = createParamDecorator(
+  (fields: readonly string[], context: ExecutionContext): Precondition | undefined => {
+    const header = context.switchToHttp().getRequest<FastifyRequest>().headers['if-match'];
+    if (header === undefined) return undefined;
+    // A proxy that compresses answers marks their tags as weak.
+    const tags = header.split(',').map((tag) => tag.trim().replace(/^W\//, ''));
+    return (record) => {
+      if (record && (tags.includes('*') || tags.includes(etagOf(record, fields)))) return;
+      throw new Problem(
+        412,
+        'changed_meanwhile',
+        'It has changed since you read it, so nothing was saved. Read it again.',
+      );
+    };
+  },
+  [
+    optionalHeader(
+      'If-Match',
+      'The `ETag` that you last saw. If the record has changed since, the answer is 412.',
+    ),
+  ],
+);
