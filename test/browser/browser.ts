@@ -75,6 +75,18 @@ export function useBrowser(): (url: string, options?: TabOptions) => Promise<Tab
   };
 }
 
+/** Makes each of the page's requests take at least this long. */
+export async function slowLink(page: Page, ms = 800): Promise<void> {
+  const session = await page.context().newCDPSession(page);
+  await session.send('Network.enable');
+  await session.send('Network.emulateNetworkConditions', {
+    offline: false,
+    latency: ms,
+    downloadThroughput: -1,
+    uploadThroughput: -1,
+  });
+}
+
 export async function signIn(page: Page, key: string): Promise<void> {
   await button(page, /^Use .* instead$/).waitFor();
   if (await field(page, 'E-mail').isVisible()) await button(page, 'Use an API key instead').click();

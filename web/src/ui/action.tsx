@@ -1,28 +1,86 @@
-import { useMutation } from '@tanstack/react-query';
-import type { ComponentProps, ReactNode } from 'react';
-import { refresh, type Topic } from '../api/queries.js';
-import { Button } from './button.js';
+import { useIsMutating } from '@tanstack/react-query';
+import { useId, type ComponentProps, type ReactNode } from 'react';
+import { queries, refresh, type Topic } from '../api/queries.js';
+import { explain } from '../api/wording.js';
+import { Button, isSecondClick } from './button.js';
 import { useFeedback, type Question } from './feedback.js';
+import type { Toast } from './toasts.js';
 
-interface ActionProps extends Omit<ComponentProps<typeof Button>, 'onClick' | 'busy'> {
-  run: () => Promise<unknown>;
+/** What to say of an answer. Give a function if the answer may tell that little or nothing was done. */
+export type Done<Result> = string | ((result: Result) => string | Toast | undefined);
+
+export interface ActionOptions<Result> {
+  /** Names the act and its target, such as `revoke/${id}`. It is pending wherever that name is shown. */
+  id?: string;
+  run: () => Promise<Result>;
   /** Asked first, for whatever costs money or cannot be undone. */
   ask?: Question;
-  done?: string;
+  done?: Done<Result>;
+  /** Opens the notice of a failure, which may be read on another page: "Ana was not removed." */
+  failed?: string;
   changes: Topic[];
 }
 
-/** A button that makes one change through the API, and tells how it went. */
-export function Action({ run, ask, done, changes, ...button }: ActionProps): ReactNode {
-  const { confirm, toast } = useFeedback();
-  const { mutate, isPending } = useMutation({
-    mutationFn: run,
-    onSuccess: () => done && toast(done),
-    onError: (error) => toast(error.message, 'bad'),
-    onSettled: () => refresh(...changes),
-  });
-  const start = async (): Promise<void> => {
-    if (!ask || (await confirm(ask))) mutate();
+export function toastOf<Result>(done: Done<Result> | undefined, result: Result): Toast | undefined {
+  const said = typeof done === 'function' ? done(result) : done;
+  return typeof said === 'string' ? { text: said } : said;
+}
+
+/** Starts acts. Each runs as it was given, whatever is rendered later, and outlives the component that started it. */
+export function useAct(): <Result>(options: ActionOptions<Result> & { id: string }) => Promise<void> {
+  const { confirm, notify } = useFeedback();
+  return async ({ id, run, ask, done, failed, changes }) => {
+    const mutationKey = ['action', id];
+    const isPending = (): boolean => queries.isMutating({ mutationKey }) > 0;
+    if (isPending() || (ask && !(await confirm(ask))) || isPending()) return;
+    const mutation = queries.getMutationCache().build(queries, {
+      mutationKey,
+      mutationFn: run,
+      gcTime: 0,
+      onSuccess: (result) => {
+        const toast = toastOf(done, result);
+        if (toast) notify({ about: id, ...toast });
+      },
+      onError: (error) =>
+        notify({
+          about: id,
+          tone: 'bad',
+          text: (
+            <>
+              {failed} {explain(error)}
+            </>
+          ),
+        }),
+      onSettled: () => refresh(...changes),
+    });
+    // The failure has been shown.
+    await mutation.execute(undefined).catch(() => undefined);
   };
-  return <Button {...button} busy={isPending} onClick={() => void start()} />;
+}
+
+export function useAction<Result>(options: ActionOptions<Result>): { start: () => void; busy: boolean } {
+  const [act, ownId] = [useAct(), useId()];
+  const { id = ownId } = options;
+  return {
+    start: () => void act({ ...options, id }),
+    busy: useIsMutating({ mutationKey: ['action', id] }) > 0,
+  };
+}
+
+type ActionProps<Result> = ActionOptions<Result> &
+  Omit<ComponentProps<typeof Button>, 'id' | 'onClick' | 'busy'>;
+
+/** A button that makes one change through the API, and tells how it went. */
+export function Action<Result>({
+  id,
+  run,
+  ask,
+  done,
+  failed,
+  changes,
+  ...button
+}: ActionProps<Result>): ReactNode {
+  const label = typeof button.children === 'string' ? `“${button.children}” did not work.` : undefined;
+  const { start, busy } = useAction({ id, run, ask, done, failed: failed ?? label, changes });
+  return <Button {...button} busy={busy} onClick={(event) => isSecondClick(event) || start()} />;
 }

@@ -1,4 +1,4 @@
-import type { ComponentProps, ReactNode } from 'react';
+import type { ComponentProps, MouseEvent, ReactNode } from 'react';
 import { useCan, useRefusal, type Ability } from '../session/session.js';
 import { Icon, type IconName } from './icon.js';
 
@@ -9,6 +9,11 @@ interface ButtonProps extends ComponentProps<'button'> {
   busy?: boolean;
   /** Disables the button, and says why, for someone who may not use it. */
   needs?: Ability;
+}
+
+/** The second click of a double click may land on whatever the first one has moved under the pointer. */
+export function isSecondClick({ detail }: MouseEvent): boolean {
+  return detail > 1;
 }
 
 export function Button(props: ButtonProps): ReactNode {

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { labelOf, shownValue } from '../lib/controls.js';
 import { humanize } from '../lib/format.js';
 import { Button } from './button.js';
 import type { Question } from './feedback.js';
@@ -21,8 +22,8 @@ export function RestoredNotice({ onDiscard }: { onDiscard: () => void }): ReactN
 /** `newer` holds each field's name with what somebody else has saved in it. */
 export function replaceQuestion(newer: [name: string, value: unknown][]): Question {
   const facts = newer.map(([name, value]): [string, ReactNode] => [
-    humanize(name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)),
-    <bdi key={name}>{typeof value === 'boolean' ? (value ? 'On' : 'Off') : String(value) || 'Empty'}</bdi>,
+    labelOf(name) ?? humanize(name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)),
+    <bdi key={name}>{shownValue(name, value)}</bdi>,
   ]);
   return {
     title: 'Replace a newer change?',
@@ -30,7 +31,7 @@ export function replaceQuestion(newer: [name: string, value: unknown][]): Questi
     danger: true,
     body: (
       <>
-        <p>This was saved after you began your draft:</p>
+        <p>Someone saved this after you began your change:</p>
         <Facts facts={Object.fromEntries(facts)} />
       </>
     ),

@@ -1,7 +1,8 @@
 import { createContext, use, useMemo, useState, type ReactNode } from 'react';
-import { Button } from './button.js';
+import { Button, isSecondClick } from './button.js';
 import { Dialog } from './dialog.js';
-import { Icon } from './icon.js';
+import { SecretDialog, type ShownSecret } from './secret-dialog.js';
+import { Toasts, useToasts, type Toast } from './toasts.js';
 
 export interface Question {
   title: string;
@@ -11,17 +12,17 @@ export interface Question {
   danger?: boolean;
 }
 
+/** All of it lives above the pages, so it reaches a person who has moved on before the answer came. */
 interface Feedback {
   confirm: (question: Question) => Promise<boolean>;
-  toast: (text: string, tone?: 'good' | 'bad') => void;
+  notify: (toast: Toast) => void;
+  /** `notify` for a plain text. */
+  toast: (text: ReactNode, tone?: Toast['tone']) => void;
+  showSecret: (secret: ShownSecret) => void;
 }
 
-interface Toast {
-  text: string;
-  tone: 'good' | 'bad';
-}
+type Asked = Question & { resolve: (agreed: boolean) => void };
 
-const TOAST_MS = { good: 4000, bad: 10_000 };
 const FeedbackContext = createContext<Feedback | null>(null);
 
 export function useFeedback(): Feedback {
@@ -31,31 +32,42 @@ export function useFeedback(): Feedback {
 }
 
 export function FeedbackProvider({ children }: { children: ReactNode }): ReactNode {
-  const [asked, setAsked] = useState<Question & { resolve: (agreed: boolean) => void }>();
-  const [shown, setShown] = useState<Toast>();
+  // Both wait in line, since a late answer may bring a second while the first is shown.
+  const [[asked], setQuestions] = useState<Asked[]>([]);
+  const [[secret], setSecrets] = useState<ShownSecret[]>([]);
+  const { toasts, notify, dismiss } = useToasts();
   const feedback = useMemo<Feedback>(
     () => ({
-      confirm: (question) => new Promise((resolve) => setAsked({ ...question, resolve })),
-      toast: (text, tone = 'good') => {
-        const toast = { text, tone };
-        setShown(toast);
-        setTimeout(() => setShown((current) => (current === toast ? undefined : current)), TOAST_MS[tone]);
-      },
+      confirm: (question) =>
+        new Promise((resolve) => setQuestions((old) => [...old, { ...question, resolve }])),
+      notify,
+      toast: (text, tone) => notify({ text, tone }),
+      showSecret: (next) => setSecrets((old) => [...old, next]),
     }),
-    [],
+    [notify],
   );
   const answer = (agreed: boolean): void => {
     asked?.resolve(agreed);
-    setAsked(undefined);
+    setQuestions((old) => old.filter((question) => question !== asked));
   };
   return (
     <FeedbackContext value={feedback}>
       {children}
+      {secret && (
+        <SecretDialog
+          key={secret.value}
+          {...secret}
+          onClose={() => setSecrets((old) => old.filter((other) => other !== secret))}
+        />
+      )}
       {asked && (
-        <Dialog small title={asked.title} onClose={() => answer(false)}>
+        <Dialog key={asked.title} small title={asked.title} onClose={() => answer(false)}>
           <div className="dialog-body">{asked.body}</div>
           <footer className="dialog-footer">
-            <Button data-focus={asked.danger || undefined} onClick={() => answer(false)}>
+            <Button
+              data-focus={asked.danger || undefined}
+              onClick={(event) => isSecondClick(event) || answer(false)}
+            >
               Go back
             </Button>
             <Button
@@ -63,21 +75,14 @@ export function FeedbackProvider({ children }: { children: ReactNode }): ReactNo
               look={asked.danger ? 'danger' : 'primary'}
               // An Enter that is still held from the form must not also answer the question.
               onKeyDown={(event) => event.repeat && event.preventDefault()}
-              onClick={() => answer(true)}
+              onClick={(event) => isSecondClick(event) || answer(true)}
             >
               {asked.yes}
             </Button>
           </footer>
         </Dialog>
       )}
-      <div className="toasts" role="status">
-        {shown && (
-          <div className={`toast ${shown.tone}`}>
-            <Icon name={shown.tone === 'good' ? 'check' : 'alert'} />
-            {shown.text}
-          </div>
-        )}
-      </div>
+      <Toasts toasts={toasts} onDismiss={dismiss} />
     </FeedbackContext>
   );
 }

@@ -1,4 +1,5 @@
 import { useId, type ComponentProps, type ReactNode } from 'react';
+import { inPeoplesWords } from '../api/wording.js';
 
 export interface Binding<Value> {
   name: string;
@@ -32,12 +33,20 @@ function Field({ label, hint, name, error, children }: FieldProps): ReactNode {
       <div id={`${id}-note`} className="field-note">
         {error && (
           <p className="field-error" role="alert">
-            {error.startsWith(`${name} `) ? `This${error.slice(name.length)}` : error}
+            {aboutThis(name, error)}
           </p>
         )}
         {hint && <div className="hint">{hint}</div>}
       </div>
     </div>
+  );
+}
+
+/** Beneath its control, an error need not name it. */
+function aboutThis(name: string, error: string): string {
+  const [subject = ''] = error.split(' ');
+  return inPeoplesWords(
+    subject.replace(/[[.].*/, '') === name ? `This${error.slice(subject.length)}` : error,
   );
 }
 
@@ -88,12 +97,18 @@ export function SelectField({ label, hint, error, onChange, ...select }: Props<'
 export function Checkbox({
   label,
   hint,
+  name,
   value,
   onChange,
-}: Omit<Binding<boolean>, 'name'> & Labelled): ReactNode {
+}: Omit<Binding<boolean>, 'name'> & Labelled & { name?: string }): ReactNode {
   return (
     <label className="checkbox">
-      <input type="checkbox" checked={value} onChange={({ target }) => onChange(target.checked)} />
+      <input
+        type="checkbox"
+        name={name}
+        checked={value}
+        onChange={({ target }) => onChange(target.checked)}
+      />
       <span>
         {label}
         {hint && <span className="hint">{hint}</span>}
@@ -111,7 +126,7 @@ interface CheckboxesProps<Choice extends string> extends Binding<Choice[]> {
 export function Checkboxes<Choice extends string>(props: CheckboxesProps<Choice>): ReactNode {
   const { label, choices, name, value, onChange, error } = props;
   return (
-    <fieldset className="field">
+    <fieldset className="field" name={name}>
       <legend>{label}</legend>
       {(Object.keys(choices) as Choice[]).map((choice) => (
         <Checkbox
@@ -124,7 +139,7 @@ export function Checkboxes<Choice extends string>(props: CheckboxesProps<Choice>
       ))}
       {error && (
         <p className="field-error" role="alert">
-          {error.replace(name, label)}
+          {aboutThis(name, error)}
         </p>
       )}
     </fieldset>

@@ -21,6 +21,11 @@ export interface FormDraft<Values> {
 
 const NO_EDITS = { typed: {}, over: {} };
 
+/** Lists and plain objects are compared by what they hold. A file is only the same as itself. */
+export function isSame(one: unknown, other: unknown): boolean {
+  return one === other || (!(one instanceof File) && JSON.stringify(one) === JSON.stringify(other));
+}
+
 /** A form's values. With a key, what was typed outlives the form. */
 export function useFormDraft<Values extends object>(
   key: string | undefined,
@@ -35,7 +40,7 @@ export function useFormDraft<Values extends object>(
   const withChanges = (old: Edits<Values>, changes: Partial<Values>): Edits<Values> => {
     const next = { typed: { ...old.typed, ...changes }, over: { ...old.over } };
     for (const name of Object.keys(changes) as Name[]) {
-      if (changes[name] === initial[name]) {
+      if (isSame(changes[name], initial[name])) {
         delete next.typed[name];
         delete next.over[name];
       } else if (!(name in next.over)) next.over[name] = initial[name];
@@ -51,6 +56,7 @@ export function useFormDraft<Values extends object>(
       if (key !== undefined) discardDraft(key);
       setRestored(false);
     },
-    clashesWith: (saved) => names.filter((name) => saved[name] !== over[name] && saved[name] !== typed[name]),
+    clashesWith: (saved) =>
+      names.filter((name) => !isSame(saved[name], over[name]) && !isSame(saved[name], typed[name])),
   };
 }

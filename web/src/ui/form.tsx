@@ -1,6 +1,9 @@
-import { useMutation } from '@tanstack/react-query';
-import { useEffect, useRef, useState, type ReactNode, type SyntheticEvent } from 'react';
+import { useIsMutating, useMutation } from '@tanstack/react-query';
+import { useEffect, useId, useRef, useState, type ReactNode, type SyntheticEvent } from 'react';
 import { TextgateError } from '../api/client.js';
+import { queries } from '../api/queries.js';
+import { explain } from '../api/wording.js';
+import { useIsOpen } from '../lib/open.js';
 import { Button } from './button.js';
 import { Dialog } from './dialog.js';
 import { replaceQuestion, RestoredNotice } from './draft-notices.js';
@@ -17,7 +20,7 @@ export interface Form<Values> {
   onSubmit: (event: SyntheticEvent) => void;
   busy: boolean;
   /** What went wrong, unless the fields say it all. */
-  error: string | undefined;
+  error: ReactNode;
   /** Whether it opened with a draft in it. */
   restored: boolean;
   discard: () => void;
@@ -36,26 +39,50 @@ interface FormOptions<Values> {
   /** Keeps what was typed until it is submitted or canceled. Not for a form that holds a secret. */
   draft?: DraftOptions<Values>;
   ask?: (values: Values) => Question | undefined;
-  /** `before` is what the values replace. */
-  submit: (values: Values, before: Values) => Promise<unknown>;
+  /** `before` is what the values replace. Resolving with `false` keeps the draft, as nothing was submitted. */
+  submit: (values: Values, before: Values, typing: FormDraft<Values>) => Promise<unknown>;
+  /** Opens the notice of a failure that comes after the form was left: "The template was not saved." */
+  failed?: string;
 }
 
 export function useForm<Values extends object>(options: FormOptions<Values>): Form<Values> {
-  const { draft, ask, submit } = options;
+  const { draft, ask, submit, failed = 'The form that you left did not go through.' } = options;
   // As they were at opening: against a refetched record, somebody else's change would pass for an edit.
   const [{ initial, key }] = useState({ initial: options.initial, key: draft?.key });
   const typing = useFormDraft(key, initial);
   const { values } = typing;
-  const { confirm } = useFeedback();
-  const save = async ({ typed, clashesWith }: FormDraft<Values>): Promise<void> => {
+  const { confirm, notify } = useFeedback();
+  const isOpen = useIsOpen();
+  const save = async (): Promise<void> => {
     const saved = await draft?.saved?.();
-    const newer = saved ? clashesWith(saved).map((name): [string, unknown] => [name, saved[name]]) : [];
+    const newer = saved
+      ? typing.clashesWith(saved).map((name): [string, unknown] => [name, saved[name]])
+      : [];
     if (newer.length > 0 && !(await confirm(replaceQuestion(newer)))) return;
     const before = saved ?? initial;
-    await submit({ ...before, ...typed }, before);
-    if (!draft?.outlivesSubmit) typing.discard();
+    const result = await submit({ ...before, ...typing.typed }, before, typing);
+    if (result !== false && !draft?.outlivesSubmit) typing.discard();
   };
-  const { mutate, reset, isPending, error } = useMutation({ mutationFn: save, gcTime: 0 });
+  // Under the draft's key, so that a form which is opened again is still busy.
+  const ownId = useId();
+  const mutationKey = ['form', key ?? ownId];
+  const { mutate, reset, error } = useMutation({
+    mutationKey,
+    mutationFn: (work: () => Promise<void>) => work(),
+    gcTime: 0,
+    onError: (failure) =>
+      isOpen() ||
+      notify({
+        tone: 'bad',
+        text: (
+          <>
+            {failed} {explain(failure)}
+          </>
+        ),
+      }),
+  });
+  const busy = useIsMutating({ mutationKey }) > 0;
+  const isAsking = useRef(false);
   const errors = (error instanceof TextgateError && error.problem.errors) || [];
   const nameOf = ({ field }: { field: string }): string => field.replace(/[[.].*/, '');
   const explained = errors.length > 0 && errors.every((each) => nameOf(each) in values);
@@ -69,8 +96,13 @@ export function useForm<Values extends object>(options: FormOptions<Values>): Fo
     typing.set(changes);
   };
   const start = async (): Promise<void> => {
+    if (isAsking.current || queries.isMutating({ mutationKey }) > 0) return;
     const question = ask?.(values);
-    if (!question || (await confirm(question))) mutate(typing);
+    isAsking.current = true;
+    const isAgreed = !question || (await confirm(question));
+    isAsking.current = false;
+    // The values that were asked about, and not those of a later render.
+    if (isAgreed) mutate(save);
   };
   return {
     values,
@@ -84,10 +116,10 @@ export function useForm<Values extends object>(options: FormOptions<Values>): Fo
     onSubmit: (event) => {
       event.preventDefault();
       element.current = event.currentTarget.closest('form');
-      if (!isPending) void start();
+      void start();
     },
-    busy: isPending,
-    error: explained ? undefined : error?.message,
+    busy,
+    error: error && !explained ? explain(error) : undefined,
     restored: typing.restored,
     discard: () => {
       reset();

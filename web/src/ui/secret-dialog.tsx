@@ -4,14 +4,19 @@ import { Secret } from './controls.js';
 import { Dialog } from './dialog.js';
 import { Notice } from './states.js';
 
-interface SecretDialogProps {
+export interface ShownSecret {
   label: string;
   value: string;
-  onClose: () => void;
+  /** What to do with it. */
   children: ReactNode;
 }
 
-export function SecretDialog({ label, value, onClose, children }: SecretDialogProps): ReactNode {
+export function SecretDialog({
+  label,
+  value,
+  onClose,
+  children,
+}: ShownSecret & { onClose: () => void }): ReactNode {
   return (
     <Dialog title={`Your new ${label}`} onClose={onClose}>
       <div className="dialog-body">

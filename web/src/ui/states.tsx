@@ -1,6 +1,7 @@
 import type { UseQueryResult } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { TextgateError } from '../api/client.js';
+import { explain } from '../api/wording.js';
 import type { Tone } from './badge.js';
 import { Button } from './button.js';
 import { Icon, type IconName } from './icon.js';
@@ -79,7 +80,7 @@ export function Loaded<Data>({ query, children }: LoadedProps<Data>): ReactNode 
       <>
         {error && (
           <Notice tone="warn" title="This may be out of date.">
-            {error.message}
+            {explain(error)}
           </Notice>
         )}
         {children(data)}
@@ -100,7 +101,7 @@ export function Loaded<Data>({ query, children }: LoadedProps<Data>): ReactNode 
         title={refused ? 'Nothing was found' : 'This could not be loaded'}
         action={!refused && retry}
       >
-        {error.message}
+        {explain(error)}
       </Empty>
     </div>
   );

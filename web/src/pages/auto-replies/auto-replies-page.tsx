@@ -1,15 +1,15 @@
 import { useState, type ReactNode } from 'react';
 import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
-import { refresh } from '../../api/queries.js';
 import { lines } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
 import { Status, Tags } from '../../ui/badge.js';
 import { Button } from '../../ui/button.js';
 import { Checkbox, TextArea, TextField } from '../../ui/fields.js';
-import { FormDialog, useForm } from '../../ui/form.js';
+import { FormDialog } from '../../ui/form.js';
 import { SegmentCount } from '../../ui/message-text.js';
 import { Card, Page } from '../../ui/page.js';
+import { useRecordForm } from '../../ui/record-form.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
 
@@ -43,7 +43,9 @@ export function AutoRepliesPage(): ReactNode {
               yes: 'Delete it',
               danger: true,
             }}
+            id={`delete/${rule.id}`}
             run={() => api.autoReplies.del(rule.id)}
+            failed="The auto-reply was not deleted."
             done="Auto-reply deleted"
             changes={['auto-replies']}
           >
@@ -92,22 +94,20 @@ function valuesOf(rule: Rule | undefined): Values {
 }
 
 function RuleForm({ rule, onClose }: { rule: Rule | undefined; onClose: () => void }): ReactNode {
-  const form = useForm({
-    initial: valuesOf(rule),
-    draft: {
-      key: `auto-reply/${rule?.id ?? 'new'}`,
-      saved: rule && (() => api.autoReplies.retrieve(rule.id).then(valuesOf)),
-    },
-    submit: async ({ keywords, firstWord, ...fields }) => {
-      const body = {
-        ...fields,
-        keywords: lines(keywords),
-        match: firstWord ? 'first_word' : 'exact',
-      } as const;
-      await (rule ? api.autoReplies.update(rule.id, body) : api.autoReplies.create(body));
-      onClose();
-      void refresh('auto-replies');
-    },
+  const form = useRecordForm({
+    noun: 'auto-reply',
+    record: rule,
+    valuesOf,
+    bodyOf: ({ keywords, firstWord, ...fields }) => ({
+      ...fields,
+      keywords: lines(keywords),
+      match: firstWord ? ('first_word' as const) : ('exact' as const),
+    }),
+    read: ({ id }, options) => api.autoReplies.retrieve(id, options),
+    update: ({ id }, changes, options) => api.autoReplies.update(id, changes, options),
+    create: api.autoReplies.create,
+    changes: ['auto-replies'],
+    onSaved: onClose,
   });
   const { values, bind } = form;
   return (

@@ -1,13 +1,13 @@
 import { useState, type ReactNode } from 'react';
 import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
-import { refresh } from '../../api/queries.js';
 import { count } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
 import { SelectField, TextField } from '../../ui/fields.js';
-import { FormDialog, useForm } from '../../ui/form.js';
+import { FormDialog } from '../../ui/form.js';
 import { Card, Page } from '../../ui/page.js';
+import { useRecordForm } from '../../ui/record-form.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
 import { useListVariables } from '../contacts/contact.js';
@@ -17,7 +17,7 @@ export function TemplatesPage(): ReactNode {
   const [editing, setEditing] = useState<Template | 'new'>();
   const pages = usePages(['templates'], (query) => api.templates.list(query));
   const columns: Column<Template>[] = [
-    { title: 'Template', cell: ({ name }) => <strong>{name}</strong> },
+    { title: 'Template', kind: 'prose', cell: ({ name }) => <strong>{name}</strong> },
     { title: 'Text', kind: 'wide', cell: ({ text }) => <bdi>{text}</bdi> },
     { title: 'Segments', kind: 'number', cell: ({ segments }) => count(segments) },
     {
@@ -37,7 +37,10 @@ export function TemplatesPage(): ReactNode {
               yes: 'Delete it',
               danger: true,
             }}
+            id={`delete/${template.id}`}
             run={() => api.templates.del(template.id)}
+            done={`“${template.name}” was deleted`}
+            failed={`“${template.name}” was not deleted.`}
             changes={['templates']}
           >
             Delete
@@ -80,18 +83,16 @@ function valuesOf(template: Template | undefined): { name: string; text: string;
 
 function TemplateForm({ template, onClose }: { template?: Template; onClose: () => void }): ReactNode {
   const variables = useListVariables(undefined);
-  const form = useForm({
-    initial: valuesOf(template),
-    draft: {
-      key: `template/${template?.id ?? 'new'}`,
-      saved: template && (() => api.templates.retrieve(template.id).then(valuesOf)),
-    },
-    submit: async (values) => {
-      const body = { ...values, category: (values.category || null) as Template['category'] };
-      await (template ? api.templates.update(template.id, body) : api.templates.create(body));
-      await refresh('templates');
-      onClose();
-    },
+  const form = useRecordForm({
+    noun: 'template',
+    record: template,
+    valuesOf,
+    bodyOf: (values) => ({ ...values, category: (values.category || null) as Template['category'] }),
+    read: ({ id }, options) => api.templates.retrieve(id, options),
+    update: ({ id }, changes, options) => api.templates.update(id, changes, options),
+    create: api.templates.create,
+    changes: ['templates'],
+    onSaved: onClose,
   });
   return (
     <FormDialog

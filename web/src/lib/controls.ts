@@ -1,0 +1,24 @@
+/** Finds what the page calls a form's value, so that a message can name the control that people see. */
+
+type Control = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement | HTMLFieldSetElement;
+
+/** The last one, as a dialog comes after the page beneath it. */
+function controlNamed(name: string): Control | undefined {
+  return [...document.querySelectorAll<Control>(`form [name="${CSS.escape(name)}"]`)].at(-1);
+}
+
+export function labelOf(name: string): string | undefined {
+  const control = controlNamed(name);
+  const label =
+    control instanceof HTMLFieldSetElement ? control.querySelector('legend') : control?.labels?.[0];
+  // A checkbox's label also holds its hint.
+  return (label?.querySelector('span') ?? label)?.firstChild?.textContent ?? undefined;
+}
+
+/** A value as its control shows it: a choice by its name, and not by its id. */
+export function shownValue(name: string, value: unknown): string {
+  if (typeof value === 'boolean') return value ? 'On' : 'Off';
+  const control = controlNamed(name);
+  const options = control instanceof HTMLSelectElement ? [...control.options] : [];
+  return options.find((option) => option.value === value)?.text ?? ([value].flat().join(', ') || 'Empty');
+}

@@ -1,0 +1,95 @@
+import type { RequestOptions } from '#client';
+import { TextgateError } from '../api/client.js';
+import { once } from '../api/idempotency.js';
+import { refresh, type Topic } from '../api/queries.js';
+import { withVersion } from '../api/versions.js';
+import { useIsOpen } from '../lib/open.js';
+import { toastOf, type Done } from './action.js';
+import { replaceQuestion } from './draft-notices.js';
+import { useFeedback, type Question } from './feedback.js';
+import { isSame, type FormDraft } from './form-draft.js';
+import { useForm, type Form } from './form.js';
+
+interface RecordFormOptions<Row, Values, Body, Created> {
+  /** What people call it, such as "template". */
+  noun: string;
+  /** Undefined makes a new one. */
+  record: Row | undefined;
+  /** Tells drafts of the same noun apart. The default is the record's id. */
+  draftId?: string;
+  /** Each value clashes by itself, so give a control's value a name of its own. */
+  valuesOf: (record: Row | undefined) => Values;
+  /** The whole request for these values. An edit sends only those of its fields that differ from the record's. */
+  bodyOf: (values: Values, record: Row | undefined) => Body;
+  read?: (record: Row, options: RequestOptions) => Promise<Row>;
+  update?: (record: Row, changes: Partial<Body>, options: RequestOptions) => Promise<Row>;
+  create?: (body: Body, options: RequestOptions) => Promise<Created>;
+  ask?: (values: Values) => Question | undefined;
+  changes: Topic[];
+  /** Without it, a notice comes only if the form has been left by then. */
+  done?: Done<Row | Created>;
+  /** Called only while the form is open, so that it cannot close or leave what the person has moved on to. */
+  onSaved: (saved: Row | Created) => void;
+}
+
+/**
+ * The form that makes or edits a record. Making is safe to repeat. An edit is laid over the record as it is now, asks
+ * before it replaces a newer value of the same field, and is refused by the server if the record changes once more.
+ */
+export function useRecordForm<
+  Row extends { id: string },
+  Values extends object,
+  Body extends object,
+  Created = Row,
+>(options: RecordFormOptions<Row, Values, Body, Created>): Form<Values> {
+  const { noun, record, valuesOf, bodyOf, read, update, create, ask, changes, done, onSaved } = options;
+  const { confirm, notify } = useFeedback();
+  const isOpen = useIsOpen();
+
+  /** Undefined if the person chose to keep the newer values. */
+  async function edit({ typed, clashesWith }: FormDraft<Values>): Promise<Row | undefined> {
+    if (!record || !read || !update) throw new Error(`This ${noun} cannot be edited.`);
+    for (;;) {
+      const { record: current, ifMatch } = await withVersion((request) => read(record, request));
+      const saved = valuesOf(current);
+      const newer = clashesWith(saved).map((name): [string, unknown] => [name, saved[name]]);
+      if (newer.length > 0 && !(await confirm(replaceQuestion(newer)))) return undefined;
+      const changed = changedFields(bodyOf(saved, current), bodyOf({ ...saved, ...typed }, current));
+      if (Object.keys(changed).length === 0) return current;
+      try {
+        return await update(current, changed, { ifMatch });
+      } catch (error) {
+        if (!(error instanceof TextgateError && error.code === 'changed_meanwhile')) throw error;
+        // Without a new version, reading again would never end.
+        if ((await withVersion((request) => read(record, request))).ifMatch === ifMatch) throw error;
+      }
+    }
+  }
+
+  function make(values: Values): Promise<Created> {
+    if (!create) throw new Error(`A ${noun} cannot be made here.`);
+    const body = bodyOf(values, undefined);
+    return once([noun, body], (request) => create(body, request));
+  }
+
+  return useForm({
+    initial: valuesOf(record),
+    draft: { key: `${noun}/${options.draftId ?? record?.id ?? 'new'}` },
+    ask,
+    failed: `The ${noun} was not saved.`,
+    submit: async (values, _before, typing) => {
+      const saved = await (record ? edit(typing) : make(values));
+      if (saved === undefined) return false;
+      const toast = toastOf(done, saved);
+      await refresh(...changes);
+      if (toast || !isOpen()) notify(toast ?? { text: `The ${noun} was saved` });
+      if (isOpen()) onSaved(saved);
+      return true;
+    },
+  });
+}
+
+function changedFields<Body extends object>(before: Body, after: Body): Partial<Body> {
+  const entries = Object.entries(after).filter(([name, value]) => !isSame(value, before[name as keyof Body]));
+  return Object.fromEntries(entries) as Partial<Body>;
+}
