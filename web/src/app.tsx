@@ -1,19 +1,26 @@
 import { useQuery } from '@tanstack/react-query';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { api } from './api/client.js';
-import { queries } from './api/queries.js';
+import { queries, USUAL_REFRESH_MS } from './api/queries.js';
 import { forgetDrafts } from './lib/drafts.js';
 import { Pages } from './pages/pages.js';
 import { RequiredSetup } from './session/authenticator-setup.js';
 import { Invitation } from './session/invitation.js';
-import type { Arrival } from './session/open-session.js';
+import { forgetInvitation, type Arrival } from './session/open-session.js';
 import { holderOf, SessionContext, useSession } from './session/session.js';
 import { SignIn } from './session/sign-in.js';
 import { FeedbackProvider } from './ui/feedback.js';
 import { Loaded } from './ui/states.js';
 
+const ROLE_CHECK_MS = 3000;
+
 export function App({ inviteToken, linkError }: Arrival): ReactNode {
-  const query = useQuery({ queryKey: ['session'], queryFn: () => api.session.retrieve() });
+  const query = useQuery({
+    queryKey: ['session'],
+    queryFn: () => api.session.retrieve(),
+    // No event tells of a new role, and the menu depends on it.
+    refetchInterval: ({ state }) => (state.data?.session?.operator ? ROLE_CHECK_MS : USUAL_REFRESH_MS),
+  });
   const session = query.data?.session ?? null;
   const [invitation, setInvitation] = useState(inviteToken);
   const [wasSignedIn, setWasSignedIn] = useState(false);
@@ -35,7 +42,13 @@ export function App({ inviteToken, linkError }: Arrival): ReactNode {
     <SessionContext value={session}>
       <FeedbackProvider key={invitation ?? holder}>
         {invitation ? (
-          <Invitation token={invitation} onDone={() => setInvitation(undefined)} />
+          <Invitation
+            token={invitation}
+            onDone={() => {
+              forgetInvitation();
+              setInvitation(undefined);
+            }}
+          />
         ) : session ? (
           <SignedIn />
         ) : (

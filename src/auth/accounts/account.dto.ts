@@ -20,7 +20,12 @@ export class UserDto {
   @ApiProperty(time) createdAt!: string;
 }
 
-export class UserPage extends PageOf(UserDto) {}
+export class ManagedUserDto extends UserDto {
+  @ApiProperty({ ...time, nullable: true, description: 'Set while wrong passwords or codes keep it locked.' })
+  lockedUntil!: string | null;
+}
+
+export class UserPage extends PageOf(ManagedUserDto) {}
 
 export function userView(user: User): UserDto {
   return {

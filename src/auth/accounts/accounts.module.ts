@@ -4,6 +4,7 @@ import { LimitsModule } from '../limits/limits.module.js';
 import { OtpModule } from '../otp/otp.module.js';
 import { PasswordsModule } from '../passwords/passwords.module.js';
 import { AccessTokens } from './access-tokens.js';
+import { AccountLocks } from './account-locks.js';
 import { AccountController } from './account.controller.js';
 import { AccountsSwitch } from './accounts-switch.js';
 import { EmailLookup } from './email-lookup.js';
@@ -26,6 +27,7 @@ import { Users } from './users.js';
   providers: [
     AccessTokens,
     AccountsSwitch,
+    AccountLocks,
     EmailLookup,
     PasswordChanges,
     PasswordLogin,

@@ -25,8 +25,7 @@ export class EmailLookup {
     const users = await this.prisma.user.findMany({ where: { emailKey: key }, orderBy: { id: 'asc' } });
     const spelled = (spelling: string): User | undefined => users.find(({ email }) => email === spelling);
     const user = spelled(lowerCaseEmail(typed)) ?? spelled(normalEmail(typed)) ?? users[0];
-    // They count apart, or logging in to one would wipe out the wrong guesses at another.
-    return { user, subject: user && user !== users[0] ? `${key} ${user.id}` : key };
+    return { user, subject: subjectOf(key, user?.id, users[0]?.id) };
   }
 
   /** The key to search by. First it gives theirs to the accounts that an earlier release stored without one. */
@@ -44,6 +43,11 @@ export class EmailLookup {
     }
     return emailKey(typed);
   }
+}
+
+/** Accounts that share an address count apart, or logging in to one would wipe out the wrong guesses at another. */
+export function subjectOf(key: string, userId: string | undefined, oldestId = userId): string {
+  return userId === oldestId ? key : `${key} ${userId}`;
 }
 
 /** Throws a 409. The lock lasts as long as the transaction, and stands in for a unique index. */

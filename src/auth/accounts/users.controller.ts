@@ -4,7 +4,7 @@ import { Access } from '../../http/access.js';
 import { IdParam } from '../../http/validation.js';
 import { CurrentActor, type Actor } from '../audit/audit-trail.js';
 import { UserQuery } from './account-requests.dto.js';
-import { UserDto, UserPage } from './account.dto.js';
+import { ManagedUserDto, UserPage } from './account.dto.js';
 import { Users } from './users.js';
 
 @ApiTags('Users')
@@ -23,8 +23,8 @@ export class UsersController {
   @Get(':id')
   @Access('admin')
   @ApiOperation({ summary: 'Get a user' })
-  @ApiOkResponse({ type: UserDto })
-  get(@IdParam() id: string): Promise<UserDto> {
+  @ApiOkResponse({ type: ManagedUserDto })
+  get(@IdParam() id: string): Promise<ManagedUserDto> {
     return this.users.get(id);
   }
 
@@ -32,8 +32,8 @@ export class UsersController {
   @Access('admin')
   @HttpCode(200)
   @ApiOperation({ summary: "Forget a user's wrong passwords and codes" })
-  @ApiOkResponse({ type: UserDto })
-  unlock(@IdParam() id: string, @CurrentActor() actor: Actor): Promise<UserDto> {
+  @ApiOkResponse({ type: ManagedUserDto })
+  unlock(@IdParam() id: string, @CurrentActor() actor: Actor): Promise<ManagedUserDto> {
     return this.users.unlock(id, actor);
   }
 

@@ -16,8 +16,9 @@ import { normalEmail } from '../passwords/email-address.js';
 import { Guesses } from '../passwords/guesses.js';
 import { assertStrongPassword } from '../passwords/password-rules.js';
 import { Passwords } from '../passwords/passwords.js';
+import { AccountLocks } from './account-locks.js';
 import type { SignUpDto, UserQuery } from './account-requests.dto.js';
-import { userView, type UserDto, type UserPage } from './account.dto.js';
+import { userView, type ManagedUserDto, type UserDto, type UserPage } from './account.dto.js';
 import { EMAIL_TAKEN, EmailLookup, reserveEmail } from './email-lookup.js';
 
 /** Creating accounts, and what an operator does with them. */
@@ -30,6 +31,7 @@ export class Users {
     private readonly limits: Limits,
     private readonly guesses: Guesses,
     private readonly checker: CodeChecker,
+    private readonly locks: AccountLocks,
     private readonly settings: Settings,
   ) {}
 
@@ -63,16 +65,17 @@ export class Users {
     const emailKey = query.email && (await this.emails.keyOf(query.email));
     const phone = this.e164(query.phone && restorePlus(query.phone));
     const where = { emailKey, phone, ...phoneSearch(query.q, this.settings.defaultCountry) };
-    return toPage(query, await this.prisma.user.findMany(pageArgs(query, where)), userView);
+    const users = await this.prisma.user.findMany(pageArgs(query, where));
+    return toPage(query, await this.locks.views(users), (view) => view);
   }
 
-  async get(id: string): Promise<UserDto> {
-    const user = await this.prisma.user.findUnique({ where: { id } });
+  async get(id: string): Promise<ManagedUserDto> {
+    const [user] = await this.locks.views(await this.prisma.user.findMany({ where: { id } }));
     if (!user) throw notFound('user');
-    return userView(user);
+    return user;
   }
 
-  async unlock(id: string, actor: Actor): Promise<UserDto> {
+  async unlock(id: string, actor: Actor): Promise<ManagedUserDto> {
     const user = await this.get(id);
     const sql = inTransaction(this.prisma);
     const { subject: ofEmail } = await this.emails.find(user.email);
@@ -81,7 +84,7 @@ export class Users {
       if (subject) await this.checker.unlock(sql, subject);
     }
     await audit(sql, 'user.unlocked', { ...actor, userId: id });
-    return user;
+    return this.get(id);
   }
 
   async delete(id: string, actor: Actor): Promise<void> {

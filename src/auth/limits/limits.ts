@@ -92,6 +92,16 @@ export class Limits {
     assertWithin(byKey, await sql.run(READ, { keys: JSON.stringify([...byKey.keys()]) }), 1);
   }
 
+  /** For each of these that is used up, the seconds until it has room again. */
+  async waits(sql: SqlRunner, limits: Limit[]): Promise<{ subject: string; seconds: number }[]> {
+    const byKey = this.byKey(limits);
+    const windows = await sql.run(READ, { keys: JSON.stringify([...byKey.keys()]) });
+    return windows.flatMap(({ key, hits, secondsLeft }) => {
+      const limit = byKey.get(key);
+      return limit && hits >= limit.max ? { subject: limit.subject, seconds: secondsLeft } : [];
+    });
+  }
+
   async refund(sql: SqlRunner, limit: Limit): Promise<void> {
     await sql.run(REFUND, { key: this.keyOf(limit) });
   }

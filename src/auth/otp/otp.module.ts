@@ -31,6 +31,6 @@ import { Verifications } from './verifications/verifications.js';
     PrefixBlocks,
     Verifications,
   ],
-  exports: [CodeChecker, CodeSender],
+  exports: [CodeChecker, CodeKeys, CodeSender],
 })
 export class OtpModule {}

@@ -83,6 +83,14 @@ export class Guesses {
     }
   }
 
+  /** Those of these accounts that take no guess for now. */
+  locks(subjects: string[]): Promise<{ subject: string; seconds: number }[]> {
+    return this.limits.waits(
+      this.sql,
+      subjects.flatMap((subject) => this.ofAccount(subject)),
+    );
+  }
+
   async forgive(sql: SqlRunner, subject: string): Promise<void> {
     for (const limit of this.ofAccount(subject)) await this.limits.clear(sql, limit);
   }

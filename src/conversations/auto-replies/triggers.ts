@@ -56,9 +56,11 @@ export function parseTriggers({
     if (key === '') return refuse('has a blank keyword');
     if (key.length > MAX_KEY_LENGTH) return refuse(`has "${keyword}", which is too long`);
     if (match === 'first_word' && keyword.split(WORD_BREAK).filter(Boolean).length > 1) {
-      return refuse(`has "${keyword}", which is more than the one word that first_word matches`);
+      return refuse(`has "${keyword}", which is more than one word, so it cannot match a text's first word`);
     }
     triggers.set(key, keyword);
   }
-  return triggers.size > 0 ? accept(triggers) : refuse('must have a keyword, unless fallback is true');
+  return triggers.size > 0
+    ? accept(triggers)
+    : refuse('must have a keyword, unless the rule is the fallback');
 }

@@ -241,6 +241,8 @@ it('works through Sinch with no SMS provider and no PUBLIC_URL, and blocks a pre
 }, 120_000);
 
 it("shows the sandbox's call on the virtual phone", async () => {
+  // The tests above have made this database live.
+  await app.sql('UPDATE installation SET live_since = NULL');
   await app.start({ SMS_PROVIDERS: 'sandbox', OTP_PROVIDER: 'sinch', ROLE: 'api' });
   const phone = newPhone();
   await send(phone, { channel: 'voice' }).expect(200);

@@ -31,6 +31,7 @@ declare module '@tanstack/react-query' {
   }
 }
 
+export const USUAL_REFRESH_MS = 30_000;
 export const UNREAD_KEY = ['conversations', 'unread'] as const;
 
 export const queries = new QueryClient({
@@ -39,7 +40,7 @@ export const queries = new QueryClient({
   defaultOptions: {
     queries: {
       // Not every change has an event, and the stream may be down.
-      refetchInterval: 30_000,
+      refetchInterval: USUAL_REFRESH_MS,
       networkMode: 'always',
       retry: (failures, error) =>
         failures < 2 && error instanceof TextgateError && (error.status === 0 || error.status >= 500),

@@ -1,6 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api } from '../api/client.js';
+import { explain } from '../api/wording.js';
 import { Button } from '../ui/button.js';
 import { TextField } from '../ui/fields.js';
 import { useForm } from '../ui/form.js';
@@ -28,7 +29,7 @@ export function Invitation({ token, onDone }: InvitationProps): ReactNode {
         <PasswordChoice invited={invited} token={token} onDone={onDone} />
       ) : error ? (
         <>
-          <Notice tone="bad">{error.message}</Notice>
+          <Notice tone="bad">{explain(error)}</Notice>
           <Button onClick={onDone}>Go to sign in</Button>
         </>
       ) : (

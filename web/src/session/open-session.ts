@@ -1,5 +1,7 @@
+import type { ReactNode } from 'react';
 import { api, type Schemas } from '../api/client.js';
 import { forgetSession, refresh } from '../api/queries.js';
+import { explain } from '../api/wording.js';
 import { forgetDrafts } from '../lib/drafts.js';
 
 export const LINK_FRAGMENT = /^#(sign-in|invite)=(.+)/;
@@ -7,19 +9,28 @@ export const LINK_FRAGMENT = /^#(sign-in|invite)=(.+)/;
 export interface Arrival {
   inviteToken?: string;
   /** What went wrong with the sandbox's link. */
-  linkError?: string;
+  linkError?: ReactNode;
 }
 
 /** Takes a token out of the address, and uses it up if it is the sandbox's. */
 export async function readLink(): Promise<Arrival> {
   const [, kind, token] = LINK_FRAGMENT.exec(location.hash) ?? [];
-  if (!token) return {};
-  history.replaceState(null, '', location.pathname + location.search);
+  if (!token) return { inviteToken: (history.state as Arrival | null)?.inviteToken };
+  // The state of this entry of the history outlives a reload, and is not shown or shared as the address is.
+  history.replaceState(
+    kind === 'invite' ? { inviteToken: token } : null,
+    '',
+    location.pathname + location.search,
+  );
   if (kind === 'invite') return { inviteToken: token };
   return api.session.createFromLink({ token }).then(
     () => ({}),
-    (error: Error) => ({ linkError: error.message }),
+    (error: Error) => ({ linkError: explain(error) }),
   );
+}
+
+export function forgetInvitation(): void {
+  history.replaceState({ ...(history.state as object), inviteToken: undefined }, '');
 }
 
 export async function signInWithKey(key: string): Promise<void> {

@@ -9,7 +9,7 @@ import { CodeField, PasswordField } from './credential-fields.js';
 import { Gate } from './gate.js';
 import { signInWithKey, signInWithPassword } from './open-session.js';
 
-export function SignIn({ reason }: { reason: string | undefined }): ReactNode {
+export function SignIn({ reason }: { reason: ReactNode }): ReactNode {
   const [tried, setTried] = useState(false);
   const [way, setWay] = useStored('sign-in', 'password');
   const withKey = way === 'key';

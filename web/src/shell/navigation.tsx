@@ -100,7 +100,15 @@ export function Navigation({ live }: { live: LiveState | undefined }): ReactNode
               {operator ? humanize(operator.role) : scopes.join(', ')} · v{version}
             </span>
           </div>
-          <Action look="quiet" icon="signOut" aria-label="Sign out" changes={[]} run={signOut} />
+          <Action
+            look="quiet"
+            icon="signOut"
+            aria-label="Sign out"
+            id="sign-out"
+            failed="You are still signed in."
+            changes={[]}
+            run={signOut}
+          />
         </div>
       </div>
     </>

@@ -28,6 +28,8 @@ interface RecordFormOptions<Row, Values, Body, Created> {
   changes: Topic[];
   /** Without it, a notice comes only if the form has been left by then. */
   done?: Done<Row | Created>;
+  /** Called even if the form has been left, for a secret that is shown only once. */
+  onCreated?: (created: Created) => void;
   /** Called only while the form is open, so that it cannot close or leave what the person has moved on to. */
   onSaved: (saved: Row | Created) => void;
 }
@@ -84,6 +86,7 @@ export function useRecordForm<
       await refresh(...changes);
       if (toast || !isOpen()) notify(toast ?? { text: `The ${noun} was saved` });
       if (isOpen()) onSaved(saved);
+      if (!record) options.onCreated?.(saved as Created);
       return true;
     },
   });

@@ -3,14 +3,15 @@ import { Link } from 'react-router';
 import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { useFilters } from '../../lib/filters.js';
-import { NONE } from '../../lib/format.js';
+import { NONE, shortTime } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
+import { Status } from '../../ui/badge.js';
 import { Search, Time } from '../../ui/controls.js';
 import { Card, Page } from '../../ui/page.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
 
-type User = Schemas['UserDto'];
+type User = Schemas['ManagedUserDto'];
 
 const COLUMNS: Column<User>[] = [
   {
@@ -29,6 +30,15 @@ const COLUMNS: Column<User>[] = [
     cell: ({ twoFactorEnabled }) => (twoFactorEnabled ? 'On' : 'Off'),
   },
   { title: 'Signed up', kind: 'minor', cell: ({ createdAt }) => <Time at={createdAt} /> },
+  {
+    title: 'Status',
+    cell: ({ lockedUntil }) =>
+      lockedUntil ? (
+        <span className="badge dotted bad">Locked until {shortTime(lockedUntil)}</span>
+      ) : (
+        <Status status="active" />
+      ),
+  },
   { title: 'Actions', kind: 'actions', cell: (user) => <Actions user={user} /> },
 ];
 
@@ -42,7 +52,8 @@ export function AccountsPage(): ReactNode {
     </Empty>
   ) : (
     <Empty icon="person" title="No accounts">
-      People who sign up through your app are listed here, once ACCOUNTS_ENABLED is set.
+      People who sign up through your app are listed here, once accounts are turned on in the server’s
+      settings.
     </Empty>
   );
   return (
@@ -77,9 +88,11 @@ function Actions({ user: { id, email } }: { user: User }): ReactNode {
           body: 'Its wrong passwords and codes are forgotten.',
           yes: 'Unlock the account',
         }}
+        id={`unlock/${id}`}
         run={() => api.users.unlock(id)}
+        failed={`${email} was not unlocked.`}
         done="Account unlocked"
-        changes={['codes']}
+        changes={['accounts', 'codes']}
       >
         Unlock
       </Action>{' '}
@@ -91,7 +104,9 @@ function Actions({ user: { id, email } }: { user: User }): ReactNode {
           yes: 'Delete the account',
           danger: true,
         }}
+        id={`delete/${id}`}
         run={() => api.users.del(id)}
+        failed={`${email} was not deleted.`}
         done="Account deleted"
         changes={['accounts']}
       >

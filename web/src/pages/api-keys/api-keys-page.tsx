@@ -1,16 +1,16 @@
 import { useState, type ReactNode } from 'react';
 import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
-import { refresh } from '../../api/queries.js';
 import { isoTime } from '../../lib/format.js';
 import type { Scope } from '../../session/session.js';
 import { Status, Tags } from '../../ui/badge.js';
 import { Button } from '../../ui/button.js';
 import { Time } from '../../ui/controls.js';
+import { useFeedback } from '../../ui/feedback.js';
 import { Checkboxes, TextField } from '../../ui/fields.js';
-import { FormDialog, useForm } from '../../ui/form.js';
+import { FormDialog } from '../../ui/form.js';
 import { Card, Page } from '../../ui/page.js';
-import { SecretDialog } from '../../ui/secret-dialog.js';
+import { useRecordForm } from '../../ui/record-form.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
 import { AppField, AppLink, useApps } from '../apps/app.js';
@@ -28,7 +28,7 @@ const SCOPES: Record<Scope, string> = {
 const COLUMNS: Column<ApiKey>[] = [
   {
     title: 'Name',
-    kind: 'wide',
+    kind: 'prose',
     cell: ({ name }) => (
       <strong>
         <bdi>{name}</bdi>
@@ -38,8 +38,20 @@ const COLUMNS: Column<ApiKey>[] = [
   { title: 'Key', kind: 'minor', cell: ({ prefix }) => prefix && <code>{prefix}…</code> },
   { title: 'App', kind: 'labelled', cell: ({ appId }) => (appId ? <AppLink id={appId} /> : 'All') },
   { title: 'Scopes', cell: ({ scopes }) => <Tags names={scopes} /> },
-  { title: 'Last used', kind: 'labelled', cell: ({ lastUsedAt }) => <Time at={lastUsedAt} /> },
-  { title: 'Status', cell: (key) => <Status status={statusOf(key)} /> },
+  { title: 'Last used', kind: 'minor', cell: ({ lastUsedAt }) => <Time at={lastUsedAt} /> },
+  {
+    title: 'Status',
+    cell: (key) => (
+      <>
+        <Status status={statusOf(key)} />
+        {key.expiresAt && !key.revokedAt && (
+          <p className="hint">
+            {statusOf(key) === 'expired' ? 'Expired' : 'Expires'} <Time at={key.expiresAt} />
+          </p>
+        )}
+      </>
+    ),
+  },
   // The key from the API_KEY setting has no prefix, and is changed there.
   {
     title: 'Actions',
@@ -94,22 +106,31 @@ function statusOf({ revokedAt, expiresAt }: ApiKey): string {
 }
 
 function NewKey({ appId = '', onClose }: { appId?: string; onClose: () => void }): ReactNode {
-  const [key, setKey] = useState<string>();
-  const form = useForm({
-    initial: { name: '', scopes: ['send', 'read'] as Scope[], appId, expiresAt: '' },
-    submit: async (values) => {
-      const body = { ...values, appId: values.appId || undefined, expiresAt: isoTime(values.expiresAt) };
-      setKey((await api.apiKeys.create(body)).key);
-      await refresh('api-keys');
-    },
+  const { showSecret } = useFeedback();
+  const form = useRecordForm({
+    noun: 'key',
+    record: undefined,
+    draftId: `new/${appId}`,
+    valuesOf: () => ({ name: '', scopes: ['send', 'read'] as Scope[], appId, expiresAt: '' }),
+    bodyOf: (values) => ({
+      ...values,
+      appId: values.appId || undefined,
+      expiresAt: isoTime(values.expiresAt),
+    }),
+    create: api.apiKeys.create,
+    onCreated: ({ key }) =>
+      showSecret({
+        label: 'API key',
+        value: key,
+        children: (
+          <>
+            Send it as <code>Authorization: Bearer …</code>, or sign in here with it.
+          </>
+        ),
+      }),
+    changes: ['api-keys'],
+    onSaved: onClose,
   });
-  if (key) {
-    return (
-      <SecretDialog label="API key" value={key} onClose={onClose}>
-        Send it as <code>Authorization: Bearer …</code>, or sign in here with it.
-      </SecretDialog>
-    );
-  }
   return (
     <FormDialog title="New API key" form={form} submitLabel="Create key" onClose={onClose}>
       <TextField label="Name" placeholder="Booking app" required {...form.bind('name')} />

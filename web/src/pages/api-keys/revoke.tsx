@@ -2,6 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { api, type Schemas } from '../../api/client.js';
 import { plural } from '../../lib/format.js';
+import { useIsOpen } from '../../lib/open.js';
 import { useSession } from '../../session/session.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
@@ -11,10 +12,13 @@ import { Loaded } from '../../ui/states.js';
 type ApiKey = Schemas['ApiKeyDto'];
 type WaitingWork = Schemas['WaitingWorkDto'];
 
+const LIST = new Intl.ListFormat('en');
+
 /** Revokes a key, and offers to cancel what it left waiting. */
 export function Revoke({ apiKey }: { apiKey: ApiKey }): ReactNode {
   const { id, name, revokedAt } = apiKey;
   const [showsWork, setShowsWork] = useState(false);
+  const isOpen = useIsOpen();
   const own = useSession().keyId === id;
   const body = `Whatever uses it stops working at once, and this cannot be undone.${own ? ' You signed in with this key, so you will be signed out.' : ''}`;
   return (
@@ -27,8 +31,17 @@ export function Revoke({ apiKey }: { apiKey: ApiKey }): ReactNode {
         <Action
           small
           ask={{ title: `Revoke “${name}”?`, body, yes: 'Revoke the key', danger: true }}
-          run={async () => setShowsWork(listed((await api.apiKeys.revoke(id)).waiting).length > 0)}
-          done="Key revoked"
+          id={`revoke/${id}`}
+          run={() => api.apiKeys.revoke(id)}
+          done={({ waiting }) => {
+            const work = listed(waiting);
+            if (work.length === 0) return 'Key revoked';
+            if (!isOpen())
+              return { tone: 'warn', text: `“${name}” is revoked. Still to go out: ${LIST.format(work)}.` };
+            setShowsWork(true);
+            return 'Key revoked';
+          }}
+          failed={`“${name}” was not revoked.`}
           changes={[own ? 'session' : 'api-keys']}
         >
           Revoke
@@ -64,7 +77,7 @@ function WaitingWorkDialog({
           {() =>
             work.length === 0
               ? 'Nothing that it made is still waiting.'
-              : `Still to go out: ${new Intl.ListFormat('en').format(work)}. Canceling stops the messages and campaigns for good, and pauses the schedules.`
+              : `Still to go out: ${LIST.format(work)}. Canceling stops the messages and campaigns for good, and pauses the schedules.`
           }
         </Loaded>
       </div>
@@ -75,8 +88,9 @@ function WaitingWorkDialog({
         {work.length > 0 && (
           <Action
             look="danger"
-            run={() => api.apiKeys.cancelWaiting(id).then(onClose)}
-            done="Its waiting work is canceled"
+            id={`cancel-waiting/${id}`}
+            run={() => api.apiKeys.cancelWaiting(id).finally(onClose)}
+            done={(stopped) => `Stopped: ${LIST.format(listed(stopped)) || 'nothing was left'}`}
             changes={['api-keys', 'messages', 'batches', 'schedules']}
           >
             Cancel them

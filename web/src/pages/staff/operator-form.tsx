@@ -1,10 +1,12 @@
 import type { ReactNode } from 'react';
+import { BASE_PATH } from '../../api/base.js';
 import { api, type Schemas } from '../../api/client.js';
-import { refresh } from '../../api/queries.js';
-import { humanize } from '../../lib/format.js';
+import { fullTime, humanize } from '../../lib/format.js';
 import type { Operator, Role } from '../../session/session.js';
+import { useFeedback } from '../../ui/feedback.js';
 import { SelectField, TextField } from '../../ui/fields.js';
-import { FormDialog, useForm } from '../../ui/form.js';
+import { FormDialog } from '../../ui/form.js';
+import { useRecordForm } from '../../ui/record-form.js';
 
 export const ROLES: Record<Role, string> = {
   viewer: 'Reads everything but the administration, and changes nothing.',
@@ -16,21 +18,37 @@ export const ROLES: Record<Role, string> = {
 interface OperatorFormProps {
   /** Undefined invites someone. */
   operator: Operator | undefined;
-  onInvited: (invited: Schemas['InvitedOperatorDto']) => void;
   onClose: () => void;
 }
 
-export function OperatorForm({ operator, onInvited, onClose }: OperatorFormProps): ReactNode {
-  const form = useForm<Record<'name' | 'email' | 'role', string>>({
-    initial: { name: operator?.name ?? '', email: operator?.email ?? '', role: operator?.role ?? 'agent' },
-    submit: async (values) => {
-      const body = { ...values, role: values.role as Role };
-      if (operator) await api.operators.update(operator.id, body);
-      else onInvited(await api.operators.invite(body));
-      onClose();
-      await refresh('session');
-      await refresh('operators');
-    },
+export function useShowLink(): (invited: Schemas['InvitedOperatorDto']) => void {
+  const { showSecret } = useFeedback();
+  return ({ name, inviteToken, inviteExpiresAt }) =>
+    showSecret({
+      label: 'link',
+      // PUBLIC_URL may let only the providers' calls through, while this address is known to work.
+      value: `${location.origin}${BASE_PATH}/#invite=${inviteToken}`,
+      children: `Give it to ${name}, who chooses a password with it. It works once, until ${fullTime(inviteExpiresAt ?? '')}. No mail is sent.`,
+    });
+}
+
+export function OperatorForm({ operator, onClose }: OperatorFormProps): ReactNode {
+  const showLink = useShowLink();
+  const form = useRecordForm({
+    noun: 'person',
+    record: operator,
+    valuesOf: (record): Record<'name' | 'email' | 'role', string> => ({
+      name: record?.name ?? '',
+      email: record?.email ?? '',
+      role: record?.role ?? 'agent',
+    }),
+    bodyOf: (values) => ({ ...values, role: values.role as Role }),
+    read: ({ id }, options) => api.operators.retrieve(id, options),
+    update: ({ id }, changes, options) => api.operators.update(id, changes, options),
+    create: api.operators.invite,
+    onCreated: showLink,
+    changes: ['operators', 'session'],
+    onSaved: onClose,
   });
   return (
     <FormDialog

@@ -40,7 +40,13 @@ const COLUMNS: Column<Schemas['OwnSessionDto']>[] = [
       current ? (
         <span className="badge good">This browser</span>
       ) : (
-        <Action small run={() => api.profile.endSession(id)} changes={['session']}>
+        <Action
+          small
+          id={`end/${id}`}
+          failed="That browser was not signed out."
+          run={() => api.profile.endSession(id)}
+          changes={['session']}
+        >
           End
         </Action>
       ),
@@ -53,6 +59,7 @@ export function OwnSessions(): ReactNode {
     <Action
       small
       ask={{ title: 'Sign out everywhere?', body: 'This browser is signed out too.', yes: 'Sign out' }}
+      id="sign-out-everywhere"
       run={() => api.profile.endAllSessions().then(leave)}
       changes={[]}
     >

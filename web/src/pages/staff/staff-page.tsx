@@ -1,28 +1,25 @@
 import { useState, type ReactNode } from 'react';
-import { BASE_PATH } from '../../api/base.js';
 import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
-import { fullTime, humanize } from '../../lib/format.js';
+import { withVersion } from '../../api/versions.js';
+import { humanize } from '../../lib/format.js';
 import { useSession, type Operator } from '../../session/session.js';
 import { Action } from '../../ui/action.js';
 import { Status } from '../../ui/badge.js';
 import { Button } from '../../ui/button.js';
 import { Time } from '../../ui/controls.js';
 import { Card, Page } from '../../ui/page.js';
-import { SecretDialog } from '../../ui/secret-dialog.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
-import { OperatorForm } from './operator-form.js';
-
-type Invited = Schemas['InvitedOperatorDto'];
+import { OperatorForm, useShowLink } from './operator-form.js';
 
 export function StaffPage(): ReactNode {
   const pages = usePages(['operators'], (query) => api.operators.list(query));
   const [editing, setEditing] = useState<Operator | 'new'>();
-  const [invited, setInvited] = useState<Invited>();
   const columns: Column<Operator>[] = [
     {
       title: 'Name',
+      kind: 'prose',
       cell: ({ name }) => (
         <strong>
           <bdi>{name}</bdi>
@@ -37,9 +34,7 @@ export function StaffPage(): ReactNode {
     {
       title: 'Actions',
       kind: 'actions',
-      cell: (operator) => (
-        <Actions operator={operator} onEdit={() => setEditing(operator)} onLink={setInvited} />
-      ),
+      cell: (operator) => <Actions operator={operator} onEdit={() => setEditing(operator)} />,
     },
   ];
   const invite = (
@@ -69,20 +64,8 @@ export function StaffPage(): ReactNode {
       {editing && (
         <OperatorForm
           operator={editing === 'new' ? undefined : editing}
-          onInvited={setInvited}
           onClose={() => setEditing(undefined)}
         />
-      )}
-      {invited && (
-        // PUBLIC_URL may let only the providers' calls through, while this address is known to work.
-        <SecretDialog
-          label="link"
-          value={`${location.origin}${BASE_PATH}/#invite=${invited.inviteToken}`}
-          onClose={() => setInvited(undefined)}
-        >
-          Give it to {invited.name}, who chooses a password with it. It works once, until{' '}
-          {fullTime(invited.inviteExpiresAt ?? '')}. No mail is sent.
-        </SecretDialog>
       )}
     </Page>
   );
@@ -92,13 +75,20 @@ function statusOf({ status, inviteExpiresAt }: Operator): string {
   return inviteExpiresAt && Date.parse(inviteExpiresAt) <= Date.now() ? 'expired' : status;
 }
 
-interface ActionsProps {
-  operator: Operator;
-  onEdit: () => void;
-  onLink: (invited: Invited) => void;
+/** Refuses if the person has joined, or been reset, since their row was shown: that is not what was asked for. */
+async function resetAsShown({ id, name, status }: Operator): Promise<Schemas['InvitedOperatorDto']> {
+  const { record, ifMatch } = await withVersion((options) => api.operators.retrieve(id, options));
+  if (record.status === status) return api.operators.reset(id, { ifMatch });
+  throw new Error(
+    status === 'invited'
+      ? `${name} has just joined, and keeps their password.`
+      : `Someone has just reset ${name}.`,
+  );
 }
 
-function Actions({ operator: { id, name, status }, onEdit, onLink }: ActionsProps): ReactNode {
+function Actions({ operator, onEdit }: { operator: Operator; onEdit: () => void }): ReactNode {
+  const { id, name, status } = operator;
+  const showLink = useShowLink();
   const own = useSession().operator?.id === id;
   const reset = {
     title: `Reset ${name}?`,
@@ -118,7 +108,9 @@ function Actions({ operator: { id, name, status }, onEdit, onLink }: ActionsProp
         <Action
           small
           ask={status === 'active' ? reset : undefined}
-          run={() => api.operators.reset(id).then(onLink)}
+          id={`reset/${id}`}
+          run={() => resetAsShown(operator).then(showLink)}
+          failed="No new link was made."
           changes={['operators']}
         >
           {status === 'active' ? 'Reset' : 'New link'}
@@ -130,7 +122,9 @@ function Actions({ operator: { id, name, status }, onEdit, onLink }: ActionsProp
       <Action
         small
         ask={removal}
+        id={`delete/${id}`}
         run={() => api.operators.del(id)}
+        failed={`${name} was not removed.`}
         done={`${name} was removed`}
         changes={[own ? 'session' : 'operators']}
       >
