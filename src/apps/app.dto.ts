@@ -52,6 +52,22 @@ export class AppUsageDto {
   @ApiProperty({ type: 'integer' }) month!: number;
 }
 
+export class LimitDto {
+  @ApiProperty({ type: String, nullable: true, description: "Null for the installation's limit." })
+  appId!: string | null;
+  @ApiProperty({ type: String, nullable: true }) appName!: string | null;
+  @ApiProperty({ enum: ['day', 'month'] }) period!: 'day' | 'month';
+  @ApiProperty({ type: 'integer', description: 'In segments.' }) limit!: number;
+  @ApiProperty({ type: 'integer' }) used!: number;
+  @ApiProperty({ format: 'date-time' }) resetsAt!: string;
+  @ApiProperty({
+    description: 'It is used up, or has too little room for a text that it refused or holds back.',
+  })
+  reached!: boolean;
+  @ApiProperty({ type: 'integer', description: 'Requests that it has refused in this period.' })
+  refused!: number;
+}
+
 export class AppDto {
   @ApiProperty({ format: 'uuid' }) id!: string;
   @ApiProperty() name!: string;
@@ -61,6 +77,7 @@ export class AppDto {
   @ApiProperty() paused!: boolean;
   @ApiProperty({ description: 'Segments that left, or may have, by the days of `TIME_ZONE`.' })
   usage!: AppUsageDto;
+  @ApiProperty({ type: [LimitDto], description: 'How each of its own limits stands.' }) limits!: LimitDto[];
   @ApiProperty({ format: 'date-time' }) createdAt!: string;
   @ApiProperty({ format: 'date-time' }) updatedAt!: string;
 }

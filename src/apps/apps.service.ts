@@ -10,6 +10,7 @@ import { WakeUps } from '../queue/wake-ups.js';
 import { APP_LEASE_MS } from './app-directory.js';
 import type { AppCreateDto, AppDto, AppPage, AppUpdateDto } from './app.dto.js';
 import { LOCK_LIMIT } from './apps.sql.js';
+import { LimitStatus } from './limit-status.js';
 import { SpendingLimits } from './spending-limits.js';
 
 /** Runs in the transaction that makes the change. */
@@ -20,6 +21,7 @@ export class AppsService {
   constructor(
     private readonly prisma: PrismaService,
     private readonly limits: SpendingLimits,
+    private readonly limitStatus: LimitStatus,
     private readonly wakeUps: WakeUps,
   ) {}
 
@@ -65,7 +67,8 @@ export class AppsService {
   }
 
   private async views(rows: App[]): Promise<AppDto[]> {
-    const usage = await this.limits.usage(rows.map(({ id }) => id));
+    const ids = rows.map(({ id }) => id);
+    const [usage, limits] = await Promise.all([this.limits.usage(ids), this.limitStatus.ofApps(ids)]);
     return rows.map((row) => ({
       id: row.id,
       name: row.name,
@@ -74,6 +77,7 @@ export class AppsService {
       allowedCountries: shownCountries(row),
       paused: row.paused,
       usage: { today: usage.get(row.id)?.day ?? 0, month: usage.get(row.id)?.month ?? 0 },
+      limits: limits.filter(({ appId }) => appId === row.id),
       createdAt: row.createdAt.toISOString(),
       updatedAt: row.updatedAt.toISOString(),
     }));

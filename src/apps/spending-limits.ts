@@ -6,6 +6,7 @@ import { Sql, type SqlRunner } from '../database/sql.js';
 import { Problem, tooManyRequests } from '../http/problem.js';
 import { AppDirectory } from './app-directory.js';
 import { HOLD_APP, LIMITED_APPS, LOCK_LIMIT, READ_APPS, USED, type AppRules } from './apps.sql.js';
+import { RefusalCounts } from './refusal-counts.js';
 
 type Period = 'day' | 'month';
 type Limited = Pick<AppRules, 'id' | 'name' | 'dailyLimit' | 'monthlyLimit'>;
@@ -53,6 +54,7 @@ export class SpendingLimits {
   constructor(
     private readonly sql: Sql,
     private readonly apps: AppDirectory,
+    private readonly refusals: RefusalCounts,
     private readonly settings: Settings,
   ) {
     const { dailyLimit = null, monthlyLimit = null } = settings.ops;
@@ -73,6 +75,7 @@ export class SpendingLimits {
       .filter((allowance) => roomIn(allowance) < segments)
       .sort((a, b) => +b.resetsAt - +a.resetsAt);
     if (!full) return;
+    await this.refusals.add({ appId, reason: reasonOf(full), period: full.period, segments });
     const state =
       roomIn(full) === 0 ? 'is used up' : `has room for ${roomIn(full)}, and this needs ${segments}`;
     const detail = `${nameOf(full)} ${state}. It starts again at ${full.resetsAt.toISOString()}.`;
@@ -86,8 +89,9 @@ export class SpendingLimits {
 
   async assertNotPaused(appId: string | undefined): Promise<AppRules | undefined> {
     const app = await this.apps.rulesOf(appId);
-    if (app?.paused) throw new Problem(403, 'app_paused', 'This app is paused, and sends nothing for now.');
-    return app;
+    if (!app?.paused) return app;
+    await this.refusals.add({ appId, reason: 'app_paused' });
+    throw new Problem(403, 'app_paused', 'This app is paused, and sends nothing for now.');
   }
 
   /** Whether the app's messages could be held back, so that none may leave but by a claim. */
@@ -161,6 +165,10 @@ export class SpendingLimits {
     return new Map(rows.map((row) => [row.owner, row]));
   }
 
+  startOf(period: Period, at: Date): DateTime {
+    return DateTime.fromJSDate(at, { zone: this.settings.ops.timeZone }).startOf(period);
+  }
+
   private async read(sql: SqlRunner, owners: Limited[], at: Date, queuedOf?: string): Promise<Allowance[]> {
     const usage = await this.usage(
       owners.map(({ id }) => id),
@@ -177,10 +185,6 @@ export class SpendingLimits {
         return { ...owner, period, limit, used: usage.get(id)?.[period] ?? 0, resetsAt };
       }),
     );
-  }
-
-  private startOf(period: Period, at: Date): DateTime {
-    return DateTime.fromJSDate(at, { zone: this.settings.ops.timeZone }).startOf(period);
   }
 }
 

@@ -5,7 +5,7 @@ import { PrismaService } from '../prisma/prisma.service.js';
 import { needsOperator } from '../providers/provider-holds.js';
 import { ProviderRegistry } from '../providers/provider-registry.js';
 import type { ProviderStatusDto } from './provider-status.dto.js';
-import { volumeOf, type StatusTally } from './volume.js';
+import { TALLY_SUMS, volumeOf, type StatusTally } from './volume.js';
 
 @Injectable()
 export class ProviderStatus {
@@ -20,7 +20,7 @@ export class ProviderStatus {
     const [states, tallies] = await Promise.all([
       this.prisma.providerState.findMany(),
       this.prisma.$queryRaw<(StatusTally & { provider: string })[]>`
-        SELECT provider, status::text, sum(messages)::int AS messages, sum(segments)::int AS segments
+        SELECT provider, ${TALLY_SUMS}
         FROM hourly_totals WHERE hour > now() - interval '24 hours' GROUP BY 1, 2`,
     ]);
     return this.registry.all.map(({ name, rate, mmsRate, countries, adapter }) => {

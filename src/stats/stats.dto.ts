@@ -1,5 +1,7 @@
 import { ApiProperty } from '@nestjs/swagger';
+import { LimitDto } from '../apps/app.dto.js';
 import { AppFilterField } from '../apps/origin.js';
+import { REFUSAL_REASONS, type RefusalReason } from '../apps/refusal-counts.js';
 import type { MessageStatus } from '../generated/prisma/enums.js';
 import { ChoiceField, TextField, TimeField } from '../http/fields.js';
 import { PriceDto } from '../messaging/message.dto.js';
@@ -47,6 +49,12 @@ export class VolumeDto {
     description: 'delivered / (delivered + failed), from 0 to 1.',
   })
   deliveryRate!: number | null;
+  @ApiProperty({ type: 'integer' }) expired!: number;
+  @ApiProperty({ type: 'integer', description: 'Requests that made no message, so `outbound` lacks them.' })
+  refused!: number;
+  @ApiProperty({ type: 'integer', description: 'failed + expired + refused.' }) lost!: number;
+  @ApiProperty({ type: Number, nullable: true, description: 'delivered / (delivered + lost), from 0 to 1.' })
+  arrivalRate!: number | null;
 }
 
 export class VolumePointDto extends VolumeDto {
@@ -56,6 +64,11 @@ export class VolumePointDto extends VolumeDto {
 export class FailureCauseDto {
   @ApiProperty() code!: string;
   @ApiProperty() message!: string;
+  @ApiProperty({ type: 'integer' }) count!: number;
+}
+
+export class RefusalCountDto {
+  @ApiProperty({ type: String, enum: REFUSAL_REASONS }) reason!: RefusalReason;
   @ApiProperty({ type: 'integer' }) count!: number;
 }
 
@@ -89,5 +102,11 @@ export class StatsDto extends BacklogDto {
   @ApiProperty({ type: [VolumePointDto], description: 'By when messages were created, oldest first.' })
   series!: VolumePointDto[];
   @ApiProperty({ type: [FailureCauseDto], description: 'The commonest first.' }) failures!: FailureCauseDto[];
+  @ApiProperty({ type: [RefusalCountDto], description: 'The commonest first.' }) refusals!: RefusalCountDto[];
+  @ApiProperty({
+    type: [LimitDto],
+    description: "Now, whatever the period. One app's statistics have only that app's limits.",
+  })
+  limits!: LimitDto[];
   @ApiProperty({ type: [PriceDto], description: 'As far as providers report prices.' }) spend!: PriceDto[];
 }

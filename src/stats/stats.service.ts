@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DateTime } from 'luxon';
+import { LimitStatus } from '../apps/limit-status.js';
 import { appToShow } from '../database/app-scope.js';
 import { invalidField, valueOf } from '../http/problem.js';
 import type { PriceDto } from '../messaging/message.dto.js';
@@ -7,13 +8,17 @@ import { PrismaService } from '../prisma/prisma.service.js';
 import { messageError, type ErrorCode } from '../providers/message-error.js';
 import { parseTime, parseTimeZone } from '../sms/times.js';
 import { Backlog, ofApp } from './backlog.js';
-import type { FailureCauseDto, Interval, StatsDto, StatsQuery } from './stats.dto.js';
-import { hasFailed, volumeOf, type StatusTally } from './volume.js';
+import type { FailureCauseDto, Interval, RefusalCountDto, StatsDto, StatsQuery } from './stats.dto.js';
+import { hasFailed, TALLY_SUMS, volumeOf, type StatusTally } from './volume.js';
 
 interface Tally extends StatusTally {
   /** The interval that it falls in, from 1. */
   point: number;
   errorCode: ErrorCode | '';
+}
+
+interface RefusalTally extends RefusalCountDto {
+  point: number;
 }
 
 const HOUR_MS = 3_600_000;
@@ -25,22 +30,27 @@ export class StatsService {
   constructor(
     private readonly prisma: PrismaService,
     private readonly backlog: Backlog,
+    private readonly limitStatus: LimitStatus,
   ) {}
 
   async read(query: StatsQuery): Promise<StatsDto> {
     const { starts, since, until, interval } = readPeriod(query);
     const appId = appToShow(query.appId);
-    const [tallies, spend, backlog] = await Promise.all([
+    const [tallies, refusals, spend, backlog, limits] = await Promise.all([
       this.prisma.$queryRaw<Tally[]>`
-        SELECT width_bucket(hour, ${starts}::timestamptz[]) AS point, status::text, error_code AS "errorCode",
-          sum(messages)::int AS messages, sum(segments)::int AS segments
+        SELECT width_bucket(hour, ${starts}::timestamptz[]) AS point, error_code AS "errorCode", ${TALLY_SUMS}
         FROM hourly_totals WHERE hour >= ${since} AND hour < ${until} AND ${ofApp(appId)}
         GROUP BY 1, 2, 3 HAVING sum(messages) <> 0`,
+      this.prisma.$queryRaw<RefusalTally[]>`
+        SELECT width_bucket(starts_at, ${starts}::timestamptz[]) AS point, reason, sum(requests)::int AS count
+        FROM refusal_counts
+        WHERE starts_at >= ${since} AND date_bin('1 hour', starts_at, 'epoch') < ${until} AND ${ofApp(appId)} GROUP BY 1, 2`,
       this.prisma.$queryRaw<PriceDto[]>`
         SELECT trim_scale(sum(amount))::text AS amount, currency
         FROM hourly_totals WHERE hour >= ${since} AND hour < ${until} AND ${ofApp(appId)} AND currency <> ''
         GROUP BY currency ORDER BY currency`,
       this.backlog.read(appId),
+      appId ? this.limitStatus.ofApps([appId]) : this.limitStatus.all(),
     ]);
     const counts: StatsDto['counts'] = {};
     const points = starts.map((): Tally[] => []);
@@ -52,10 +62,15 @@ export class StatsService {
       since: since.toISOString(),
       until: until.toISOString(),
       interval,
-      totals: volumeOf(tallies),
+      totals: volumeOf(tallies, sumOf(refusals)),
       counts,
-      series: starts.map((at, index) => ({ at, ...volumeOf(points[index] ?? []) })),
+      series: starts.map((at, index) => ({
+        at,
+        ...volumeOf(points[index] ?? [], sumOf(refusals.filter(({ point }) => point === index + 1))),
+      })),
       failures: failureCauses(tallies),
+      refusals: refusalCauses(refusals),
+      limits,
       spend,
       ...backlog,
     };
@@ -93,4 +108,14 @@ function failureCauses(tallies: Tally[]): FailureCauseDto[] {
   return [...counts]
     .map(([code, count]) => ({ code, message: messageError(code).message, count }))
     .sort((a, b) => b.count - a.count || a.code.localeCompare(b.code));
+}
+
+function refusalCauses(refusals: RefusalTally[]): RefusalCountDto[] {
+  return [...new Set(refusals.map(({ reason }) => reason))]
+    .map((reason) => ({ reason, count: sumOf(refusals.filter((each) => each.reason === reason)) }))
+    .sort((a, b) => b.count - a.count);
+}
+
+function sumOf(refusals: RefusalTally[]): number {
+  return refusals.reduce((sum, { count }) => sum + count, 0);
 }

@@ -1,6 +1,7 @@
 import { MAGIC_NUMBERS } from '../../src/sandbox/magic-numbers.js';
 import { API_KEY, newPhone } from '../support/client.js';
 import { useStack } from '../support/stack.js';
+import { until } from '../support/until.js';
 
 const app = useStack();
 let spent = 0;
@@ -78,6 +79,19 @@ it('serves metrics, only with a key', async () => {
       'textgate_provider_up{provider="plivo"} 1',
     ]),
   );
+});
+
+it('counts the same segments as the usage report, with a text that the provider took and then refused', async () => {
+  app.plivo.script = () => ({ receipts: ['opted_out'] });
+  await app.untilStatus((await app.send({ text: 'a'.repeat(161) })).id, 'suppressed');
+  const since = new Date(Date.now() - 86_400_000).toISOString();
+  const segments = async () => [
+    (await app.get('/stats')).body.totals.segments,
+    (await app.get('/usage').query({ since })).body.total.segments,
+  ];
+  expect(await segments()).toEqual([7, 7]);
+  await until(async () => (await app.sql('SELECT FROM tally_deltas')).length === 0);
+  expect(await segments()).toEqual([7, 7]);
 });
 
 it('gives the age of the oldest due message in its own lane', async () => {

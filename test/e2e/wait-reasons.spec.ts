@@ -113,6 +113,7 @@ it('names an outage, and so does every code that expires in it', async () => {
     );
     return codes.map(({ id }) => id);
   });
+  expect((await app.api.all('/verifications'))[0].delivery.waitingFor.reason).toBe('provider_down');
   await expire(ids);
   for (const id of ids) {
     expect((await app.api.untilStatus(id, 'expired')).error).toMatchObject({
@@ -120,6 +121,13 @@ it('names an outage, and so does every code that expires in it', async () => {
       message: expect.stringContaining('out of credit'),
     });
   }
+  expect((await app.api.get('/stats')).body.totals).toMatchObject({
+    failed: 0,
+    expired: 9,
+    lost: 9,
+    arrivalRate: 0,
+  });
+  expect((await app.api.get('/verifications/countries')).body.data).toMatchObject([{ sent: 9, lost: 9 }]);
   admin.plivo.script = undefined;
   await admin.sql('UPDATE provider_states SET held_since = NULL, probe_at = NULL');
 });

@@ -1,8 +1,10 @@
 import { once } from 'node:events';
-import { createServer, type IncomingHttpHeaders } from 'node:http';
+import { createServer, type IncomingHttpHeaders, type RequestListener, type Server } from 'node:http';
+import { createServer as createHttpsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { WebSocket, type ClientOptions } from 'ws';
+import type { Certificate } from './certificates.js';
 import { API_KEY, type Client } from './client.js';
 import { checkFrame, checkWebhook } from './conformance/mismatches.js';
 import type { Stack } from './stack.js';
@@ -62,13 +64,19 @@ export interface Call {
 
 type Answer = number | [status: number, headers: Record<string, string>];
 
-/** A webhook receiver on loopback. */
+/** A webhook receiver on loopback. With a certificate, it speaks HTTPS. */
 export class Receiver {
   readonly calls: Call[] = [];
   answer: (call: Call) => Answer | Promise<Answer> = () => 204;
   port = 0;
 
-  private readonly server = createServer(async (request, response) => {
+  private readonly server: Server;
+
+  constructor(private readonly certificate?: Certificate) {
+    this.server = certificate ? createHttpsServer(certificate, this.receive) : createServer(this.receive);
+  }
+
+  private readonly receive: RequestListener = async (request, response) => {
     const body = await text(request).catch(() => undefined);
     if (body === undefined) return;
     const headers = request.headers as Call['headers'];
@@ -79,10 +87,10 @@ export class Receiver {
     response
       .writeHead(...(Array.isArray(answer) ? answer : ([answer, {}] as [number, Record<string, string>])))
       .end();
-  });
+  };
 
   get url(): string {
-    return `http://127.0.0.1:${this.port}/hook`;
+    return `${this.certificate ? 'https' : 'http'}://127.0.0.1:${this.port}/hook`;
   }
 
   async start(): Promise<this> {
@@ -104,8 +112,8 @@ export class Receiver {
 export const hang = () => new Promise<never>(() => {});
 
 /** Makes receivers that are closed after each test. */
-export function useReceivers(): () => Promise<Receiver> {
+export function useReceivers(): (certificate?: Certificate) => Promise<Receiver> {
   const receivers: Receiver[] = [];
   afterEach(() => receivers.splice(0).forEach((receiver) => receiver.close()));
-  return () => receivers[receivers.push(new Receiver()) - 1]!.start();
+  return (certificate) => receivers[receivers.push(new Receiver(certificate)) - 1]!.start();
 }

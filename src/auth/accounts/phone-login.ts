@@ -15,6 +15,8 @@ import { inEvenTime } from './even-time.js';
 import { Sessions } from './sessions.js';
 import { credentialsStamp, lockCodeOwner } from './user-rows.js';
 
+const PURPOSE = 'account/login';
+
 /** Passwordless login. A number without an account gets a decoy, and so the same answers and limits. */
 @Injectable()
 export class PhoneLogin {
@@ -29,7 +31,12 @@ export class PhoneLogin {
 
   start({ phone, locale }: PhoneLoginDto, ip: string): Promise<CodeSentDto> {
     return inEvenTime(async () => {
-      const slot = await this.slot(phone, ip);
+      const { e164 } = await this.sender.readPhone(phone, {
+        purpose: PURPOSE,
+        asker: 'stranger',
+        actor: { ip },
+      });
+      const slot = await this.slot(e164, ip);
       const request: CodeRequest = { ...slot, asker: 'stranger', locale, decoy: !slot.actor.userId };
       return this.sender.send(request).catch((error: unknown) => {
         // Only a real text meets this limit, so its refusal would show that there is an account.
@@ -57,6 +64,6 @@ export class PhoneLogin {
     const phone = valueOf('phone', parsePhone(typed, this.settings.defaultCountry));
     const user = await this.prisma.user.findUnique({ where: { phone: phone.e164 } });
     const boundTo = user ? credentialsStamp(user) : undefined;
-    return { purpose: 'account/login', phone, boundTo, actor: { userId: user?.id, ip } };
+    return { purpose: PURPOSE, phone, boundTo, actor: { userId: user?.id, ip } };
   }
 }

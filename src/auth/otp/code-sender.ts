@@ -1,16 +1,18 @@
 import { randomInt } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Counter } from 'prom-client';
+import { RefusalCounts } from '../../apps/refusal-counts.js';
 import { SpendingLimits } from '../../apps/spending-limits.js';
 import type { CodeSettings } from '../../config/auth.settings.js';
 import { Settings } from '../../config/settings.js';
-import { Problem } from '../../http/problem.js';
+import { invalidField, Problem } from '../../http/problem.js';
 import { MessageStore } from '../../messaging/message-store.js';
 import type { NewMessage } from '../../messaging/new-message.js';
 import { Sql, type SqlRunner } from '../../database/sql.js';
 import { RightOfWay } from '../../queue/right-of-way.js';
 import { Sweeps } from '../../queue/sweeps.js';
 import { WakeUps } from '../../queue/wake-ups.js';
+import { parsePhone, type Phone } from '../../sms/phone.js';
 import { Metrics } from '../../telemetry/metrics.js';
 import { deleteExpired } from '../limits/expiry-sweep.js';
 import { HOUR_SECONDS, Limits, tryLater, type Limit } from '../limits/limits.js';
@@ -24,10 +26,13 @@ import { LOCK_OR_CREATE_SLOT, READ_SLOT, REPLACE_CODE, type CodeTimes, type Slot
 import type { CodeSentDto } from './otp.dto.js';
 import { PrefixBlocks } from './prefix-blocks.js';
 import { ADD_SAMPLES, type Samples } from './prefix-blocks.sql.js';
+import { recordedDigits } from './verifications/unread-numbers.js';
 import type { ACCEPTED } from './verifications/verification.dto.js';
 import { RECORD_REQUEST, recordsOf } from './verifications/verifications.sql.js';
 
 const MAX_STRANGERS_REFUSALS_A_MINUTE = 60;
+/** The person already has a code when a resend is too soon, and a pause counts its own refusals. */
+const NOT_COUNTED = ['resend_too_soon', 'app_paused'];
 const NO_SAMPLES: Samples = { phoneKey: '', prefixes: [], messageId: null };
 
 interface Draft {
@@ -69,11 +74,12 @@ export class CodeSender {
     private readonly consent: CodeConsent,
     private readonly limits: Limits,
     private readonly spending: SpendingLimits,
+    private readonly refusals: RefusalCounts,
     private readonly blocks: PrefixBlocks,
     private readonly store: MessageStore,
     private readonly wakeUps: WakeUps,
     private readonly rightOfWay: RightOfWay,
-    settings: Settings,
+    private readonly settings: Settings,
     metrics: Metrics,
     sweeps: Sweeps,
   ) {
@@ -85,6 +91,15 @@ export class CodeSender {
       registers: [metrics.registry],
     });
     sweeps.register('one-time-codes', 60_000, deleteExpired(sql, 'one_time_codes', 'forget_at'));
+  }
+
+  /** Reads the number that a code is asked for. One that cannot be read is recorded as refused, and throws a 400. */
+  async readPhone(typed: string, request: Omit<CodeRequest, 'phone'>): Promise<Phone> {
+    const parsed = parsePhone(typed, this.settings.defaultCountry);
+    if (parsed.ok) return parsed.value;
+    const digits = recordedDigits(typed);
+    const phone = digits ? { e164: digits, country: undefined } : undefined;
+    return this.refuse({ ...request, phone }, invalidField('phone', parsed.reason));
   }
 
   /** Throws a 400 for a number that gets no codes, a 409 for a claim on one that has opted out, and a 429 that names the limit. */
@@ -135,6 +150,9 @@ export class CodeSender {
         detail: error.message,
       });
       await this.sql.run(RECORD_REQUEST, { verifications: JSON.stringify(records) });
+      // Strangers are left out, or anyone could spoil the statistics.
+      if (request.asker !== 'stranger' && !NOT_COUNTED.includes(error.code))
+        await this.refusals.add({ appId: request.appId, reason: 'code_refused' });
     }
     throw error;
   }

@@ -34,7 +34,11 @@ export class OtpService {
     private readonly settings: Settings,
   ) {}
 
-  send(dto: SendOtpDto, caller: Caller, idempotent: IdempotentRequest | undefined): Promise<CodeSentDto> {
+  async send(
+    dto: SendOtpDto,
+    caller: Caller,
+    idempotent: IdempotentRequest | undefined,
+  ): Promise<CodeSentDto> {
     const { purpose = DEFAULT_PURPOSE, locale, clientIp, channel = 'sms' } = dto;
     const verifier = this.verifiers.chosen;
     if (channel === 'voice' && !verifier) {
@@ -44,7 +48,8 @@ export class OtpService {
       );
     }
     // The caller's own address is a server's, which all its users share.
-    const slot = { phone: this.phone(dto.phone), purpose, appId: caller.appId, actor: { ip: clientIp } };
+    const asked = { purpose, appId: caller.appId, actor: { ip: clientIp } };
+    const slot = { ...asked, phone: await this.sender.readPhone(dto.phone, { ...asked, asker: 'app' }) };
     const isTest = this.settings.auth.codes.testNumbers.has(slot.phone.e164);
     return this.idempotency.once(idempotent, dto, {
       create: async (messageId) => {

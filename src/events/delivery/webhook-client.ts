@@ -13,6 +13,7 @@ export interface WebhookAnswer {
 
 const HEADERS = { 'content-type': 'application/json', 'user-agent': `Textgate/${VERSION}` };
 const TIME_OUTS = ['ETIMEDOUT', 'UND_ERR_CONNECT_TIMEOUT'];
+const CERTIFICATE_FAULT = /CERT|LEAF_SIGNATURE/;
 
 const CAUSES = new Map([
   ['ECONNREFUSED', 'The connection was refused'],
@@ -67,7 +68,10 @@ export class WebhookClient {
     if (code === PRIVATE_TARGET) return { statusCode: null, error: new PrivateTargetError().message };
     if (TIME_OUTS.includes(code))
       return { statusCode: null, error: `No answer came within ${this.timeoutMs} ms.` };
-    return { statusCode: null, error: `${CAUSES.get(code) ?? 'The request failed'} (${code}).` };
+    const other = CERTIFICATE_FAULT.test(code)
+      ? "The endpoint's certificate was not accepted"
+      : 'The request failed';
+    return { statusCode: null, error: `${CAUSES.get(code) ?? other} (${code}).` };
   }
 }
 

@@ -1,15 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { MAX, NIL } from 'uuid';
 import { rowsToFetch, toPage } from '../../http/paging.js';
-import { conflict, notFound } from '../../http/problem.js';
+import { conflict, invalidField, notFound } from '../../http/problem.js';
 import { timeOfId } from '../../database/ids.js';
 import { Deliverer } from '../delivery/deliverer.js';
 import { EventSql } from '../event-sql.js';
 import { EventLog } from '../log/event-log.js';
 import { Sequencer } from '../log/sequencer.js';
 import {
+  END_PAUSE,
   LIST,
   LIST_BY_STATUS,
+  LIST_FAILING,
   REPLAY_FAILURES,
   REPLAY_ONE,
   REWIND,
@@ -38,11 +40,12 @@ export class DeliveriesService {
   ) {}
 
   async list(endpointId: string, query: WebhookDeliveryQuery): Promise<WebhookDeliveryPage> {
+    if (query.failing && query.status) throw invalidField('failing', 'cannot be given with status');
     await this.endpoints.get(endpointId);
     const page = { endpointId, before: query.cursor ?? MAX, rows: rowsToFetch(query) };
     const rows = query.status
       ? await this.sql.run(LIST_BY_STATUS, { ...page, status: query.status })
-      : await this.sql.run(LIST, page);
+      : await this.sql.run(query.failing ? LIST_FAILING : LIST, page);
     return toPage(query, rows, view);
   }
 
@@ -51,7 +54,7 @@ export class DeliveriesService {
     const [event] = await this.events.byIds([eventId], appId ?? undefined);
     const [row] = event ? await this.sql.run(REPLAY_ONE, { endpointId, eventId, type: event.type }) : [];
     if (!row) throw notFound('event');
-    this.deliverer.wake();
+    await this.sendNow(endpointId);
     return view(row);
   }
 
@@ -60,8 +63,14 @@ export class DeliveriesService {
     const replayed = after
       ? await this.rewind(endpoint, after.toLowerCase())
       : (await this.replayAll(endpointId, 'pending')) + (await this.replayAll(endpointId, 'failed'));
-    this.deliverer.wake();
+    await this.sendNow(endpointId);
     return { replayed };
+  }
+
+  /** Whoever asks for a replay says that the receiver is mended, which outweighs its last Retry-After. */
+  private async sendNow(endpointId: string): Promise<void> {
+    await this.sql.run(END_PAUSE, { endpointId });
+    this.deliverer.wake();
   }
 
   private async rewind({ id, events, appId }: WebhookEndpointDto, after: string): Promise<null> {

@@ -23,9 +23,18 @@ export const LIST = statement<PageValues, DeliveryRow>(`
   SELECT ${SHOWN} FROM webhook_deliveries WHERE endpoint_id = $endpointId AND event_id < $before
   ORDER BY event_id DESC LIMIT $rows`);
 
-export const LIST_BY_STATUS = statement<PageValues & { status: DeliveryStatus }, DeliveryRow>(`
-  SELECT ${SHOWN} FROM webhook_deliveries WHERE endpoint_id = $endpointId AND ${hasStatus('$status')} AND event_id < $before
-  ORDER BY status DESC, event_id DESC LIMIT $rows`);
+const pageWith = (status: string, condition = 'true'): string => `
+  SELECT ${SHOWN} FROM webhook_deliveries
+  WHERE endpoint_id = $endpointId AND ${hasStatus(status)} AND event_id < $before AND ${condition}
+  ORDER BY status DESC, event_id DESC LIMIT $rows`;
+
+export const LIST_BY_STATUS = statement<PageValues & { status: DeliveryStatus }, DeliveryRow>(
+  pageWith('$status'),
+);
+
+export const LIST_FAILING = statement<PageValues, DeliveryRow>(`
+  (${pageWith(`'failed'`)}) UNION ALL (${pageWith(`'pending'`, `attempts -> -1 ->> 'error' IS NOT NULL`)})
+  ORDER BY id DESC LIMIT $rows`);
 
 export const REPLAY_ONE = statement<{ endpointId: string; eventId: string; type: string }, DeliveryRow>(`
   INSERT INTO webhook_deliveries AS d (endpoint_id, event_id, event_type, next_attempt_at)
@@ -51,4 +60,8 @@ export const REPLAY_FAILURES = statement<
 
 export const REWIND = statement<{ endpointId: string; after: string }>(
   `UPDATE webhook_endpoints SET cursor = least(cursor, $after) WHERE id = $endpointId`,
+);
+
+export const END_PAUSE = statement<{ endpointId: string }>(
+  `UPDATE webhook_endpoints SET paused_until = NULL WHERE id = $endpointId`,
 );

@@ -1,6 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { DeliveryStatus } from '../../generated/prisma/enums.js';
-import { ChoiceField, IdField } from '../../http/fields.js';
+import { BooleanField, ChoiceField, IdField } from '../../http/fields.js';
 import { PageOf, PageQuery } from '../../http/paging.js';
 import { EVENT_TYPES, type EventType } from '../../database/event-outbox.sql.js';
 
@@ -9,6 +9,12 @@ const STATUSES = Object.values(DeliveryStatus);
 export class WebhookDeliveryQuery extends PageQuery {
   @ChoiceField(STATUSES, { optional: true })
   status?: DeliveryStatus;
+
+  @BooleanField({
+    optional: true,
+    description: 'True gives those that are `failed`, and those that are `pending` after a failed attempt.',
+  })
+  failing?: boolean;
 }
 
 export class ReplayDto {

@@ -76,6 +76,8 @@ export class WebhookEndpointDto {
   disabledReason!: DisabledReason | null;
   @ApiProperty({ ...optionalTime, description: 'Every attempt since has failed.' }) failingSince!:
     string | null;
+  @ApiProperty({ ...optionalTime, description: 'It gets no calls until then, unless a replay is asked for.' })
+  pausedUntil!: string | null;
   @ApiProperty(optionalTime) lastSuccessAt!: string | null;
   @ApiProperty({ ...optionalTime, description: 'Until then, the secret from before a rotation signs too.' })
   oldSecretExpiresAt!: string | null;

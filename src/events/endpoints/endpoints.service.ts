@@ -81,13 +81,17 @@ export class EndpointsService {
       description,
       ...(events !== undefined && { events: [...new Set(events)] }),
       ...(enabled !== undefined && { disabledReason: enabled ? null : 'manual' }),
-      ...((url || enabled) && CLEAN_RECORD),
     };
     const row = await this.prisma.$transaction(async (tx) => {
       await lockRow(tx, 'webhook_endpoints', id);
       const stored = found(await tx.webhookEndpoint.findUnique({ where: { id } }));
       ifMatch?.(view(stored));
-      return tx.webhookEndpoint.update({ where: { id }, data });
+      // Only a new URL or a new start ends a run of failures. Sending the same values again mends nothing.
+      const startsAfresh = (url && url !== stored.url) || (enabled && stored.disabledReason !== null);
+      return tx.webhookEndpoint.update({
+        where: { id },
+        data: { ...data, ...(startsAfresh && CLEAN_RECORD) },
+      });
     });
     this.deliverer.wake();
     return view(row);
@@ -121,7 +125,8 @@ function found(row: WebhookEndpoint | null | undefined): WebhookEndpoint {
 }
 
 function view(row: WebhookEndpoint): WebhookEndpointDto {
-  const { oldSecretExpiresAt: graceEnd } = row;
+  const ifAhead = (time: Date | null): string | null =>
+    time && time > new Date() ? time.toISOString() : null;
   return {
     id: row.id,
     url: row.url,
@@ -131,8 +136,9 @@ function view(row: WebhookEndpoint): WebhookEndpointDto {
     enabled: row.disabledReason === null,
     disabledReason: row.disabledReason as DisabledReason | null,
     failingSince: row.failingSince?.toISOString() ?? null,
+    pausedUntil: ifAhead(row.pausedUntil),
     lastSuccessAt: row.lastSuccessAt?.toISOString() ?? null,
-    oldSecretExpiresAt: graceEnd && graceEnd > new Date() ? graceEnd.toISOString() : null,
+    oldSecretExpiresAt: ifAhead(row.oldSecretExpiresAt),
     createdAt: row.createdAt.toISOString(),
   };
 }

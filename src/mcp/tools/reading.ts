@@ -82,12 +82,12 @@ export const listConversations = tool({
 export const getStatus = tool({
   name: 'get_status',
   description:
-    "Whether this is the sandbox or live, what this key may do, the providers, the queue, the last day's volume and this month's spend.",
+    "Whether this is the sandbox or live, what this key may do, the providers, the queue, the limits, the last day's volume and this month's spend.",
   needs: ['read'],
   annotations: READS,
   input: {},
   async run(_, { textgate, signal, key, maxRecipients }) {
-    const [{ queue, totals }, usage, providers] = await Promise.all([
+    const [{ queue, totals, limits }, usage, providers] = await Promise.all([
       textgate.stats.retrieve({}, { signal }),
       textgate.usage.retrieve({}, { signal }),
       // They are the installation's, so an app may not ask.
@@ -99,6 +99,7 @@ export const getStatus = tool({
       maxRecipientsPerCall: maxRecipients,
       providers: providers?.data.map(({ name, state, deliveryRate }) => ({ name, state, deliveryRate })),
       queue,
+      limits,
       last24Hours: totals,
       thisMonth: usage.total,
     };

@@ -29,12 +29,14 @@ export const FOLD_TALLIES = statement<{ limit: number }, { count: number }>(`
     GROUP BY ${USAGE_KEYS} HAVING ${USAGE_SUMS.map((sum) => `sum(${sum}) <> 0`).join(' OR ')} ORDER BY ${USAGE_KEYS}
     ON CONFLICT (${USAGE_KEYS}) DO UPDATE SET ${USAGE_SUMS.map((sum) => `${sum} = s.${sum} + excluded.${sum}`).join()}),
   by_hour AS (
-    INSERT INTO hourly_stats AS h (hour, lane, status, provider, error_code, currency, app_id, messages, segments, amount)
-    SELECT hour, lane, status, provider, error_code, currency, app_id, sum(messages), sum(segments), sum(amount) FROM taken
+    INSERT INTO hourly_stats AS h (hour, lane, status, provider, error_code, currency, app_id, messages, segments, amount, taken_segments)
+    SELECT hour, lane, status, provider, error_code, currency, app_id, sum(messages), sum(segments), sum(amount),
+      sum(segments * (sent_at IS NOT NULL)::int)
+    FROM taken
     GROUP BY 1, 2, 3, 4, 5, 6, 7 ORDER BY 1, 2, 3, 4, 5, 6, 7
     ON CONFLICT (hour, lane, status, provider, error_code, currency, app_id) DO UPDATE SET
       messages = h.messages + excluded.messages, segments = h.segments + excluded.segments,
-      amount = h.amount + excluded.amount)
+      amount = h.amount + excluded.amount, taken_segments = h.taken_segments + excluded.taken_segments)
   SELECT count(*)::int AS count FROM taken`);
 
 /** Every message passes through the waiting statuses and a time without a price, and leaves an empty row for each. */

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { audit, type Actor } from '../../auth/audit/audit-trail.js';
+import { recordedSpellings } from '../../auth/otp/verifications/unread-numbers.js';
 import { Settings } from '../../config/settings.js';
 import { Contacts } from '../../contacts/contacts.js';
 import { isLocked } from '../../database/database-errors.js';
@@ -59,7 +60,9 @@ export class Erasure {
       contacts,
       events: batchEvents + (await this.events.blank(person, ownBatches)),
       codes: await this.accounts.deleteCodes(person),
-      verifications: (await this.prisma.verification.deleteMany({ where: { phone: e164 } })).count,
+      verifications: (
+        await this.prisma.verification.deleteMany({ where: { phone: { in: recordedSpellings(e164) } } })
+      ).count,
       idempotentAnswers,
       optOutHistory: (await this.prisma.optOutChange.deleteMany({ where: { phone: e164 } })).count,
       auditEvents: await this.accounts.blankAuditTrail(person),

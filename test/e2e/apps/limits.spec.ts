@@ -124,6 +124,24 @@ it('refuses what is asked for now, counting what is in line, and holds what fall
   expect((await usage(app)).today).toBe(1);
 });
 
+it('says that a limit is reached with a segment to spare, and counts what it refused as lost', async () => {
+  const app = await newApp(admin, { dailyLimit: 5 });
+  const limitsOf = async () => (await admin.get(`/apps/${app.id}`).expect(200)).body.limits;
+  for (let sent = 0; sent < 2; sent++) await deliver(app.api, { text: TWO_SEGMENTS });
+  expect(await limitsOf()).toMatchObject([{ period: 'day', used: 4, reached: false, refused: 0 }]);
+
+  await Promise.all([1, 2, 3].map(() => post(app.api, TWO_SEGMENTS).expect(429)));
+  expect(await limitsOf()).toMatchObject([{ limit: 5, used: 4, reached: true, refused: 3 }]);
+  expect((await app.api.get('/stats').expect(200)).body).toMatchObject({
+    totals: { outbound: 2, failed: 0, deliveryRate: 1, refused: 3, lost: 3, arrivalRate: 0.4 },
+    refusals: [{ reason: 'app_limit', count: 3 }],
+    limits: await limitsOf(),
+  });
+
+  await change(app, { dailyLimit: 6 });
+  expect(await limitsOf()).toMatchObject([{ reached: false, refused: 3 }]);
+});
+
 it('accepts no more than the limit from a loop, while its messages are being claimed', async () => {
   const loop = async () => {
     const { api } = await newApp(admin, { dailyLimit: 4 });
@@ -273,4 +291,8 @@ it("holds the installation's limit over every app and key, counting what left be
     (await alertsOf(server, 1)).find(({ appId, percent }) => appId === null && percent === 100),
   );
   expect(await app.api.all('/events', { type: 'usage.alert' })).toEqual([]);
+  const installationLimitIn = async (api: Client) =>
+    (await api.get('/stats').expect(200)).body.limits.find(({ appId }) => appId === null);
+  expect(await installationLimitIn(server)).toMatchObject({ limit: used + 5, reached: true, refused: 2 });
+  expect(await installationLimitIn(app.api)).toBeUndefined();
 }, 120_000);

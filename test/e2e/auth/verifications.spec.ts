@@ -87,13 +87,29 @@ it("records an account's codes too, and counts the share entered by country", as
     { purpose: 'account/phone', verifiedAt: expect.any(String) },
   ]);
   expect((await app.get('/verifications/countries').expect(200)).body.data).toEqual([
-    { country: 'US', sent: 3, entered: 1, refused: 2 },
-    { country: 'GB', sent: 1, entered: 1, refused: 1 },
-    { country: 'FR', sent: 0, entered: 0, refused: 1 },
+    { country: 'US', sent: 3, entered: 1, refused: 2, lost: 1 },
+    { country: 'GB', sent: 1, entered: 1, refused: 1, lost: 0 },
+    { country: 'FR', sent: 0, entered: 0, refused: 1, lost: 0 },
   ]);
 });
 
 it('refuses a call, and says why, while Textgate makes the codes', async () => {
   const { body } = await app.post('/auth/send-otp', { phone: newPhone(), channel: 'voice' }).expect(400);
   expect(body.detail).toMatch(/^channel .*OTP_PROVIDER/);
+});
+
+it('records a number that lacks its country code, finds it in any spelling, and erases it', async () => {
+  await ask('07400 654321').expect(400);
+  await app.as(null).post('/auth/login/phone', { phone: '07400-654321' }).expect(400);
+  await ask('not a number').expect(400);
+  const refused = {
+    phone: '07400654321',
+    outcome: 'invalid_request',
+    detail: expect.stringContaining('country code'),
+  };
+  for (const q of ['07400 654321', '4321', '+44 7400 654321'])
+    expect(await app.all('/verifications', { q })).toMatchObject([refused, refused]);
+
+  await app.delete('/contacts/+447400654321').expect(200);
+  expect(await app.all('/verifications', { q: '4321' })).toEqual([]);
 });

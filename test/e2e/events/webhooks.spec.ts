@@ -1,14 +1,22 @@
 import { spawn } from 'node:child_process';
 import { Webhook } from 'standardwebhooks';
 import { NIL } from 'uuid';
+import { useCertificates } from '../../support/certificates.js';
 import { newPhone } from '../../support/client.js';
 import { addEndpoint } from '../../support/endpoints.js';
 import { emit, hang, mark, upTo, useReceivers, type Call } from '../../support/events.js';
+import { describeWith } from '../../support/hosting.js';
 import { useStack } from '../../support/stack.js';
 import { gate, until } from '../../support/until.js';
 
+const certificates = useCertificates();
 const app = useStack({
-  env: { WEBHOOK_ALLOW_PRIVATE: 'true', WEBHOOK_RETRY_SECONDS: '0.1,0.1', WEBHOOK_TIMEOUT_MS: '120000' },
+  env: {
+    NODE_EXTRA_CA_CERTS: certificates.trustedFile,
+    WEBHOOK_ALLOW_PRIVATE: 'true',
+    WEBHOOK_RETRY_SECONDS: '0.1,0.1',
+    WEBHOOK_TIMEOUT_MS: '120000',
+  },
 });
 const newReceiver = useReceivers();
 const verify = (secret: string, { body, headers }: Call) => new Webhook(secret).verify(body, headers);
@@ -114,6 +122,22 @@ describe('delivery', () => {
     expect(await endpoint.read()).toMatchObject({ enabled: true, failingSince: expect.any(String) });
   });
 
+  it('lists what is failing, and stays failing until its URL changes', async () => {
+    const { receiver, endpoint } = await hook();
+    const answers = { 1: 200, 2: 500, 3: [500, { 'retry-after': '1800' }] };
+    receiver.answer = ({ event }) => answers[event.data.n];
+    await emit(app, 3);
+    await endpoint.untilDeliveries('failed');
+    const failing = await endpoint.deliveries({ failing: true, limit: 1 });
+    expect(failing.map(({ status }) => status)).toEqual(['pending', 'failed']);
+    await app.get(`${endpoint.path}/deliveries?failing=true&status=failed`).expect(400);
+
+    const failingAfter = async (fields: object) =>
+      (await app.patch(endpoint.path, fields).expect(200)).body.failingSince;
+    expect(await failingAfter({ url: receiver.url, description: 'Shop', enabled: true })).not.toBeNull();
+    expect(await failingAfter({ url: `${receiver.url}/mended` })).toBeNull();
+  });
+
   it('is disabled by a 410, and goes on where it stopped once enabled', async () => {
     const { receiver, endpoint } = await hook();
     const witness = await hook();
@@ -188,6 +212,29 @@ describe('delivery', () => {
   });
 });
 
+describeWith(['openssl'], 'delivery over HTTPS', () => {
+  it('posts a signed event to a receiver whose certificate is trusted', async () => {
+    const receiver = await newReceiver(certificates.trusted);
+    expect(receiver.url).toMatch(/^https:/);
+    const endpoint = await addEndpoint(app, receiver.url);
+    await emit(app);
+    const [delivery] = await endpoint.untilDeliveries('succeeded');
+    expect(receiver.calls.map((call) => verify(endpoint.secret, call))).toMatchObject([{ id: delivery.id }]);
+  });
+
+  it.each([
+    ['unknown', 'DEPTH_ZERO_SELF_SIGNED_CERT'],
+    ['misnamed', 'ERR_TLS_CERT_ALTNAME_INVALID'],
+  ])('posts nothing to a receiver whose certificate is %s, and says why', async (kind, code) => {
+    const receiver = await newReceiver(certificates[kind]);
+    const endpoint = await addEndpoint(app, receiver.url);
+    await emit(app);
+    const [{ attempts }] = await endpoint.untilDeliveries('failed');
+    expect(attempts[0].error).toBe(`The endpoint's certificate was not accepted (${code}).`);
+    expect(receiver.calls).toEqual([]);
+  });
+});
+
 describe('replay', () => {
   it('sends one event, all failures, or everything from a point', async () => {
     const after = await mark(app);
@@ -212,6 +259,20 @@ describe('replay', () => {
     await replay('/replay', { after });
     expect(numbers(await receiver.untilCalls(3))).toEqual([1, 2, 3]);
     await app.post(`${endpoint.path}/deliveries/${NIL}/replay`).expect(404);
+  });
+
+  it('ends a rest that the endpoint asked for', async () => {
+    const { receiver, endpoint } = await hook();
+    receiver.answer = () => [503, { 'retry-after': '1800' }];
+    await emit(app);
+    await until(async () => (await endpoint.deliveries({ failing: true }))[0]);
+    expect(Date.parse((await endpoint.read()).pausedUntil) - Date.now()).toBeGreaterThan(1_700_000);
+    await emit(app);
+
+    receiver.answer = () => 200;
+    expect((await app.post(`${endpoint.path}/replay`).expect(202)).body).toEqual({ replayed: 1 });
+    await endpoint.untilDeliveries('succeeded', 2);
+    expect(await endpoint.read()).toMatchObject({ pausedUntil: null, failingSince: null });
   });
 
   it('is not undone by an older attempt that fails later', async () => {

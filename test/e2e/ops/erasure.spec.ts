@@ -29,7 +29,7 @@ const HOLD_A_TRACE =
 const HOLD_NOTHING =
   `_prisma_migrations api_keys apps auto_replies auto_reply_triggers batch_counts batch_responses batch_retries
   batch_watches dashboard_sessions event_head event_horizons hourly_stats installation lists login_challenges operators prefix_blocks
-  rate_counters secret_record sessions sign_in_links sweep_runs tally_deltas templates webhook_deliveries webhook_endpoints
+  rate_counters refusal_counts secret_record sessions sign_in_links sweep_runs tally_deltas templates webhook_deliveries webhook_endpoints
   unroutable_queues usage_alerts usage_counts usage_stats webhook_nonces word_backlog workers`.split(/\s+/);
 
 describe('erasing a person who is everywhere', () => {

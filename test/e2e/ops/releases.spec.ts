@@ -16,6 +16,7 @@ import { until } from '../../support/until.js';
 const EMPTY_FOR_A_REASON = {
   event_horizons: 'gets a row only once events are deleted for their age',
   event_outbox: 'is moved into the log before any read of events',
+  refusal_counts: 'has a row only once a request to send was refused',
   unroutable_queues: 'has a row only while no worker can send a queue',
   webhook_nonces: "is written only for Plivo's older signature, which the sandbox does not use alone",
   word_backlog: 'has a row only while the messages of 0.1.0 are being indexed',

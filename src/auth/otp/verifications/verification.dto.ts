@@ -3,7 +3,7 @@ import { AppFilterField, OwnedPageQuery } from '../../../apps/origin.js';
 import type { MessageStatus } from '../../../generated/prisma/enums.js';
 import { NumberField, PhoneField } from '../../../http/fields.js';
 import { PageOf } from '../../../http/paging.js';
-import { MESSAGE_STATUSES, MessageErrorDto } from '../../../messaging/message.dto.js';
+import { MESSAGE_STATUSES, MessageErrorDto, WaitingForDto } from '../../../messaging/message.dto.js';
 import { PhoneSearchField } from '../../../messaging/search/phone-search.js';
 import { CHANNELS, type Channel } from '../../../providers/verification/verifier.js';
 
@@ -25,12 +25,14 @@ export class VerificationQuery extends OwnedPageQuery {
 export class DeliveryDto {
   @ApiProperty({ type: String, enum: MESSAGE_STATUSES }) status!: MessageStatus;
   @ApiProperty({ type: MessageErrorDto, nullable: true }) error!: MessageErrorDto | null;
+  @ApiProperty({ type: WaitingForDto, nullable: true }) waitingFor!: WaitingForDto | null;
 }
 
 export class VerificationDto {
   @ApiProperty({ format: 'uuid' }) id!: string;
   @ApiProperty(nullableText) appId!: string | null;
-  @ApiProperty() phone!: string;
+  @ApiProperty({ description: 'E.164, or the digits as given if the number could not be read.' })
+  phone!: string;
   @ApiProperty() purpose!: string;
   @ApiProperty({ description: `${ACCEPTED.join(', ')}, or the \`code\` of the refusal.` }) outcome!: string;
   @ApiProperty({ ...nullableText, description: 'What the refusal said, or what went wrong at the vendor.' })
@@ -66,6 +68,8 @@ export class CountryCodesDto {
   @ApiProperty({ type: 'integer' }) sent!: number;
   @ApiProperty({ type: 'integer', description: 'Of those sent.' }) entered!: number;
   @ApiProperty({ type: 'integer' }) refused!: number;
+  @ApiProperty({ type: 'integer', description: 'Of those sent: failed, undelivered or expired.' })
+  lost!: number;
 }
 
 export class CountryCodesPage extends PageOf(CountryCodesDto) {}

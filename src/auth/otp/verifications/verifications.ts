@@ -2,14 +2,18 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../../../config/settings.js';
 import { firstIdAt, timeOfId } from '../../../database/ids.js';
 import { Sql } from '../../../database/sql.js';
+import type { Prisma } from '../../../generated/prisma/client.js';
 import { pageArgs, toPage } from '../../../http/paging.js';
 import { valueOf } from '../../../http/problem.js';
 import { errorOf } from '../../../messaging/message-views.js';
 import { phoneSearch } from '../../../messaging/search/phone-search.js';
+import { FAILED } from '../../../messaging/sql/batch-guards.sql.js';
+import { WaitReasons } from '../../../messaging/wait-reasons.js';
 import { PrismaService } from '../../../prisma/prisma.service.js';
 import type { Channel } from '../../../providers/verification/verifier.js';
 import { Sweeps } from '../../../queue/sweeps.js';
 import { parsePhone, restorePlus } from '../../../sms/phone.js';
+import { recordedSpellings } from './unread-numbers.js';
 import {
   ACCEPTED,
   KEPT_DAYS,
@@ -30,6 +34,7 @@ export class Verifications {
   constructor(
     private readonly prisma: PrismaService,
     private readonly sql: Sql,
+    private readonly waits: WaitReasons,
     private readonly settings: Settings,
     sweeps: Sweeps,
   ) {
@@ -41,9 +46,9 @@ export class Verifications {
 
   async list(query: VerificationQuery): Promise<VerificationPage> {
     const { phone: typed, appId } = query;
-    const phone =
-      typed && valueOf('phone', parsePhone(restorePlus(typed), this.settings.defaultCountry)).e164;
-    const where = { phone, appId, ...phoneSearch(query.q, this.settings.defaultCountry) };
+    const { defaultCountry } = this.settings;
+    const e164 = typed && valueOf('phone', parsePhone(restorePlus(typed), defaultCountry)).e164;
+    const where = { phone: e164, appId, OR: this.matching(query.q) };
     const rows = await this.prisma.verification.findMany(pageArgs(query, where));
     const [messages, locks] = await Promise.all([
       this.prisma.message.findMany({
@@ -52,8 +57,12 @@ export class Verifications {
       }),
       this.sql.run(LOCKS, { ids: rows.map(({ id }) => id) }),
     ]);
+    const waits = await this.waits.of(messages);
     const deliveries = new Map(
-      messages.map(({ id, status, error }) => [id, { status, error: errorOf(error) ?? null }]),
+      messages.map(({ id, status, error }) => [
+        id,
+        { status, error: errorOf(error) ?? null, waitingFor: waits.get(id) ?? null },
+      ]),
     );
     const lockedUntil = new Map(locks.map((lock) => [lock.id, lock.lockedUntil.toISOString()]));
     return toPage(query, rows, (row) => ({
@@ -81,9 +90,21 @@ export class Verifications {
       where: { appId, id: { gte: firstIdOf(days) } },
       _count: { _all: true, verifiedAt: true },
     });
+    const lost = await this.prisma.message.groupBy({
+      by: ['country'],
+      where: { appId, category: 'otp', id: { gte: firstIdOf(days) }, status: { in: [...FAILED, 'expired'] } },
+      _count: true,
+    });
+    const lostIn = new Map(lost.map(({ country, _count: count }) => [country, count]));
     const countries = new Map<string | null, CountryCodesDto>();
     for (const { country, outcome, _count: count } of groups) {
-      const totals = countries.get(country) ?? { country, sent: 0, entered: 0, refused: 0 };
+      const totals = countries.get(country) ?? {
+        country,
+        sent: 0,
+        entered: 0,
+        refused: 0,
+        lost: lostIn.get(country) ?? 0,
+      };
       if (outcome === 'sent' || outcome === 'unconfirmed') {
         totals.sent += count._all;
         totals.entered += count.verifiedAt;
@@ -92,5 +113,12 @@ export class Verifications {
       countries.set(country, totals);
     }
     return [...countries.values()].sort((a, b) => b.sent - a.sent || b.refused - a.refused);
+  }
+
+  /** A search for a whole number also finds the requests that gave it without its country code. */
+  private matching(q: string | undefined): Prisma.VerificationWhereInput[] | undefined {
+    return phoneSearch(q, this.settings.defaultCountry).OR?.map(({ phone }) => ({
+      phone: 'in' in phone ? { in: phone.in.flatMap(recordedSpellings) } : phone,
+    }));
   }
 }
