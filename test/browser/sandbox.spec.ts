@@ -293,6 +293,7 @@ it('gives an app a key and a limit, and shows who used it up', async () => {
   await sees(page, 'Till');
   await link(page, MARKUP).click();
   await button(page, 'Pause').click();
+  await button(page, 'Pause the app').click();
   await button(page, 'Resume').waitFor();
   await stack.as(key).post('/messages', { to, text: 'Hello' }).expect(403);
 

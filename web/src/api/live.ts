@@ -9,9 +9,9 @@ const TOPICS_BY_EVENT: Record<string, Topic[]> = {
   conversation: ['conversations'],
   batch: ['batches', 'schedules', 'stats'],
   opt_out: ['opt-outs', 'conversations', 'contacts'],
-  provider: ['providers', 'stats'],
+  provider: ['providers', 'stats', 'messages', 'conversations', 'codes'],
   otp: ['codes'],
-  usage: ['apps'],
+  usage: ['apps', 'stats', 'messages'],
 };
 const ALL_TOPICS = Object.values(TOPICS_BY_EVENT).flat();
 

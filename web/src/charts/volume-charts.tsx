@@ -8,8 +8,12 @@ type ChartProps = Pick<Schemas['StatsDto'], 'series' | 'interval'>;
 
 const LAYERS = [
   { name: 'Delivered', tone: 'accent', of: (point: Point) => point.delivered },
-  { name: 'Failed', tone: 'bad', of: (point: Point) => point.failed },
-  { name: 'Other', tone: 'neutral', of: (point: Point) => point.outbound - point.delivered - point.failed },
+  { name: 'Failed or expired', tone: 'bad', of: (point: Point) => point.failed + point.expired },
+  {
+    name: 'Other',
+    tone: 'neutral',
+    of: (point: Point) => point.outbound - point.delivered - point.failed - point.expired,
+  },
   { name: 'Inbound', tone: 'inbound', of: (point: Point) => point.inbound },
 ];
 
@@ -88,30 +92,30 @@ export function RateChart({ series, interval }: ChartProps): ReactNode {
   const points = series.map((point) => ({
     ...labelsOf(point, interval),
     readings: [
-      { name: 'Delivery rate', value: percent(point.deliveryRate) },
+      { name: 'Delivery rate', value: percent(point.arrivalRate) },
       { name: 'Delivered', value: count(point.delivered) },
-      { name: 'Failed', value: count(point.failed) },
+      { name: 'Lost', value: count(point.lost) },
     ],
   }));
   // A healthy rate moves within a few percent, which a scale from zero would flatten.
-  const lowest = Math.min(...series.map(({ deliveryRate }) => deliveryRate ?? 1));
+  const lowest = Math.min(...series.map(({ arrivalRate }) => arrivalRate ?? 1));
   const floor = [0.8, 0.6].find((candidate) => candidate <= lowest) ?? 0;
   const gridValues = [0, 1, 2, 3, 4].map((quarter) => floor + ((1 - floor) * quarter) / 4);
   return (
     <TimeChart label="Delivery rate over time" points={points} gridValues={gridValues} format={percent}>
       {({ x, y, step }) => {
         // The line breaks where nothing was settled.
-        const path = series.map(({ deliveryRate }, index) => {
-          if (deliveryRate === null) return '';
-          return `${typeof series[index - 1]?.deliveryRate === 'number' ? 'L' : 'M'}${x(index)} ${y(deliveryRate)}`;
+        const path = series.map(({ arrivalRate }, index) => {
+          if (arrivalRate === null) return '';
+          return `${typeof series[index - 1]?.arrivalRate === 'number' ? 'L' : 'M'}${x(index)} ${y(arrivalRate)}`;
         });
         return (
           <g className="chart-line">
             <path d={path.join('')} />
             {series.map(
-              ({ at, deliveryRate }, index) =>
-                deliveryRate !== null && (
-                  <circle key={at} cx={x(index)} cy={y(deliveryRate)} r={step < 8 ? 1.5 : 2.5} />
+              ({ at, arrivalRate }, index) =>
+                arrivalRate !== null && (
+                  <circle key={at} cx={x(index)} cy={y(arrivalRate)} r={step < 8 ? 1.5 : 2.5} />
                 ),
             )}
           </g>

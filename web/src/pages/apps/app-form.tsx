@@ -1,33 +1,43 @@
 import type { ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { api } from '../../api/client.js';
-import { refresh } from '../../api/queries.js';
 import { TextField } from '../../ui/fields.js';
-import { FormDialog, useForm } from '../../ui/form.js';
+import { FormDialog } from '../../ui/form.js';
+import { useRecordForm } from '../../ui/record-form.js';
 import type { App } from './app.js';
 
 const LIMIT = { type: 'number', min: 0, placeholder: 'No limit' };
 
+function valuesOf(
+  app: App | undefined,
+): Record<'name' | 'dailyLimit' | 'monthlyLimit' | 'allowedCountries', string> {
+  return {
+    name: app?.name ?? '',
+    dailyLimit: String(app?.dailyLimit ?? ''),
+    monthlyLimit: String(app?.monthlyLimit ?? ''),
+    allowedCountries: app?.allowedCountries?.join(', ') ?? '',
+  };
+}
+
 export function AppForm({ app, onClose }: { app?: App; onClose: () => void }): ReactNode {
   const navigate = useNavigate();
-  const form = useForm({
-    initial: {
-      name: app?.name ?? '',
-      dailyLimit: String(app?.dailyLimit ?? ''),
-      monthlyLimit: String(app?.monthlyLimit ?? ''),
-      allowedCountries: app?.allowedCountries?.join(', ') ?? '',
-    },
-    submit: async ({ name, dailyLimit, monthlyLimit, allowedCountries }) => {
-      const body = {
-        name,
-        dailyLimit: dailyLimit === '' ? null : Number(dailyLimit),
-        monthlyLimit: monthlyLimit === '' ? null : Number(monthlyLimit),
-        allowedCountries: allowedCountries.match(/[^\s,;]+/g),
-      };
-      const { id } = await (app ? api.apps.update(app.id, body) : api.apps.create(body));
-      await refresh('apps');
+  const form = useRecordForm({
+    noun: 'app',
+    record: app,
+    valuesOf,
+    bodyOf: ({ name, dailyLimit, monthlyLimit, allowedCountries }) => ({
+      name,
+      dailyLimit: dailyLimit === '' ? null : Number(dailyLimit),
+      monthlyLimit: monthlyLimit === '' ? null : Number(monthlyLimit),
+      allowedCountries: allowedCountries.match(/[^\s,;]+/g),
+    }),
+    read: ({ id }, options) => api.apps.retrieve(id, options),
+    update: ({ id }, changes, options) => api.apps.update(id, changes, options),
+    create: api.apps.create,
+    changes: ['apps', 'stats'],
+    onSaved: ({ id }) => {
       onClose();
-      if (!app) await navigate(`/apps/${id}`);
+      if (!app) void navigate(`/apps/${id}`);
     },
   });
   return (

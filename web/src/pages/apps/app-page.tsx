@@ -9,13 +9,16 @@ import { Card, Facts, Figure, Page } from '../../ui/page.js';
 import { Loaded, Notice } from '../../ui/states.js';
 import { KeyTable, NewKeyButton } from '../api-keys/api-keys-page.js';
 import { AppForm } from './app-form.js';
-import { AppStatus, isAtLimit, type App } from './app.js';
+import { AppStatus, type App } from './app.js';
+import { LimitNotice } from './limits.js';
 
 export function AppPage(): ReactNode {
   const { id = '' } = useParams();
   const query = useQuery({
     queryKey: ['apps', id],
     queryFn: () => api.apps.retrieve(id),
+    // No event tells of a refused request.
+    refetchInterval: 5000,
   });
   const app = query.data;
   return (
@@ -36,12 +39,16 @@ function Details({ app }: { app: App }): ReactNode {
     limit === null ? 'No limit' : `The limit is ${count(limit)}`;
   return (
     <>
-      {isAtLimit(app) && (
-        <Notice tone="warn" title="Its limit is used up.">
-          New messages are refused and others wait. Its campaigns pause, and must be resumed once there is
-          room.
+      {app.paused && (
+        <Notice tone="warn" title="This app is paused.">
+          Its new texts and login codes are refused, and the others wait until it is resumed.
         </Notice>
       )}
+      {app.limits
+        .filter(({ reached }) => reached)
+        .map((limit) => (
+          <LimitNotice key={limit.period} limit={limit} />
+        ))}
       <div className="figures">
         <Figure label="Segments today" value={count(usage.today)} note={note(dailyLimit)} />
         <Figure label="Segments this month" value={count(usage.month)} note={note(monthlyLimit)} />
@@ -66,20 +73,29 @@ function Details({ app }: { app: App }): ReactNode {
 function Actions({ app }: { app: App }): ReactNode {
   const [editing, setEditing] = useState(false);
   const { id, name, paused } = app;
-  const ask = {
-    title: `Resume “${name}”?`,
-    body: 'Whatever of it has been waiting will be sent.',
-    yes: 'Resume the app',
-  };
+  const ask = paused
+    ? {
+        title: `Resume “${name}”?`,
+        body: 'Whatever of it has been waiting will be sent.',
+        yes: 'Resume the app',
+      }
+    : {
+        title: `Pause “${name}”?`,
+        body: 'Its login codes stop too, so nobody can sign in to it by text. New texts are refused, and the others wait until you resume it.',
+        yes: 'Pause the app',
+        danger: true,
+      };
   return (
     <>
       <Button onClick={() => setEditing(true)}>Edit</Button>
       <Action
+        id={`pause-app/${id}`}
         icon={paused ? 'play' : 'pause'}
-        ask={paused ? ask : undefined}
+        ask={ask}
         run={() => api.apps.update(id, { paused: !paused })}
-        done={paused ? 'App resumed' : 'App paused'}
-        changes={['apps']}
+        done={(saved) => (saved.paused ? 'App paused' : 'App resumed')}
+        failed={`“${name}” was not ${paused ? 'resumed' : 'paused'}.`}
+        changes={['apps', 'messages']}
       >
         {paused ? 'Resume' : 'Pause'}
       </Action>

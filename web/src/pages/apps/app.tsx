@@ -23,18 +23,26 @@ export function useApps(): App[] {
   return data?.data ?? [];
 }
 
-export function isAtLimit({ usage, dailyLimit, monthlyLimit }: App): boolean {
-  return usage.today >= (dailyLimit ?? Infinity) || usage.month >= (monthlyLimit ?? Infinity);
-}
-
 export function AppStatus({ app }: { app: App }): ReactNode {
-  return <Status status={app.paused ? 'paused' : isAtLimit(app) ? 'limit_reached' : 'active'} />;
+  return (
+    <Status
+      status={app.paused ? 'paused' : app.limits.some(({ reached }) => reached) ? 'limit_reached' : 'active'}
+    />
+  );
 }
 
-export function Usage({ used, limit }: { used: number; limit: number | null }): ReactNode {
-  if (limit === null) return count(used);
+/** `limit` is undefined where none is set. */
+export function Usage({
+  used,
+  limit: set,
+}: {
+  used: number;
+  limit: Schemas['LimitDto'] | undefined;
+}): ReactNode {
+  if (!set) return count(used);
+  const { limit, reached } = set;
   const label = `${count(used)} of ${count(limit)}`;
-  const tone = used >= limit ? 'bad' : used >= NEARLY * limit ? 'warn' : 'good';
+  const tone = reached ? 'bad' : used >= NEARLY * limit ? 'warn' : 'good';
   return (
     <div>
       {label}
@@ -45,7 +53,13 @@ export function Usage({ used, limit }: { used: number; limit: number | null }): 
 
 export function AppLink({ id }: { id: string }): ReactNode {
   const app = useApps().find((each) => each.id === id);
-  return app ? <Link to={`/apps/${id}`}>{app.name}</Link> : <code>{id}</code>;
+  return app ? (
+    <Link to={`/apps/${id}`}>
+      <bdi>{app.name}</bdi>
+    </Link>
+  ) : (
+    'One of the apps'
+  );
 }
 
 function AppOptions(): ReactNode {

@@ -8,6 +8,7 @@ import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
 import { AppForm } from './app-form.js';
 import { AppStatus, Usage, type App } from './app.js';
+import { LimitsCard } from './limits.js';
 
 const COLUMNS: Column<App>[] = [
   {
@@ -22,12 +23,14 @@ const COLUMNS: Column<App>[] = [
   {
     title: 'Segments today',
     kind: 'labelled',
-    cell: (app) => <Usage used={app.usage.today} limit={app.dailyLimit} />,
+    cell: (app) => <Usage used={app.usage.today} limit={app.limits.find(({ period }) => period === 'day')} />,
   },
   {
     title: 'This month',
     kind: 'labelled',
-    cell: (app) => <Usage used={app.usage.month} limit={app.monthlyLimit} />,
+    cell: (app) => (
+      <Usage used={app.usage.month} limit={app.limits.find(({ period }) => period === 'month')} />
+    ),
   },
   { title: 'Status', cell: (app) => <AppStatus app={app} /> },
 ];
@@ -53,6 +56,7 @@ export function AppsPage(): ReactNode {
       <Card flush>
         <PagedTable label="Apps" pages={pages} columns={COLUMNS} keyOf={idOf} empty={empty} />
       </Card>
+      <LimitsCard installationOnly />
       {creating && <AppForm onClose={() => setCreating(false)} />}
     </Page>
   );

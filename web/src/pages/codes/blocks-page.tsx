@@ -61,10 +61,12 @@ function Lift({ prefix }: { prefix: string }): ReactNode {
   const body = 'If a bot is asking for these codes, you will pay for them again.';
   return (
     <Action
+      id={`lift-block/${prefix}`}
       small
       ask={{ title: `Lift the block on ${prefix}?`, body, yes: 'Lift the block', danger: true }}
       run={() => api.prefixBlocks.del(prefix)}
       done="Block lifted"
+      failed={`The block on ${prefix} was not lifted.`}
       changes={['blocks']}
     >
       Lift

@@ -13,7 +13,9 @@ const COLUMNS: Column<Schemas['CountryCodesDto']>[] = [
     kind: 'labelled',
     cell: ({ sent, entered }) => percent(sent > 0 ? entered / sent : null),
   },
+  { title: 'Failed or expired', kind: 'labelled', cell: ({ lost }) => count(lost) },
   { title: 'Refused', kind: 'labelled', cell: ({ refused }) => count(refused) },
+  { title: 'Lost', kind: 'labelled', cell: ({ lost, refused }) => count(lost + refused) },
 ];
 
 export function CodesByCountry(): ReactNode {

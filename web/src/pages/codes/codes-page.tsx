@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
+import { inPeoplesWords } from '../../api/wording.js';
 import { useFilters } from '../../lib/filters.js';
 import { fullTime, humanize, NONE, plural } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
@@ -10,7 +11,8 @@ import { Search, Time } from '../../ui/controls.js';
 import { Card, Page } from '../../ui/page.js';
 import { Empty, Notice } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
-import { ADVICE } from '../messages/explanations.js';
+import { whatHappened, whatToDo } from '../messages/explanations.js';
+import { waitSentences } from '../messages/waiting.js';
 import { CodesByCountry } from './codes-by-country.js';
 
 type Verification = Schemas['VerificationDto'];
@@ -22,10 +24,15 @@ const NOT_TEXTED: Record<string, string> = {
 };
 
 function explanation({ outcome, detail, delivery, provider, channel }: Verification): string {
-  if (delivery?.error) return `${delivery.error.message} ${ADVICE[delivery.error.code]}`;
+  const wait = delivery?.waitingFor && waitSentences(delivery.waitingFor);
+  const fault = delivery?.error && `${whatHappened(delivery.error)} ${whatToDo(delivery.error, true)}`;
+  if (wait || fault) return [wait, fault].filter(Boolean).join(' ');
+  if (delivery?.status === 'canceled')
+    return 'It was canceled before it left, as it is when a new code is asked for.';
+  if (detail) return inPeoplesWords(detail.replace(/^phone /, 'The number '));
   const hosted =
     provider && `${humanize(provider)} was asked to ${channel === 'voice' ? 'call' : 'text'} it.`;
-  return detail ?? hosted ?? NOT_TEXTED[outcome] ?? '';
+  return hosted ?? NOT_TEXTED[outcome] ?? '';
 }
 
 function Outcome({
@@ -34,7 +41,8 @@ function Outcome({
   request: Verification;
 }): ReactNode {
   const tone = outcome === 'unconfirmed' ? 'warn' : detail ? 'bad' : 'neutral';
-  if (!delivery) return <span className={`badge dotted ${tone}`}>{humanize(outcome)}</span>;
+  const name = outcome === 'invalid_request' ? 'Number refused' : humanize(outcome);
+  if (!delivery) return <span className={`badge dotted ${tone}`}>{name}</span>;
   return (
     <Link to={`/messages/${messageId}`} className="row-link">
       <Status status={delivery.status} />
@@ -42,9 +50,14 @@ function Outcome({
   );
 }
 
-function entry({ verifiedAt, attempts }: Verification): string {
-  const wrong = attempts > 0 && plural(attempts, 'wrong guess', 'wrong guesses');
-  return verifiedAt ? `Yes${wrong ? `, after ${wrong}` : ''}` : wrong || NONE;
+function entry({ verifiedAt, attempts }: Verification): ReactNode {
+  if (attempts === 0) return verifiedAt ? 'Yes' : NONE;
+  return (
+    <>
+      {verifiedAt ? 'Yes' : 'No'}
+      <p className="hint">{plural(attempts, 'wrong guess', 'wrong guesses')}</p>
+    </>
+  );
 }
 
 const COLUMNS: Column<Verification>[] = [
@@ -90,11 +103,13 @@ function Lock({ request: { phone, lockedUntil } }: { request: Verification }): R
   const body = 'Do this only if you know that the wrong guesses were its owner’s.';
   const lift = (
     <Action
+      id={`unlock/${phone}`}
       small
       needs="admin"
       ask={{ title: `Unlock ${phone}?`, body, yes: 'Unlock the number' }}
       run={() => api.otp.unlock(phone)}
       done={`${phone} can ask for a code again`}
+      failed={`${phone} is still locked.`}
       changes={['codes']}
     >
       Lift the lock

@@ -5,6 +5,7 @@ import { api } from '../../api/client.js';
 import { once } from '../../api/idempotency.js';
 import { refresh } from '../../api/queries.js';
 import { fullTime, isoTime, plural } from '../../lib/format.js';
+import { useIsOpen } from '../../lib/open.js';
 import { useCan, useSession } from '../../session/session.js';
 import { useFeedback } from '../../ui/feedback.js';
 import { MoreOptions, TextArea, TextField } from '../../ui/fields.js';
@@ -13,6 +14,7 @@ import { Bubble, SegmentCount } from '../../ui/message-text.js';
 import { OptOutWarning } from '../opt-outs/opt-out-warning.js';
 import { useSingleText } from '../templates/single-text.js';
 import { TemplatePicker, type Template } from '../templates/template.js';
+import { noticeOfSend } from './send-notice.js';
 import { CategoryField, CostNote, SendAtField, SenderField, type Category } from './send-options.js';
 
 const BLANK = { text: '', sendAt: '', category: 'transactional' as Category, from: '', mediaUrls: '' };
@@ -25,10 +27,12 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
   const navigate = useNavigate();
   const { pathname } = useLocation();
   const canRead = useCan('read');
-  const { toast } = useFeedback();
+  const { notify } = useFeedback();
+  const isOpen = useIsOpen();
   const form = useForm({
     initial: { ...BLANK, to: suggested },
     draft: { key: DRAFT_KEY },
+    failed: 'Your new message was not sent.',
     ask: ({ to, text, sendAt, mediaUrls }) => ({
       title: sendAt ? 'Schedule this message?' : 'Send this message?',
       yes: sendAt ? 'Schedule' : 'Send now',
@@ -52,14 +56,13 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
         from: from || undefined,
         mediaUrls: urlsIn(mediaUrls),
       };
-      const { id, status } = await once(['message', body], (keyed) => api.messages.create(body, keyed));
-      toast(
-        status === 'suppressed' ? 'Not sent: this number has opted out' : `Message ${status}`,
-        status === 'suppressed' ? 'bad' : 'good',
-      );
-      onClose();
-      // Elsewhere, the sender is in the middle of other work.
-      if (canRead && /^\/($|messages)/.test(pathname)) await navigate(`/messages/${id}`);
+      const message = await once(['message', body], (keyed) => api.messages.create(body, keyed));
+      void noticeOfSend(message, canRead).then(notify);
+      if (isOpen()) {
+        onClose();
+        // Elsewhere, the sender is in the middle of other work.
+        if (canRead && /^\/($|messages)/.test(pathname)) await navigate(`/messages/${message.id}`);
+      }
       void refresh('messages');
     },
   });

@@ -1,7 +1,9 @@
 import type { Schemas } from '../../api/client.js';
+import { inPeoplesWords } from '../../api/wording.js';
 
 type Status = Schemas['MessageDto']['status'];
-type ErrorCode = Schemas['MessageErrorDto']['code'];
+type MessageError = Schemas['MessageErrorDto'];
+type ErrorCode = MessageError['code'];
 
 export const STATUS_MEANINGS: Record<Status, string> = {
   scheduled: 'Waiting for its time.',
@@ -58,7 +60,7 @@ export const ADVICE: Record<ErrorCode, string> = {
   account_not_found: 'Check the account id and the base URL in the settings.',
   access_denied:
     'Add this server’s address to the allow-list in the provider’s console, or ask the provider.',
-  invalid_callback_url: 'Set PUBLIC_URL to an address that the provider can reach, and restart Textgate.',
+  invalid_callback_url: 'Give the server a public address that the provider can reach, and restart Textgate.',
   rate_limited: 'If it happens often, lower the provider’s rate in the settings.',
   provider_unreachable: 'Check the server’s network and the provider’s status page.',
   provider_unavailable: TRY_LATER,
@@ -70,6 +72,33 @@ export const ADVICE: Record<ErrorCode, string> = {
   expired: 'Send it again if it still matters.',
   unknown_error: 'Ask the provider, quoting its message id.',
 };
+
+/** In place of a sentence of the server's that is about a setting. */
+const OWN_WORDS: Partial<Record<ErrorCode, string>> = {
+  line_refused: 'The installation stopped texting this kind of line while the message waited.',
+};
+
+const EXPIRED_BEHIND: Partial<Record<NonNullable<MessageError['waitedFor']>, string>> = {
+  app_limit: 'Its app’s limit held it back.',
+  installation_limit: 'The installation’s limit held it back.',
+  app_paused: 'Its app was paused.',
+  batch_paused: 'Its campaign was paused.',
+  provider_down: 'It was waiting for the provider, which was down.',
+  no_route: 'No provider was set up to send it.',
+};
+
+export function whatHappened({
+  code,
+  message,
+  waitedFor,
+}: Pick<MessageError, 'code' | 'message' | 'waitedFor'>): string {
+  const holdUp = waitedFor && EXPIRED_BEHIND[waitedFor];
+  return (OWN_WORDS[code] ?? inPeoplesWords(message)) + (holdUp ? ` ${holdUp}` : '');
+}
+
+export function whatToDo({ code }: MessageError, isCode: boolean): string {
+  return isCode && code === 'expired' ? 'They need to ask for a new code.' : ADVICE[code];
+}
 
 export const REASONS: Record<string, string> = {
   quiet_hours: 'Held until quiet hours end where the recipient is.',

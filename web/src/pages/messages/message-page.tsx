@@ -2,7 +2,6 @@ import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
 import { api, type Schemas } from '../../api/client.js';
-import { refresh } from '../../api/queries.js';
 import { fullTime, humanize, isoTime, localInputTime, money } from '../../lib/format.js';
 import { holderOf, useSession } from '../../session/session.js';
 import { Action } from '../../ui/action.js';
@@ -10,16 +9,19 @@ import { Status } from '../../ui/badge.js';
 import { Button } from '../../ui/button.js';
 import { Json } from '../../ui/controls.js';
 import { TextArea, TextField } from '../../ui/fields.js';
-import { FormDialog, useForm } from '../../ui/form.js';
+import { FormDialog } from '../../ui/form.js';
 import { Bubble, encodingName, SegmentCount } from '../../ui/message-text.js';
 import { Card, Facts, Page } from '../../ui/page.js';
+import { useRecordForm } from '../../ui/record-form.js';
 import { Loaded, Notice } from '../../ui/states.js';
 import { AppLink } from '../apps/app.js';
 import { contactPath } from '../contacts/contact.js';
-import { ADVICE, CATEGORY_NAMES, STATUS_MEANINGS } from './explanations.js';
+import { OptOutWarning } from '../opt-outs/opt-out-warning.js';
+import { CATEGORY_NAMES, STATUS_MEANINGS, whatHappened, whatToDo } from './explanations.js';
 import { mediaLinks } from './media-links.js';
 import { SendAgain } from './send-again.js';
 import { Timeline } from './timeline.js';
+import { isHeld, WAITS, whenItLeaves } from './waiting.js';
 
 type Message = Schemas['MessageDetailDto'];
 
@@ -39,6 +41,8 @@ export function MessagePage(): ReactNode {
   const query = useQuery({
     queryKey: ['messages', id],
     queryFn: () => api.messages.retrieve(id),
+    // No event tells that the reason for a wait has changed.
+    refetchInterval: ({ state }) => (state.data?.waitingFor ? 5000 : 30_000),
   });
   const message = query.data;
   return (
@@ -47,7 +51,9 @@ export function MessagePage(): ReactNode {
         message ? (message.direction === 'inbound' ? `From ${message.from}` : `To ${message.to}`) : 'Message'
       }
       badge={message && <Status status={message.status} />}
-      description={message && STATUS_MEANINGS[message.status]}
+      description={
+        message && (isHeld(message.waitingFor) ? 'It has not left yet.' : STATUS_MEANINGS[message.status])
+      }
       back={BACK}
       actions={message && <Actions message={message} />}
     >
@@ -56,13 +62,27 @@ export function MessagePage(): ReactNode {
   );
 }
 
+function isWaiting({ status }: Message): boolean {
+  return status === 'scheduled' || status === 'queued';
+}
+
 function Details({ message }: { message: Message }): ReactNode {
-  const { error, status } = message;
+  const { error, status, category, waitingFor, expiresAt } = message;
+  const isCode = category === 'otp';
   return (
     <>
+      {isWaiting(message) && !isCode && !message.metadata?.autoReply && <OptOutWarning phone={message.to} />}
+      {isHeld(waitingFor) && (
+        <Notice tone="warn" title={WAITS[waitingFor.reason].why}>
+          {whenItLeaves(waitingFor, expiresAt)}
+        </Notice>
+      )}
       {error && (
-        <Notice tone={status === 'failed' || status === 'undelivered' ? 'bad' : 'warn'} title={error.message}>
-          {ADVICE[error.code]}
+        <Notice
+          tone={status === 'failed' || status === 'undelivered' ? 'bad' : 'warn'}
+          title={whatHappened(error)}
+        >
+          {whatToDo(error, isCode)}
         </Notice>
       )}
       <div className="columns">
@@ -124,7 +144,7 @@ function Actions({ message }: { message: Message }): ReactNode {
   const [editing, setEditing] = useState(false);
   const isOwn = holderOf(useSession()) === message.createdBy?.id;
   const { id, status, to, batchId } = message;
-  if (status !== 'scheduled' && status !== 'queued') return <SendAgain message={message} />;
+  if (!isWaiting(message)) return <SendAgain message={message} />;
   return (
     <>
       {status === 'scheduled' && !batchId && (
@@ -133,6 +153,7 @@ function Actions({ message }: { message: Message }): ReactNode {
         </Button>
       )}
       <Action
+        id={`cancel-message/${id}`}
         needs={isOwn ? 'answer' : 'send'}
         ask={{
           title: 'Cancel this message?',
@@ -142,6 +163,7 @@ function Actions({ message }: { message: Message }): ReactNode {
         }}
         run={() => api.messages.cancel(id)}
         done="Message canceled"
+        failed={`The message to ${to} was not canceled.`}
         changes={['messages']}
       >
         Cancel message
@@ -151,23 +173,20 @@ function Actions({ message }: { message: Message }): ReactNode {
   );
 }
 
-function valuesOf({ text, sendAt }: Message): { text: string; sendAt: string } {
-  return { text, sendAt: sendAt ? localInputTime(sendAt) : '' };
+function valuesOf(message: Message | undefined): { text: string; sendAt: string } {
+  return { text: message?.text ?? '', sendAt: message?.sendAt ? localInputTime(message.sendAt) : '' };
 }
 
 function EditMessage({ message, onClose }: { message: Message; onClose: () => void }): ReactNode {
-  const form = useForm({
-    initial: valuesOf(message),
-    draft: {
-      key: `message/${message.id}`,
-      saved: () => api.messages.retrieve(message.id).then(valuesOf),
-    },
-    submit: async ({ text, sendAt }, before) => {
-      const body = { text, sendAt: sendAt === before.sendAt ? undefined : isoTime(sendAt) };
-      await api.messages.update(message.id, body);
-      await refresh('messages');
-      onClose();
-    },
+  const form = useRecordForm({
+    noun: 'message',
+    record: message,
+    valuesOf,
+    bodyOf: ({ text, sendAt }) => ({ text, sendAt: isoTime(sendAt) }),
+    read: ({ id }, options) => api.messages.retrieve(id, options),
+    update: ({ id }, changes, options) => api.messages.update(id, changes, options),
+    changes: ['messages'],
+    onSaved: onClose,
   });
   return (
     <FormDialog title="Edit the message" form={form} submitLabel="Save" onClose={onClose}>

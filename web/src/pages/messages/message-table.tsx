@@ -9,6 +9,7 @@ import { Time } from '../../ui/controls.js';
 import { Icon } from '../../ui/icon.js';
 import { Loaded } from '../../ui/states.js';
 import { idOf, Pager, Table, type Column } from '../../ui/table.js';
+import { isHeld, Waiting } from './waiting.js';
 
 type Message = Schemas['MessageDto'];
 export type MessageFilters = NonNullable<Parameters<typeof api.messages.list>[0]>;
@@ -30,14 +31,19 @@ const COLUMNS: Column<Message>[] = [
   {
     title: 'Text',
     kind: 'wide',
-    cell: ({ text, mediaUrls, error, status, sendAt }) => (
+    cell: ({ text, mediaUrls, error, status, sendAt, expiresAt, waitingFor }) => (
       <div className="line">
-        {status === 'scheduled' && (
+        {isHeld(waitingFor) && (
+          <span className="cause">
+            <Waiting message={{ waitingFor, expiresAt }} /> ·
+          </span>
+        )}
+        {status === 'scheduled' && !isHeld(waitingFor) && (
           <span className="cause">
             Due <Time at={sendAt} /> ·
           </span>
         )}
-        {error && <span className="cause">{humanize(error.code)} ·</span>}
+        {error && <span className="cause">{humanize(error.cause ?? error.waitedFor ?? error.code)} ·</span>}
         <bdi>{text || (mediaUrls.length > 0 ? plural(mediaUrls.length, 'attachment') : 'No text')}</bdi>
       </div>
     ),

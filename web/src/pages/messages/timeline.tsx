@@ -3,7 +3,7 @@ import type { Schemas } from '../../api/client.js';
 import { fullTime, humanize } from '../../lib/format.js';
 import { toneOf } from '../../ui/badge.js';
 import { Json } from '../../ui/controls.js';
-import { REASONS, STATUS_MEANINGS } from './explanations.js';
+import { REASONS, STATUS_MEANINGS, whatHappened } from './explanations.js';
 
 type Entry = Schemas['TimelineEntryDto'];
 
@@ -12,7 +12,8 @@ function explain({ status, reason, ignored, error }: Entry): string {
   if (reason) return REASONS[reason] ?? humanize(reason);
   if (error && (status === 'queued' || status === 'scheduled'))
     return 'The provider did not take it, so it waits for another try.';
-  return STATUS_MEANINGS[status];
+  // What it then waited for is not recorded.
+  return status === 'queued' ? 'Due to be sent.' : STATUS_MEANINGS[status];
 }
 
 export function Timeline({ entries }: { entries: Entry[] }): ReactNode {
@@ -32,7 +33,7 @@ export function Timeline({ entries }: { entries: Entry[] }): ReactNode {
           <p className="muted">{explain(entry)}</p>
           {entry.error && (
             <p>
-              {entry.error.message}
+              {whatHappened(entry.error)}
               {entry.error.providerCode && <span className="muted"> (code {entry.error.providerCode})</span>}
             </p>
           )}

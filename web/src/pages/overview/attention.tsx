@@ -5,10 +5,10 @@ import { api, type Schemas } from '../../api/client.js';
 import { duration, humanize, percent, plural, shortTime } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
 import { Notice } from '../../ui/states.js';
-import { isAtLimit, useApps } from '../apps/app.js';
+import { keyOfLimit, LimitNotice } from '../apps/limits.js';
 import { campaignName, REASONS } from '../campaigns/campaign.js';
 import { ActiveBlocks } from '../codes/blocks-page.js';
-import { ADVICE } from '../messages/explanations.js';
+import { ADVICE, whatHappened } from '../messages/explanations.js';
 import { LANE_NAMES } from './health-cards.js';
 
 interface AttentionProps {
@@ -21,17 +21,17 @@ const PATIENCE_SECONDS = { otp: 30, single: 120, batch: Infinity };
 const LOW_RATE = { below: 0.85, ofAtLeast: 20 };
 
 export function Attention({
-  stats: { workers, queue, unknown, totals },
+  stats: { workers, queue, unknown, totals, limits },
   providers,
 }: AttentionProps): ReactNode {
   const isAdmin = useCan('admin');
   const rateIsLow =
-    totals.delivered + totals.failed >= LOW_RATE.ofAtLeast && (totals.deliveryRate ?? 1) < LOW_RATE.below;
+    totals.delivered + totals.lost >= LOW_RATE.ofAtLeast && (totals.arrivalRate ?? 1) < LOW_RATE.below;
   return (
     <section className="notices" aria-label="Needs attention">
       {workers === 0 && (
         <Notice tone="bad" title="No worker is running.">
-          Messages are accepted, but wait until a process with ROLE=all or ROLE=worker starts.
+          Messages are accepted, but wait until whoever runs the server starts a process that sends.
         </Notice>
       )}
       {providers
@@ -42,7 +42,7 @@ export function Attention({
             tone="bad"
             title={`${humanize(name)} is down${downSince ? ` since ${shortTime(downSince)}` : ''}.`}
           >
-            {lastError && `${lastError.message} ${ADVICE[lastError.code]}`}
+            {lastError && `${whatHappened(lastError)} ${ADVICE[lastError.code]}`}
             {setupFault && ' Until its set-up is mended, its messages wait or go through another provider.'}
           </Notice>
         ))}
@@ -59,9 +59,16 @@ export function Attention({
           </Notice>
         ))}
       {rateIsLow && (
-        <Notice tone="warn" title={`Only ${percent(totals.deliveryRate)} were delivered.`}>
+        <Notice tone="warn" title={`Only ${percent(totals.arrivalRate)} were delivered.`}>
           The causes are listed below.
         </Notice>
+      )}
+      {totals.expired > 0 && (
+        <Notice
+          tone="warn"
+          title={`${plural(totals.expired, 'message')} expired unsent in this period.`}
+          action={<Link to="/messages?status=expired">Review</Link>}
+        />
       )}
       {unknown > 0 && (
         <Notice
@@ -72,27 +79,20 @@ export function Attention({
           The provider gave no clear answer, so nothing is sent again.
         </Notice>
       )}
-      <AppsAtLimit />
+      {limits
+        .filter(({ reached }) => reached)
+        .map((limit) => (
+          <LimitNotice
+            key={keyOfLimit(limit)}
+            limit={limit}
+            action={<Link to={isAdmin && limit.appId ? `/apps/${limit.appId}` : '/usage'}>Open</Link>}
+          />
+        ))}
       <WaitingForSomeone />
       {isAdmin && <ActiveBlocks />}
       {isAdmin && <FailingEndpoints />}
     </section>
   );
-}
-
-function AppsAtLimit(): ReactNode {
-  return useApps()
-    .filter((app) => !app.paused && isAtLimit(app))
-    .map(({ id, name }) => (
-      <Notice
-        key={id}
-        tone="warn"
-        title={`“${name}” has used up its limit.`}
-        action={<Link to={`/apps/${id}`}>Open</Link>}
-      >
-        Its messages wait or are refused.
-      </Notice>
-    ));
 }
 
 function WaitingForSomeone(): ReactNode {

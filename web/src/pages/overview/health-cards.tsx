@@ -16,6 +16,7 @@ import {
 import { Status } from '../../ui/badge.js';
 import { Card } from '../../ui/page.js';
 import { Empty, Loaded } from '../../ui/states.js';
+import { whatHappened } from '../messages/explanations.js';
 
 type Stats = Schemas['StatsDto'];
 
@@ -25,28 +26,76 @@ export const LANE_NAMES: Record<Schemas['LaneDepthDto']['lane'], string> = {
   batch: 'Campaigns',
 };
 
-export function Failures({ failures, since }: Pick<Stats, 'failures' | 'since'>): ReactNode {
-  const total = failures.reduce((sum, failure) => sum + failure.count, 0);
+interface Loss {
+  name: string;
+  count: number;
+  hint: string;
+  /** The page that shows them. */
+  to?: string;
+}
+
+const REFUSALS: Record<Schemas['RefusalCountDto']['reason'], Omit<Loss, 'count'>> = {
+  app_limit: {
+    name: 'Refused by an app’s limit',
+    hint: 'The limit had no room, so no message was made.',
+    to: '/usage',
+  },
+  installation_limit: {
+    name: 'Refused by the installation’s limit',
+    hint: 'The limit had no room, so no message was made.',
+    to: '/usage',
+  },
+  app_paused: { name: 'Refused while an app was paused', hint: 'No message or code was made.' },
+  code_refused: {
+    name: 'Codes refused',
+    hint: 'The number could not be texted, or had asked too often.',
+    to: '/codes',
+  },
+};
+
+/** All that did not arrive, the commonest cause first. */
+function lossesOf({ failures, refusals, totals, since }: Stats): Loss[] {
+  const messagesWith = (filter: string): string =>
+    `/messages?${filter}&since=${localInputTime(since).slice(0, 10)}`;
+  return [
+    ...failures.map((failure) => ({
+      name: humanize(failure.code),
+      count: failure.count,
+      hint: whatHappened({ ...failure, code: failure.code as Schemas['MessageErrorDto']['code'] }),
+      to: messagesWith(`errorCode=${failure.code}`),
+    })),
+    {
+      name: 'Expired unsent',
+      count: totals.expired,
+      hint: 'Their time ran out while they waited. Each says what held it back.',
+      to: messagesWith('status=expired'),
+    },
+    ...refusals.map((refusal) => ({ ...REFUSALS[refusal.reason], count: refusal.count })),
+  ]
+    .filter((loss) => loss.count > 0)
+    .sort((a, b) => b.count - a.count);
+}
+
+export function Failures({ stats }: { stats: Stats }): ReactNode {
+  const total = stats.totals.lost;
   return (
     <Card title="Failures by cause">
       {total === 0 ? (
         <Empty icon="check" title="Nothing failed in this period" />
       ) : (
         <ul className="stack">
-          {failures.map((failure) => (
-            <li key={failure.code} className="failure">
+          {lossesOf(stats).map((loss) => (
+            <li key={loss.name} className="failure">
               <div className="spread">
-                <Link to={`/messages?errorCode=${failure.code}&since=${localInputTime(since).slice(0, 10)}`}>
-                  <strong>{humanize(failure.code)}</strong>
-                </Link>
-                <span className="numeric">{count(failure.count)}</span>
+                <strong>{loss.to ? <Link to={loss.to}>{loss.name}</Link> : loss.name}</strong>
+                <span className="numeric">{count(loss.count)}</span>
               </div>
               <ShareBar
-                label={`${percent(failure.count / total)} of failures`}
+                label={`${percent(loss.count / total)} of failures`}
                 total={total}
-                parts={[{ tone: 'bad', value: failure.count }]}
+                parts={[{ tone: 'bad', value: loss.count }]}
               />
-              <p className="hint">{failure.message}</p>
+              <p className="hint">{loss.hint}</p>
             </li>
           ))}
         </ul>
@@ -69,7 +118,7 @@ export function Providers({ query }: { query: UseQueryResult<Schemas['ProviderSt
                       <strong>{humanize(name)}</strong>
                       <Status status={state} />
                     </span>
-                    {deliveryRate !== null && (
+                    {state === 'up' && deliveryRate !== null && (
                       <span className="numeric">{percent(deliveryRate)} delivered</span>
                     )}
                   </div>
@@ -85,7 +134,7 @@ export function Providers({ query }: { query: UseQueryResult<Schemas['ProviderSt
                   </p>
                   {lastError && lastErrorAt && (
                     <p className="hint">
-                      Last fault, {shortTime(lastErrorAt)}: {lastError.message}
+                      Last fault, {shortTime(lastErrorAt)}: {whatHappened(lastError)}
                     </p>
                   )}
                 </li>

@@ -50,7 +50,7 @@ export function OverviewPage(): ReactNode {
             <Figures stats={loaded} />
             <Charts stats={loaded} />
             <div className="halves">
-              <Failures failures={loaded.failures} since={loaded.since} />
+              <Failures stats={loaded} />
               <div className="stack">
                 {!appId && <Providers query={providers} />}
                 <Queue stats={loaded} />
@@ -63,17 +63,21 @@ export function OverviewPage(): ReactNode {
   );
 }
 
+/** Such as "10 lost: 1 failed, 9 expired". */
+function lossesIn(totals: Stats['totals']): string {
+  const parts = (['failed', 'expired', 'refused'] as const)
+    .filter((kind) => totals[kind] > 0)
+    .map((kind) => `${count(totals[kind])} ${kind}`);
+  return parts.length > 0 ? `${count(totals.lost)} lost: ${parts.join(', ')}` : 'None lost';
+}
+
 function Figures({ stats: { totals, spend, queue } }: { stats: Stats }): ReactNode {
   const waiting = queue.reduce((sum, lane) => sum + lane.queued + lane.sending, 0);
   const scheduled = queue.reduce((sum, lane) => sum + lane.scheduled, 0);
   return (
     <div className="figures">
       <Figure label="Outbound" value={count(totals.outbound)} note={`${count(totals.inbound)} inbound`} />
-      <Figure
-        label="Delivery rate"
-        value={percent(totals.deliveryRate)}
-        note={`${count(totals.failed)} failed`}
-      />
+      <Figure label="Delivery rate" value={percent(totals.arrivalRate)} note={lossesIn(totals)} />
       <Figure label="Spend" value={moneys(spend)} note={plural(totals.segments, 'segment')} />
       <Figure label="In the queue" value={count(waiting)} note={`${count(scheduled)} scheduled`} />
     </div>
@@ -101,7 +105,7 @@ function Charts({ stats }: { stats: Stats }): ReactNode {
       <Card title="Volume" aside={<VolumeLegend />}>
         <VolumeChart series={stats.series} interval={stats.interval} />
       </Card>
-      <Card title="Delivery rate" aside={<span className="hint">Of delivered and failed</span>}>
+      <Card title="Delivery rate" aside={<span className="hint">Of delivered and lost</span>}>
         <RateChart series={stats.series} interval={stats.interval} />
       </Card>
     </div>

@@ -10,6 +10,7 @@ import { DownloadLink } from '../../ui/download-link.js';
 import { Card, Figure, Page } from '../../ui/page.js';
 import { Empty, Loaded } from '../../ui/states.js';
 import { AppFilter } from '../apps/app.js';
+import { LimitsCard } from '../apps/limits.js';
 import { GROUPINGS, UsageTable, type Grouping } from './usage-table.js';
 
 const MONTHS_BACK = 24;
@@ -83,6 +84,7 @@ export function UsagePage(): ReactNode {
           )
         }
       </Loaded>
+      <LimitsCard />
     </Page>
   );
 }

@@ -69,7 +69,7 @@ function GroupName({ group: { key, name }, groupBy }: { group: Group; groupBy: G
   const ofApp = new URLSearchParams({ ...Object.fromEntries(params), appId: key, groupBy: 'category' });
   return (
     <Link className="row-link" to={groupBy === 'app' ? `?${ofApp.toString()}` : `/campaigns/${key}`}>
-      <bdi>{name ?? key}</bdi>
+      <bdi>{name ?? 'An untitled or deleted campaign'}</bdi>
     </Link>
   );
 }

@@ -1,7 +1,8 @@
 import { useState, type ReactNode } from 'react';
 import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
-import { count, fullTime, shortTime } from '../../lib/format.js';
+import { inPeoplesWords } from '../../api/wording.js';
+import { count, fullTime, plural, shortTime } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
 import { Status } from '../../ui/badge.js';
 import { Tabs, Time } from '../../ui/controls.js';
@@ -9,6 +10,7 @@ import { Dialog } from '../../ui/dialog.js';
 import { Card, Facts } from '../../ui/page.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
+import type { Toast } from '../../ui/toasts.js';
 
 type Delivery = Schemas['WebhookDeliveryDto'];
 
@@ -20,7 +22,18 @@ const VIEWS: Record<'all' | Delivery['status'], string> = {
 };
 
 function resultOf({ statusCode, error, durationMs }: Schemas['WebhookAttemptDto']): string {
-  return error ?? `Answered ${statusCode} in ${count(durationMs)} ms`;
+  return error ? inPeoplesWords(error) : `Answered ${statusCode} in ${count(durationMs)} ms`;
+}
+
+/** A delivery stays pending through days of retries, and must not look well meanwhile. */
+function statusOf({ status, attempts }: Delivery): string {
+  return status === 'pending' && attempts.at(-1)?.error ? 'failing' : status;
+}
+
+function replayNotice({ replayed }: Schemas['ReplayResultDto']): Toast {
+  return replayed
+    ? { text: `${plural(replayed, 'event is', 'events are')} being posted again` }
+    : { text: 'No delivery has failed, so nothing was replayed.', tone: 'warn' };
 }
 
 export function Deliveries({ endpointId }: { endpointId: string }): ReactNode {
@@ -29,7 +42,11 @@ export function Deliveries({ endpointId }: { endpointId: string }): ReactNode {
   const status = view === 'all' ? undefined : view;
   const pages = usePages(
     ['webhooks', endpointId, 'deliveries', view],
-    (page) => api.webhookEndpoints.listDeliveries(endpointId, { status, ...page }),
+    (page) =>
+      api.webhookEndpoints.listDeliveries(endpointId, {
+        ...(status === 'failed' ? { failing: true } : { status }),
+        ...page,
+      }),
     { refetchInterval: 5000 },
   );
   const columns: Column<Delivery>[] = [
@@ -41,7 +58,7 @@ export function Deliveries({ endpointId }: { endpointId: string }): ReactNode {
         </button>
       ),
     },
-    { title: 'Status', cell: (delivery) => <Status status={delivery.status} /> },
+    { title: 'Status', cell: (delivery) => <Status status={statusOf(delivery)} /> },
     { title: 'Last attempt', kind: 'wide', cell: ({ attempts }) => attempts.slice(-1).map(resultOf) },
     { title: 'Created', cell: ({ createdAt }) => <Time at={createdAt} /> },
     { title: 'Actions', kind: 'actions', cell: (delivery) => <Replay delivery={delivery} /> },
@@ -50,6 +67,7 @@ export function Deliveries({ endpointId }: { endpointId: string }): ReactNode {
     <div className="row">
       <Tabs label="Deliveries to show" choices={VIEWS} value={view} onChange={setView} />
       <Action
+        id={`replay/${endpointId}`}
         small
         ask={{
           title: 'Replay all failures?',
@@ -57,7 +75,7 @@ export function Deliveries({ endpointId }: { endpointId: string }): ReactNode {
           yes: 'Replay them',
         }}
         run={() => api.webhookEndpoints.replay(endpointId)}
-        done="The failures are on their way again"
+        done={replayNotice}
         changes={['webhooks']}
       >
         Replay failures
@@ -81,6 +99,7 @@ export function Deliveries({ endpointId }: { endpointId: string }): ReactNode {
 function Replay({ delivery: { id, endpointId } }: { delivery: Delivery }): ReactNode {
   return (
     <Action
+      id={`replay/${endpointId}/${id}`}
       small
       ask={{
         title: 'Replay this event?',
@@ -88,7 +107,7 @@ function Replay({ delivery: { id, endpointId } }: { delivery: Delivery }): React
         yes: 'Replay it',
       }}
       run={() => api.webhookEndpoints.replayDelivery(endpointId, id)}
-      done="The event is on its way again"
+      done="The event is being posted again"
       changes={['webhooks']}
     >
       Replay
@@ -97,13 +116,13 @@ function Replay({ delivery: { id, endpointId } }: { delivery: Delivery }): React
 }
 
 function Attempts({ delivery, onClose }: { delivery: Delivery; onClose: () => void }): ReactNode {
-  const { id, eventType, status, attempts, nextAttemptAt } = delivery;
+  const { id, eventType, attempts, nextAttemptAt } = delivery;
   return (
     <Dialog title={eventType} onClose={onClose}>
       <div className="dialog-body">
         <Facts
           facts={{
-            Status: <Status status={status} />,
+            Status: <Status status={statusOf(delivery)} />,
             'Event id': <code>{id}</code>,
             'Next attempt': nextAttemptAt && shortTime(nextAttemptAt),
           }}

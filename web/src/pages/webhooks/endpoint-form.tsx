@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react';
 import { api, type Schemas } from '../../api/client.js';
-import { refresh } from '../../api/queries.js';
+import { useFeedback } from '../../ui/feedback.js';
 import { Checkbox, Checkboxes, TextField } from '../../ui/fields.js';
-import { FormDialog, useForm } from '../../ui/form.js';
-import { SecretDialog } from '../../ui/secret-dialog.js';
+import { FormDialog } from '../../ui/form.js';
+import { useRecordForm } from '../../ui/record-form.js';
+import type { ShownSecret } from '../../ui/secret-dialog.js';
 import { AppField } from '../apps/app.js';
 
 export type Endpoint = Schemas['WebhookEndpointDto'];
@@ -25,34 +26,45 @@ export function endpointStatus({ enabled, failingSince }: Endpoint): string {
   return failingSince ? 'failing' : 'active';
 }
 
-interface EndpointFormProps {
-  /** The one to change. Without it, one is added. */
-  endpoint?: Endpoint;
-  onSecret?: (secret: string) => void;
-  onClose: () => void;
+interface Values {
+  url: string;
+  description: string;
+  appId: string;
+  all: boolean;
+  events: NonNullable<Endpoint['events']>;
 }
 
-export function EndpointForm({ endpoint, onSecret, onClose }: EndpointFormProps): ReactNode {
-  const form = useForm({
-    initial: {
-      url: endpoint?.url ?? '',
-      description: endpoint?.description ?? '',
-      appId: '',
-      all: !endpoint?.events,
-      events: endpoint?.events ?? [],
+function valuesOf(endpoint: Endpoint | undefined): Values {
+  return {
+    url: endpoint?.url ?? '',
+    description: endpoint?.description ?? '',
+    appId: endpoint?.appId ?? '',
+    all: !endpoint?.events,
+    events: endpoint?.events ?? [],
+  };
+}
+
+/** Without an `endpoint`, one is added. */
+export function EndpointForm({ endpoint, onClose }: { endpoint?: Endpoint; onClose: () => void }): ReactNode {
+  const { showSecret } = useFeedback();
+  const form = useRecordForm({
+    noun: 'endpoint',
+    record: endpoint,
+    valuesOf,
+    bodyOf: ({ all, events, appId, ...fields }) => ({
+      ...fields,
+      appId: appId || undefined,
+      events: all ? null : events,
+    }),
+    read: ({ id }, options) => api.webhookEndpoints.retrieve(id, options),
+    update: ({ id }, changes, options) => api.webhookEndpoints.update(id, changes, options),
+    create: async ({ events, ...body }, options) => {
+      const created = await api.webhookEndpoints.create({ ...body, events: events ?? undefined }, options);
+      showSecret(signingSecret(created.secret));
+      return created;
     },
-    submit: async ({ all, events, appId, ...fields }) => {
-      if (endpoint) {
-        const body = { ...fields, events: all ? null : events };
-        await api.webhookEndpoints.update(endpoint.id, body);
-      } else {
-        const body = { ...fields, appId: appId || undefined, events: all ? undefined : events };
-        const { secret } = await api.webhookEndpoints.create(body);
-        onSecret?.(secret);
-      }
-      onClose();
-      await refresh('webhooks');
-    },
+    changes: ['webhooks'],
+    onSaved: onClose,
   });
   return (
     <FormDialog
@@ -78,10 +90,8 @@ export function EndpointForm({ endpoint, onSecret, onClose }: EndpointFormProps)
   );
 }
 
-export function SigningSecret({ secret, onClose }: { secret: string; onClose: () => void }): ReactNode {
-  return (
-    <SecretDialog label="signing secret" value={secret} onClose={onClose}>
-      Your app checks the signature of each delivery with it, using any Standard Webhooks library.
-    </SecretDialog>
-  );
+export function signingSecret(value: string): ShownSecret {
+  const children =
+    'Your app checks the signature of each delivery with it, using any Standard Webhooks library.';
+  return { label: 'signing secret', value, children };
 }

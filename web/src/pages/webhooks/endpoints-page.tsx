@@ -9,7 +9,8 @@ import { Time } from '../../ui/controls.js';
 import { Card, Page } from '../../ui/page.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
-import { EndpointForm, endpointStatus, SigningSecret, type Endpoint } from './endpoint-form.js';
+import { AppLink } from '../apps/app.js';
+import { EndpointForm, endpointStatus, type Endpoint } from './endpoint-form.js';
 
 const COLUMNS: Column<Endpoint>[] = [
   {
@@ -27,17 +28,28 @@ const COLUMNS: Column<Endpoint>[] = [
     ),
   },
   {
-    title: 'Events',
+    title: 'App',
     kind: 'labelled',
+    cell: ({ appId }) =>
+      appId ? (
+        <span className="clipped">
+          <AppLink id={appId} />
+        </span>
+      ) : (
+        'All apps'
+      ),
+  },
+  {
+    title: 'Events',
+    kind: 'minor',
     cell: ({ events }) => (events ? plural(events.length, 'type') : 'All'),
   },
-  { title: 'Last success', kind: 'labelled', cell: ({ lastSuccessAt }) => <Time at={lastSuccessAt} /> },
+  { title: 'Last success', kind: 'minor', cell: ({ lastSuccessAt }) => <Time at={lastSuccessAt} /> },
   { title: 'Status', cell: (endpoint) => <Status status={endpointStatus(endpoint)} /> },
 ];
 
 export function EndpointsPage(): ReactNode {
   const [adding, setAdding] = useState(false);
-  const [secret, setSecret] = useState<string>();
   const pages = usePages(['webhooks'], (query) => api.webhookEndpoints.list(query));
   const empty = (
     <Empty icon="webhook" title="No endpoints yet">
@@ -57,8 +69,7 @@ export function EndpointsPage(): ReactNode {
       <Card flush>
         <PagedTable label="Endpoints" pages={pages} columns={COLUMNS} keyOf={idOf} empty={empty} />
       </Card>
-      {adding && <EndpointForm onSecret={setSecret} onClose={() => setAdding(false)} />}
-      {secret && <SigningSecret secret={secret} onClose={() => setSecret(undefined)} />}
+      {adding && <EndpointForm onClose={() => setAdding(false)} />}
     </Page>
   );
 }
