@@ -3,6 +3,7 @@ import { NIL } from 'uuid';
 import { newApp } from '../support/apps.js';
 import { createBatch, newPhones, untilBatch, zoneAtHour } from '../support/batches.js';
 import { newPhone, type Client } from '../support/client.js';
+import { runProgram } from '../support/program.js';
 import { useStack } from '../support/stack.js';
 import { gate, until } from '../support/until.js';
 
@@ -114,6 +115,9 @@ it('names an outage, and so does every code that expires in it', async () => {
     return codes.map(({ id }) => id);
   });
   expect((await app.api.all('/verifications'))[0].delivery.waitingFor.reason).toBe('provider_down');
+  const options = ['--url', admin.url, '--key', app.key, '--timeout', '2'];
+  const { stdout } = await runProgram(['send', newPhone(), 'Hello', ...options], {});
+  expect(stdout).toContain('queued: its provider is down (provider_down)');
   await expire(ids);
   for (const id of ids) {
     expect((await app.api.untilStatus(id, 'expired')).error).toMatchObject({

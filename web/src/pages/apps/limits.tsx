@@ -48,7 +48,7 @@ const COLUMNS: Column<Limit>[] = [
   { title: 'Used', kind: 'labelled', cell: (limit) => <Usage used={limit.used} limit={limit} /> },
   { title: 'Refused', kind: 'labelled', cell: ({ refused }) => count(refused) },
   { title: 'Resets', kind: 'labelled', cell: ({ resetsAt }) => <Time at={resetsAt} /> },
-  { title: 'Status', cell: ({ reached }) => reached && <Status status="limit_reached" /> },
+  { title: 'Status', cell: ({ reached }) => <Status status={reached ? 'limit_reached' : 'has_room'} /> },
 ];
 
 /** How the limits stand now. Every role can see it, although only an admin can list the apps. */
@@ -57,10 +57,10 @@ export function LimitsCard({ installationOnly = false }: { installationOnly?: bo
   const isAppKey = Boolean(useSession().appId);
   const rows = data?.limits.filter(({ appId }) => !installationOnly || appId === null) ?? [];
   if (rows.length === 0) return null;
-  const title = installationOnly ? 'The installation’s limits' : 'Limits';
+  const title = installationOnly ? 'Limits for all apps together' : 'Limits';
   const isLimited = rows.some(({ appId }) => appId === null);
   const hint = isLimited
-    ? 'The installation’s are set on the server'
+    ? 'The installation’s limits are set on the server'
     : 'The installation as a whole has none';
   return (
     <Card title={title} aside={!isAppKey && <span className="hint">{hint}</span>} flush>

@@ -61,12 +61,22 @@ function entry({ verifiedAt, attempts }: Verification): ReactNode {
 }
 
 const COLUMNS: Column<Verification>[] = [
-  { title: 'Number', cell: ({ phone }) => <span className="numeric">{phone}</span> },
+  {
+    title: 'Number',
+    // The time has no column of its own, which leaves room for "Why" beside the virtual phone.
+    cell: ({ phone, createdAt }) => (
+      <>
+        <span className="numeric">{phone}</span>
+        <p className="hint">
+          <Time at={createdAt} />
+        </p>
+      </>
+    ),
+  },
   { title: 'Purpose', kind: 'minor', cell: ({ purpose }) => purpose },
   { title: 'Outcome', cell: (request) => <Outcome request={request} /> },
   { title: 'Why', kind: 'prose', cell: explanation },
   { title: 'Entered', kind: 'labelled', cell: entry },
-  { title: 'Asked', cell: ({ createdAt }) => <Time at={createdAt} /> },
 ];
 
 export function CodesPage(): ReactNode {

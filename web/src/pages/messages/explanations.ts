@@ -78,12 +78,12 @@ const OWN_WORDS: Partial<Record<ErrorCode, string>> = {
   line_refused: 'The installation stopped texting this kind of line while the message waited.',
 };
 
+/** After an outage, the server's own sentence names the provider's fault. */
 const EXPIRED_BEHIND: Partial<Record<NonNullable<MessageError['waitedFor']>, string>> = {
   app_limit: 'Its app’s limit held it back.',
   installation_limit: 'The installation’s limit held it back.',
   app_paused: 'Its app was paused.',
   batch_paused: 'Its campaign was paused.',
-  provider_down: 'It was waiting for the provider, which was down.',
   no_route: 'No provider was set up to send it.',
 };
 

@@ -32,20 +32,22 @@ const COLUMNS: Column<Message>[] = [
     title: 'Text',
     kind: 'wide',
     cell: ({ text, mediaUrls, error, status, sendAt, expiresAt, waitingFor }) => (
-      <div className="line">
+      <>
+        <div className="line">
+          {status === 'scheduled' && !isHeld(waitingFor) && (
+            <span className="cause">
+              Due <Time at={sendAt} /> ·
+            </span>
+          )}
+          {error && <span className="cause">{humanize(error.cause ?? error.waitedFor ?? error.code)} ·</span>}
+          <bdi>{text || (mediaUrls.length > 0 ? plural(mediaUrls.length, 'attachment') : 'No text')}</bdi>
+        </div>
         {isHeld(waitingFor) && (
-          <span className="cause">
-            <Waiting message={{ waitingFor, expiresAt }} /> ·
-          </span>
+          <p className="hint">
+            <Waiting message={{ waitingFor, expiresAt }} />
+          </p>
         )}
-        {status === 'scheduled' && !isHeld(waitingFor) && (
-          <span className="cause">
-            Due <Time at={sendAt} /> ·
-          </span>
-        )}
-        {error && <span className="cause">{humanize(error.cause ?? error.waitedFor ?? error.code)} ·</span>}
-        <bdi>{text || (mediaUrls.length > 0 ? plural(mediaUrls.length, 'attachment') : 'No text')}</bdi>
-      </div>
+      </>
     ),
   },
   { title: 'Status', cell: ({ status }) => <Status status={status} /> },

@@ -44,7 +44,7 @@ const COLUMNS: Column<Endpoint>[] = [
     kind: 'minor',
     cell: ({ events }) => (events ? plural(events.length, 'type') : 'All'),
   },
-  { title: 'Last success', kind: 'minor', cell: ({ lastSuccessAt }) => <Time at={lastSuccessAt} /> },
+  { title: 'Last success', kind: 'labelled', cell: ({ lastSuccessAt }) => <Time at={lastSuccessAt} /> },
   { title: 'Status', cell: (endpoint) => <Status status={endpointStatus(endpoint)} /> },
 ];
 
