@@ -7,8 +7,7 @@ import type { Precondition } from '../http/etags.js';
 import type { Variables } from '../http/fields.js';
 import { rowsToFetch, toPage } from '../http/paging.js';
 import { invalidField, notFound, valueOf } from '../http/problem.js';
-import { lastDigitsIn, wordsIn } from '../messaging/search/search-terms.js';
-import { endingOf } from '../messaging/search/words.js';
+import { anyOf, contactReadingsOf, fitsAny } from '../messaging/search/search-terms.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { parsePhone, restorePlus } from '../sms/phone.js';
 import { variableKey } from '../sms/template.js';
@@ -133,24 +132,19 @@ export class Contacts {
 function idsOf(query: ContactQuery): Prisma.Sql {
   const { q = '', listId, cursor } = query;
   const appId = appToShow(query.appId);
-  const digits = lastDigitsIn(q);
+  const readings = q.trim() === '' ? undefined : contactReadingsOf(q);
   const conditions = [
     sql`true`,
     appId && sql`c.app_id = ${appId}::uuid`,
     cursor && sql`c.id < ${cursor}::uuid`,
-    digits && sql`c.phone LIKE ${`%${digits}`}`,
+    readings && fitsAny(readings, sql`c.words`),
     listId && sql`EXISTS (SELECT FROM list_members WHERE list_id = ${listId}::uuid AND contact_id = c.id)`,
   ].filter((condition) => typeof condition === 'object');
   const rest = sql`WHERE ${join(conditions, ' AND ')} ORDER BY c.id DESC LIMIT ${rowsToFetch(query)}`;
-  if (q.trim() === '') return sql`SELECT c.id FROM contacts c ${rest}`;
-  const words = digits
-    ? endingOf(digits)
-    : wordsIn(q)
-        .map((word) => `${word}:*`)
-        .join(' & ');
+  if (!readings) return sql`SELECT c.id FROM contacts c ${rest}`;
   // By the index of words first, or a rare name would be looked for in every row.
   return sql`
-    WITH found AS MATERIALIZED (SELECT id, app_id, phone FROM contacts WHERE words @@ ${words}::tsquery)
+    WITH found AS MATERIALIZED (SELECT id, app_id, phone, words FROM contacts WHERE words @@ ${anyOf(readings)}::tsquery)
     SELECT c.id FROM found c ${rest}`;
 }
 

@@ -145,7 +145,7 @@ export class MessageFilterDto {
     min: 0,
     max: 200,
     description:
-      "Whole words of the text, in any order, or of a contact's name, or the last four or more digits of the person's number.",
+      "Any mix of whole words of the text, words of a contact's name, and the last four or more digits of the person's number. Or the provider's id of a message.",
   })
   q?: string;
 

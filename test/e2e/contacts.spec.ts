@@ -81,6 +81,11 @@ describe('a contact', () => {
     await textFrom(app, phone, 'Thanks');
     expect(sent.contactName).toBe('Ingrid Larch');
     expect((await app.all('/messages', { q: 'larch' })).map(({ text }) => text)).toEqual(['Thanks', 'Hello']);
+    for (const q of ['thanks larch', `Ingrid ${phone.slice(-4)} thanks`])
+      expect(await app.all('/messages', { q })).toMatchObject([{ text: 'Thanks' }]);
+    expect(await app.all('/messages', { q: 'larch goodbye' })).toEqual([]);
+    expect(await app.all('/contacts', { q: `ingr ${phone.slice(-5)}` })).toMatchObject([{ phone }]);
+    expect(await app.all('/contacts', { q: `astrid ${phone.slice(-5)}` })).toEqual([]);
     expect((await app.all('/conversations', { q: 'ingr' })).map(({ contactName }) => contactName)).toEqual([
       'Ingrid Larch',
       null,

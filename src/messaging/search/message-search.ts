@@ -7,9 +7,17 @@ import type { MessageQuery } from '../message-requests.dto.js';
 import { MessageViews } from '../message-views.js';
 import type { MessageDto } from '../message.dto.js';
 import { MessageFilters } from './message-filters.js';
-import { readingOfContacts, readingsOf, wordsIn, type Reading } from './search-terms.js';
+import {
+  anyOf,
+  fitsAny,
+  readingsOf,
+  readingsOfContacts,
+  wordsIn,
+  type NamedContact,
+  type Reading,
+} from './search-terms.js';
 
-const { sql, join } = Prisma;
+const { sql } = Prisma;
 
 /** A word in one message of this many fills a page from the newest messages alone. */
 const COMMON_WORD_GAP = 40;
@@ -25,15 +33,15 @@ export class MessageSearch {
   ) {}
 
   async list(query: MessageQuery): Promise<Page<MessageDto>> {
-    const readings = query.q?.trim()
-      ? [...readingsOf(query.q), ...(await this.named(query.q, query.appId))]
-      : undefined;
+    const q = query.q?.trim() ?? '';
+    const readings = q ? [...readingsOf(q), ...(await this.named(q, query.appId))] : undefined;
     const before = query.cursor ? sql`m.id < ${query.cursor}::uuid` : sql`true`;
     const size = rowsToFetch(query);
     const parts = await Promise.all(
-      (await this.filters.alternatives(query)).map((alternative) => {
+      (await this.filters.alternatives(query)).flatMap((alternative) => {
         const where = sql`${alternative} AND ${before}`;
-        return readings ? this.matching(readings, where, size) : this.ids(newest(where, size));
+        if (!readings) return [this.ids(newest(where, size))];
+        return [this.matching(readings, where, size), this.ids(withProviderId(q, where))];
       }),
     );
     const ids = [...new Set(parts.flat())].sort().reverse().slice(0, size);
@@ -51,33 +59,33 @@ export class MessageSearch {
    * newest is slow for a rare one. The planner cannot tell them apart, so the newest are read first.
    */
   private async matching(readings: Reading[], where: Prisma.Sql, size: number): Promise<string[]> {
-    const fits = join(
-      readings.map(({ query, check }) => sql`(w.words @@ ${query}::tsquery AND ${check})`),
-      ' OR ',
-    );
+    const fits = fitsAny(readings, sql`w.words`);
     const recent = await this.ids(sql`
       SELECT m.id FROM (
         SELECT m.id, m.app_id, m.direction, m.to_number, m.from_number FROM messages m
         WHERE ${where} ORDER BY m.id DESC LIMIT ${COMMON_WORD_GAP * size}) m,
-        LATERAL (SELECT FROM message_words w WHERE w.id = m.id AND (${fits}) OFFSET 0) fitting
+        LATERAL (SELECT FROM message_words w WHERE w.id = m.id AND ${fits} OFFSET 0) fitting
       ORDER BY m.id DESC LIMIT ${size}`);
     if (recent.length === size) return recent;
 
-    const anyReading = readings.map(({ query }) => `(${query})`).join(' | ');
     return this.ids(sql`
-      WITH found AS MATERIALIZED (SELECT * FROM message_words WHERE words @@ ${anyReading}::tsquery)
+      WITH found AS MATERIALIZED (SELECT * FROM message_words WHERE words @@ ${anyOf(readings)}::tsquery)
       SELECT w.id FROM (SELECT * FROM found ORDER BY id DESC) w,
-        LATERAL (SELECT FROM (SELECT * FROM messages WHERE id = w.id OFFSET 0) m WHERE ${where} AND (${fits}) OFFSET 0) fitting
+        LATERAL (SELECT FROM (SELECT * FROM messages WHERE id = w.id OFFSET 0) m WHERE ${where} AND ${fits} OFFSET 0) fitting
       ORDER BY w.id DESC LIMIT ${size}`);
   }
 
+  /** Contacts with any of the words in their name. Those with all of them come first. */
   private async named(q: string, askedApp: string | undefined): Promise<Reading[]> {
     const appId = appToShow(askedApp);
-    const contacts = await this.prisma.$queryRaw<{ phone: string; appId: string | null }[]>`
-      WITH found AS MATERIALIZED (SELECT id, phone, app_id FROM contacts WHERE words @@ ${wordsIn(q).join(' & ')}::tsquery)
-      SELECT phone, app_id AS "appId" FROM found WHERE ${appId ? sql`app_id = ${appId}::uuid` : sql`true`}
-      ORDER BY id DESC LIMIT ${MAX_NAMESAKES}`;
-    return contacts.length > 0 ? [readingOfContacts(contacts)] : [];
+    const words = wordsIn(q);
+    const contacts = await this.prisma.$queryRaw<NamedContact[]>`
+      WITH found AS MATERIALIZED (
+        SELECT id, phone, app_id, name, words @@ ${words.join(' & ')}::tsquery AS has_all
+        FROM contacts WHERE words @@ ${words.join(' | ')}::tsquery)
+      SELECT phone, app_id AS "appId", name FROM found WHERE ${appId ? sql`app_id = ${appId}::uuid` : sql`true`}
+      ORDER BY has_all DESC, id DESC LIMIT ${MAX_NAMESAKES}`;
+    return readingsOfContacts(q, contacts);
   }
 
   private async ids(query: Prisma.Sql): Promise<string[]> {
@@ -87,4 +95,9 @@ export class MessageSearch {
 
 function newest(where: Prisma.Sql, size: number): Prisma.Sql {
   return sql`SELECT m.id FROM messages m WHERE ${where} ORDER BY m.id DESC LIMIT ${size}`;
+}
+
+/** `OFFSET 0` keeps the planner on the index of the providers' ids, whatever the other filters are. */
+function withProviderId(id: string, where: Prisma.Sql): Prisma.Sql {
+  return sql`SELECT m.id FROM (SELECT * FROM messages WHERE provider_message_id = ${id} OFFSET 0) m WHERE ${where}`;
 }

@@ -181,6 +181,11 @@ describe('search', () => {
       ['+1 (415) 555-7654', [other.id]],
       ["order' & !late | %", [other.id]],
       [admin.plivo.sender.slice(-7), []],
+      ['7654 late', [other.id]],
+      ['way, 07400 987654', [reply]],
+      ['+1 (415) 555-7654 order', [other.id]],
+      ['987654 late', []],
+      [order.providerMessageId, [order.id]],
     ];
     for (const [q, ids] of cases) expect([q, await found(api, { q })]).toEqual([q, ids]);
     expect(await found(api, { q: 'order', status: 'scheduled' })).toEqual([other.id]);

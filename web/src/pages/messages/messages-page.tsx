@@ -16,7 +16,6 @@ import { MessageTable, type MessageFilters } from './message-table.js';
 
 const OUR_ID = /^[\da-f]{8}-[\da-f]{4}-7[\da-f]{3}-[\da-f]{4}-[\da-f]{12}$/i;
 
-const PROVIDERS_ID = /^(?=.*\d)[\w-]{18,}$/;
 const FILTERS = ['q', 'status', 'direction', 'category', 'errorCode', 'appId', 'since', 'until'] as const;
 
 const named = (values: string[]): [string, string][] => values.map((value) => [value, humanize(value)]);
@@ -29,7 +28,7 @@ export function MessagesPage(): ReactNode {
   const filtered = Object.values(chosen).some(Boolean);
   const { q, since, until, ...choices } = chosen;
   const filters = {
-    ...(q && PROVIDERS_ID.test(q) ? { providerMessageId: q } : { q }),
+    q,
     ...choices,
     since: since && isoTime(`${since}T00:00`),
     until: until && isoTime(`${until}T24:00`),
