@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { DEFAULT_ANSWERS } from '../../src/config/reply.settings.js';
+import { newApp } from '../support/apps.js';
 import { newPhone } from '../support/client.js';
 import { useStack, type Stack } from '../support/stack.js';
 import { autoRepliesTo, textFrom, threadOf } from '../support/texting.js';
@@ -86,6 +87,15 @@ describe('through the queue', () => {
       `Friend at ${phone}: echo {{to}}`,
       `O'Dell at ${phone}: echo <&>`,
     ]);
+  });
+
+  it("greets a saved contact by name, but not another app's", async () => {
+    await addRule({ keywords: ['hi'], text: 'Hi {{name|there}} in {{Home Town|town}}' });
+    const [saved, foreign, other] = [newPhone(), newPhone(), await newApp(app)];
+    await app.put(`/contacts/${saved}`, { name: 'Ingrid', attributes: { homeTown: 'Bergen' } }).expect(200);
+    await other.api.put(`/contacts/${foreign}`, { name: 'Astrid' }).expect(200);
+    expect(await answersTo('hi', saved)).toEqual(['Hi Ingrid in Bergen']);
+    expect(await answersTo('hi', foreign)).toEqual(['Hi there in town']);
   });
 
   it('lets a YES rule confirm, and a HELP rule replace the text even after STOP', async () => {

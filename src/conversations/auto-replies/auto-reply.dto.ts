@@ -11,7 +11,7 @@ const optional = true;
 const text = {
   max: MAX_TEXT_LENGTH,
   description:
-    "A template: {{from}}, {{to}}, {{text}}, or {{key|fallback}} from the conversation's metadata.",
+    "A template: {{from}}, {{to}}, {{text}}, or {{key|fallback}} from the contact's name and attributes or the conversation's metadata.",
   example: 'We are open from 9 to 5.',
 };
 

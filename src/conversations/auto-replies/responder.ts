@@ -38,16 +38,20 @@ const CONFIRMATION_LIFE_MS = 3_600_000;
 const SAME_DAY = `answers_since > now() - interval '24 hours'`;
 const TIMES_GIVEN = `CASE WHEN ${SAME_DAY} THEN coalesce((answers ->> $answer::text)::int, 0) ELSE 0 END`;
 
+type StoredValues = Pick<ReplyValues, 'contact' | 'metadata'>;
+
+/** Only the contact of the thread's own app may fill a reply. */
+const CONTACT_VALUES = `
+  SELECT p.attributes || jsonb_build_object('name', p.name, 'phone', p.phone) FROM contacts p
+  WHERE p.phone = conversations.contact AND p.app_id IS NOT DISTINCT FROM conversations.app_id`;
+
 /** Returns no row once the answer has been given too often. One silence ends an exchange between bots. */
-const COUNT_ANSWER = statement<
-  { conversationId: string; answer: string; limit: number },
-  Pick<ReplyValues, 'metadata'>
->(`
+const COUNT_ANSWER = statement<{ conversationId: string; answer: string; limit: number }, StoredValues>(`
   UPDATE conversations SET
     answers = CASE WHEN ${SAME_DAY} THEN answers ELSE '{}' END || jsonb_build_object($answer::text, ${TIMES_GIVEN} + 1),
     answers_since = CASE WHEN ${SAME_DAY} THEN answers_since ELSE now() END
   WHERE id = $conversationId::uuid AND ${TIMES_GIVEN} < $limit
-  RETURNING metadata`);
+  RETURNING metadata, (${CONTACT_VALUES}) AS contact`);
 
 /** Decides the automatic answer to a text. One that cannot be sent is left out, and never fails the text. */
 @Injectable()
@@ -79,7 +83,7 @@ export class Responder {
     if (!thread) return this.leaveOut(prompt, 'the conversation has had this answer AUTO_REPLY_LIMIT times');
     const inline =
       prompt.inline && (isConsentExempt(answer) || !(await this.limits.mayHoldBack(sql, prompt.row.appId)));
-    return this.compose({ ...prompt, inline }, answer, thread.metadata);
+    return this.compose({ ...prompt, inline }, answer, thread);
   }
 
   private choose(prompt: Prompt, change: KeywordAnswer | undefined): Answer | undefined {
@@ -103,12 +107,12 @@ export class Responder {
       : keywordReplies === 'always';
   }
 
-  private compose(prompt: Prompt, answer: Answer, metadata: ReplyValues['metadata']): NewMessage | undefined {
+  private compose(prompt: Prompt, answer: Answer, stored: StoredValues): NewMessage | undefined {
     const { provider, row, contact, reading } = prompt;
     const { kind, rule } = answer;
     const texts = this.settings.replies.answers[kind as KeywordAnswer];
     const text = rule
-      ? renderReply(rule.text, { from: contact, to: row.to, text: row.text, metadata })
+      ? renderReply(rule.text, { from: contact, to: row.to, text: row.text, ...stored })
       : accept(texts[reading.language] ?? texts.en);
     if (!text.ok) return this.leaveOut(prompt, 'a value in its template is empty or far too long');
 
