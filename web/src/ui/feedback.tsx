@@ -15,7 +15,8 @@ export interface Question {
 /** All of it lives above the pages, so it reaches a person who has moved on before the answer came. */
 interface Feedback {
   confirm: (question: Question) => Promise<boolean>;
-  notify: (toast: Toast) => void;
+  /** Returns how to take the toast back. */
+  notify: (toast: Toast) => () => void;
   /** `notify` for a plain text. */
   toast: (text: ReactNode, tone?: Toast['tone']) => void;
   showSecret: (secret: ShownSecret) => void;

@@ -21,7 +21,7 @@ let lastId = 0;
 
 export function useToasts(): {
   toasts: Shown[];
-  notify: (toast: Toast) => void;
+  notify: (toast: Toast) => () => void;
   dismiss: (id: number) => void;
 } {
   const [toasts, setToasts] = useState<Shown[]>([]);
@@ -32,6 +32,7 @@ export function useToasts(): {
       setToasts((old) => [...old.filter((other) => !isReplaced(other, shown)), shown]);
       if (tone === 'good')
         setTimeout(() => dismiss(shown.id), SHOWN_MS[toast.action ? 'withAction' : 'plain']);
+      return () => dismiss(shown.id);
     },
     [dismiss],
   );
