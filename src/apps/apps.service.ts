@@ -13,8 +13,9 @@ import { LOCK_LIMIT } from './apps.sql.js';
 import { LimitStatus } from './limit-status.js';
 import { SpendingLimits } from './spending-limits.js';
 
-/** Runs in the transaction that makes the change. */
+/** These run in the transaction that makes the change. */
 type OnChange = (sql: SqlRunner, appId: string) => Promise<void>;
+type OnUpdate = (sql: SqlRunner, before: object, after: object) => Promise<void>;
 
 @Injectable()
 export class AppsService {
@@ -46,7 +47,7 @@ export class AppsService {
   }
 
   /** Once this returns, no process goes by the old rules. */
-  async update(id: string, dto: AppUpdateDto, onUpdated: OnChange, ifMatch?: Precondition): Promise<AppDto> {
+  async update(id: string, dto: AppUpdateDto, onUpdated: OnUpdate, ifMatch?: Precondition): Promise<AppDto> {
     if (Object.values(dto).every((value) => value === undefined)) {
       throw invalidField('body', 'must have a field to change');
     }
@@ -56,9 +57,10 @@ export class AppsService {
       await inTransaction(tx).run(LOCK_LIMIT, { owner: id.toLowerCase() });
       const stored = await tx.app.findUnique({ where: { id } });
       if (!stored) throw notFound('app');
-      ifMatch?.({ ...stored, allowedCountries: shownCountries(stored) });
-      await tx.app.update({ where: { id }, data: { ...dto, allowedCountries } });
-      await onUpdated(inTransaction(tx), id);
+      const before = { ...stored, allowedCountries: shownCountries(stored) };
+      ifMatch?.(before);
+      const row = await tx.app.update({ where: { id }, data: { ...dto, allowedCountries } });
+      await onUpdated(inTransaction(tx), before, { ...row, allowedCountries: shownCountries(row) });
     });
     this.wakeUps.send();
     // The margin is for a timer that fires early.

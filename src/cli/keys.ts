@@ -1,6 +1,8 @@
 import 'reflect-metadata';
 import { ApiKeyCreateDto, type ApiKeyDto } from '../auth/api-keys/api-key.dto.js';
 import { ApiKeys } from '../auth/api-keys/api-keys.js';
+import { audit } from '../auth/audit/audit-trail.js';
+import { inTransaction } from '../database/sql.js';
 import type { PrismaClient } from '../generated/prisma/client.js';
 import { invalidField } from '../http/problem.js';
 import { validated } from '../http/validation.js';
@@ -16,9 +18,14 @@ export async function createKey({ json, app, ...fields }: OutputOptions & { app?
     { scopes: app === undefined ? 'admin' : 'send,read', ...fields },
     'text',
   ).catch(asBadInput);
-  const created = await withKeys(async (keys, prisma) =>
-    keys.create({ ...dto, appId: app === undefined ? undefined : await findApp(prisma, app) }),
-  );
+  const created = await withKeys(async (keys, prisma) => {
+    const appId = app === undefined ? undefined : await findApp(prisma, app);
+    return prisma.$transaction(async (tx) => {
+      const key = await keys.create({ ...dto, appId }, tx);
+      await audit(inTransaction(tx), 'api_key.created', {}, { keyId: key.id, scopes: key.scopes, appId });
+      return key;
+    });
+  });
   if (json) return printJson(created);
   // Only the key goes to standard output, so that a script can capture it.
   console.error(
@@ -38,7 +45,7 @@ export async function revokeKey(id: string, { json }: OutputOptions): Promise<vo
   const revoked = await withKeys((keys) => {
     if (!isId(id))
       throw invalidField('id', `must be the id of a key, as ${quotedCommand('keys list')} shows it`);
-    return keys.revoke(id);
+    return keys.revoke(id, (tx) => audit(inTransaction(tx), 'api_key.revoked', {}, { keyId: id }));
   });
   print(json ? JSON.stringify(revoked) : describe(revoked));
   const { messages, batches, schedules } = revoked.waiting;

@@ -11,7 +11,9 @@ import {
 import { isObject } from 'class-validator';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { KeyAuthenticator, presentedKey } from '../auth/api-keys/key-authenticator.js';
+import { audit } from '../auth/audit/audit-trail.js';
 import { clientIp } from '../auth/limits/client-address.js';
+import { inTransaction } from '../database/sql.js';
 import { Access, unauthorized } from '../http/access.js';
 import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import { headerRefs } from '../http/openapi/headers.js';
@@ -62,7 +64,7 @@ export class SessionController {
     }
     // A session will not do, or a stolen cookie could renew itself for ever.
     if (!presentedKey(request)) throw unauthorized('Signing in takes email and password, or an API key.');
-    return this.open({ apiKeyId: (await this.keys.authenticate(request)).id }, reply);
+    return this.openForKey((await this.keys.authenticate(request)).id, 'api_key', reply);
   }
 
   // Not under session/, which would become the cookie's path.
@@ -77,7 +79,7 @@ export class SessionController {
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<SessionDto> {
     assertNotCrossSite(reply.request);
-    return this.open({ apiKeyId: await this.links.use(token) }, reply);
+    return this.openForKey(await this.links.use(token), 'link', reply);
   }
 
   @Get('session')
@@ -98,6 +100,12 @@ export class SessionController {
   @ApiProblems('cross_site_request')
   async signOut(@Res({ passthrough: true }) reply: FastifyReply): Promise<void> {
     setSessionCookie(reply, await this.sessions.end(reply.request), 0);
+  }
+
+  private openForKey(apiKeyId: string, method: 'api_key' | 'link', reply: FastifyReply): Promise<SessionDto> {
+    const actor = { apiKeyId, ip: clientIp(reply.request) };
+    const admit: Holder['admit'] = (tx) => audit(inTransaction(tx), 'login.succeeded', actor, { method });
+    return this.open({ apiKeyId, admit }, reply);
   }
 
   private async open(holder: Holder, reply: FastifyReply): Promise<SessionDto> {

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { hashKey } from '../auth/api-keys/api-keys.js';
 import { KeyAuthenticator } from '../auth/api-keys/key-authenticator.js';
+import { actorOf, audit } from '../auth/audit/audit-trail.js';
 import { clientIp } from '../auth/limits/client-address.js';
 import { sessionEnded, viewOfOperator } from '../auth/operators/operator-rows.js';
 import { VERSION } from '../config/package-info.js';
@@ -77,8 +78,10 @@ export class Sessions {
   /** Resolves with the empty cookie that takes the session's place. Throws a 403 for another origin's request. */
   async end(request: FastifyRequest): Promise<SessionCookie> {
     for (const cookie of sessionCookies(request)) {
-      if (!(await this.lookUp(cookie, request))) continue;
+      const found = await this.lookUp(cookie, request);
+      if (!found) continue;
       await this.deletePresented(request);
+      await audit(this.sql, 'login.ended', actorOf(request, found.caller), { sessions: 1 });
       break;
     }
     return { name: cookieName(request, this.settings.publicUrl), token: '' };

@@ -9,6 +9,7 @@ import { ApiExample } from '../../http/openapi/decorators.js';
 import { PageQuery } from '../../http/paging.js';
 import { IdParam } from '../../http/validation.js';
 import { audit, CurrentActor, type Actor } from '../audit/audit-trail.js';
+import { changesBetween } from '../audit/subjects.js';
 
 /** Beside the keys, because it writes to the audit trail, while `src/apps` lies below every feature. */
 @ApiTags('Apps')
@@ -69,7 +70,12 @@ export class AppsController {
     return this.apps.update(
       id,
       dto,
-      (sql, appId) => audit(sql, 'app.updated', actor, { appId, ...dto }),
+      (sql, before, after) =>
+        audit(sql, 'app.updated', actor, {
+          appId: id,
+          ...dto,
+          changes: changesBetween(before, after, APP_FIELDS),
+        }),
       ifMatch,
     );
   }

@@ -2,13 +2,15 @@ import { createParamDecorator, Injectable, type ExecutionContext } from '@nestjs
 import type { FastifyRequest } from 'fastify';
 import { Settings } from '../../config/settings.js';
 import { pageArgs, toPage } from '../../http/paging.js';
-import { firstIdAt, newId, timeOfId } from '../../database/ids.js';
+import { firstIdAt, isId, newId, timeOfId } from '../../database/ids.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { Sql, type SqlRunner } from '../../database/sql.js';
 import { statement } from '../../database/statement.js';
 import { Sweeps } from '../../queue/sweeps.js';
 import { clientIp } from '../limits/client-address.js';
 import type { AuditEventPage, AuditQuery, AuditType } from './audit.dto.js';
+import { CHANGE_TYPES } from './change-types.js';
+import { readNames } from './subjects.js';
 
 /** Whom an event is about, and who caused it. */
 export interface Actor {
@@ -20,8 +22,8 @@ export interface Actor {
 }
 
 /** For a route that takes an API key or an operator. */
-export function actorOf(request: FastifyRequest): Actor {
-  const [caller, ip] = [request.caller, clientIp(request)];
+export function actorOf(request: FastifyRequest, caller = request.caller): Actor {
+  const ip = clientIp(request);
   return caller?.kind === 'operator'
     ? { operatorId: caller.id, operatorName: caller.name, ip }
     : { apiKeyId: caller?.id, ip };
@@ -32,6 +34,11 @@ export const CurrentActor = createParamDecorator((_: unknown, context: Execution
 );
 
 const SWEEP_STEP = 1000;
+/** These entries keep the name of what was deleted. */
+const DELETIONS = [
+  'operator.removed',
+  ...Object.values(CHANGE_TYPES).filter((type) => type.endsWith('.deleted')),
+];
 
 const INSERT = statement<{ event: string }>(`
   INSERT INTO audit_events (id, type, user_id, api_key_id, operator_id, operator_name, ip, detail)
@@ -78,17 +85,41 @@ export class AuditTrail {
       select: { id: true, email: true },
     });
     const emails = new Map(users.map(({ id, email }) => [id, email]));
+    const names = await this.namesOf(rows.flatMap(({ apiKeyId, detail }) => idsIn([apiKeyId, detail])));
     return toPage(query, rows, ({ id, type, userId, apiKeyId, operatorId, operatorName, ip, detail }) => ({
       id,
       type: type as AuditType,
       userId,
       email: emails.get(userId ?? '') ?? null,
       apiKeyId,
+      apiKeyName: names.get(apiKeyId ?? '') ?? null,
       operatorId,
       operatorName,
       ip,
       detail: detail as Record<string, unknown>,
+      names: Object.fromEntries(
+        idsIn(detail).flatMap((each): [string, string][] => {
+          const name = names.get(each.toLowerCase());
+          return name ? [[each, name]] : [];
+        }),
+      ),
       createdAt: timeOfId(id).toISOString(),
     }));
   }
+
+  /** Looked up on reading, so that entries of earlier releases have names too. */
+  private async namesOf(ids: string[]): Promise<Map<string, string>> {
+    const distinct = [...new Set(ids.map((id) => id.toLowerCase()))];
+    const deleted = await this.prisma.$queryRaw<{ id: string; name: string }[]>`
+      SELECT detail ->> 'id' AS id, detail ->> 'name' AS name FROM audit_events
+      WHERE type = ANY (${DELETIONS}::text[]) AND detail ->> 'id' = ANY (${distinct}::text[])
+        AND detail ->> 'name' IS NOT NULL`;
+    const existing = await readNames(this.prisma, distinct);
+    return new Map([...deleted.map(({ id, name }) => [id, name] as const), ...existing]);
+  }
+}
+
+function idsIn(value: unknown): string[] {
+  if (typeof value === 'string') return isId(value) ? [value] : [];
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(idsIn) : [];
 }

@@ -11,7 +11,7 @@ export class AuditController {
 
   @Get()
   @Access('admin')
-  @ApiOperation({ summary: 'List sign-ins, security events and the changes that staff made' })
+  @ApiOperation({ summary: 'List sign-ins, security events and the changes that staff and keys made' })
   @ApiOkResponse({ type: AuditEventPage })
   list(@Query() query: AuditQuery): Promise<AuditEventPage> {
     return this.trail.list(query);

@@ -65,11 +65,23 @@ export class AuditEventDto {
     string | null;
   @ApiProperty({ ...nullableText, format: 'uuid', description: 'The key that acted.' }) apiKeyId!:
     string | null;
+  @ApiProperty(nullableText) apiKeyName!: string | null;
   @ApiProperty({ ...nullableText, format: 'uuid', description: 'The person who acted, or tried to sign in.' })
   operatorId!: string | null;
   @ApiProperty({ ...nullableText, description: 'Their name at the time.' }) operatorName!: string | null;
   @ApiProperty(nullableText) ip!: string | null;
-  @ApiProperty({ type: Object, additionalProperties: true }) detail!: Record<string, unknown>;
+  @ApiProperty({
+    type: Object,
+    additionalProperties: true,
+    description: 'An edit has `changes`, with `from` and `to` for each field that is no text or secret.',
+  })
+  detail!: Record<string, unknown>;
+  @ApiProperty({
+    type: Object,
+    additionalProperties: { type: 'string' },
+    description: 'The names of the keys, apps, campaigns and other things in `detail`, by their ids.',
+  })
+  names!: Record<string, string>;
   @ApiProperty({ format: 'date-time' }) createdAt!: string;
 }
 

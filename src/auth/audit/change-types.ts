@@ -1,5 +1,7 @@
+import type { FastifyRequest } from 'fastify';
+
 /**
- * What the trail calls a change that is made from the dashboard, by route. A route that changes something is
+ * What the trail calls a change, by route. A route that changes something is
  * either here or writes to the trail itself.
  */
 export const CHANGE_TYPES = {
@@ -8,6 +10,7 @@ export const CHANGE_TYPES = {
   'POST /messages/:id/cancel': 'message.canceled',
   'POST /messages/:id/retry': 'message.retried',
   'POST /conversations/:id/messages': 'conversation.replied',
+  'PATCH /conversations/:id': 'conversation.edited',
   'POST /batches': 'batch.created',
   'PATCH /batches/:id': 'batch.edited',
   'POST /batches/:id/pause': 'batch.paused',
@@ -27,6 +30,8 @@ export const CHANGE_TYPES = {
   // These decide whom a schedule texts next, and with what.
   'PUT /contacts/:phone': 'contact.saved',
   'POST /contacts/:phone/remove': 'contact.removed',
+  'POST /lists': 'list.created',
+  'PATCH /lists/:id': 'list.edited',
   'POST /lists/:id/import': 'list.imported',
   'DELETE /lists/:id/contacts/:phone': 'list.member_removed',
   'DELETE /lists/:id': 'list.deleted',
@@ -38,10 +43,26 @@ export const CHANGE_TYPES = {
   'PATCH /webhook-endpoints/:id': 'webhook.edited',
   'DELETE /webhook-endpoints/:id': 'webhook.deleted',
   'POST /webhook-endpoints/:id/rotate': 'webhook.rotated',
+  'POST /webhook-endpoints/:id/replay': 'webhook.replayed',
+  'POST /webhook-endpoints/:id/deliveries/:eventId/replay': 'webhook.replayed',
 } as const;
 
 export type ChangeType = (typeof CHANGE_TYPES)[keyof typeof CHANGE_TYPES];
 
 export function changeTypeOf(method: string, url = ''): ChangeType | undefined {
   return (CHANGE_TYPES as Record<string, ChangeType>)[`${method} ${url.replace('/api/v1', '')}`];
+}
+
+/** Programs do these all day, and an entry for each would bury the rest. Their sends name the key in `createdBy`. */
+const PROGRAM_TRAFFIC = /^(message\.|conversation\.|batch\.created|code\.sent|contact\.saved|list\.member_)/;
+const READ_MARKS = ['unread', 'readThrough'];
+
+/** The type of the entry that a request gets, if any. */
+export function entryTypeOf(request: FastifyRequest): ChangeType | undefined {
+  const { caller, body } = request;
+  const type = caller && changeTypeOf(request.method, request.routeOptions.url);
+  if (!type || (!caller.sessionId && PROGRAM_TRAFFIC.test(type))) return undefined;
+  const onlyMarksRead =
+    type === 'conversation.edited' && Object.keys(body ?? {}).every((field) => READ_MARKS.includes(field));
+  return onlyMarksRead ? undefined : type;
 }

@@ -9,6 +9,7 @@ import { conflict, invalidField, notFound } from '../../http/problem.js';
 import { ifTaken } from '../../prisma/if-taken.js';
 import { hashKey } from '../api-keys/api-keys.js';
 import { audit, type Actor } from '../audit/audit-trail.js';
+import { changesBetween } from '../audit/subjects.js';
 import { emailKey, normalEmail } from '../passwords/email-address.js';
 import { NO_SECOND_FACTOR, viewOfOperator } from './operator-rows.js';
 import type {
@@ -68,7 +69,8 @@ export class Operators {
       const row = await tx.operator.update({ where: { id }, data }).catch(emailTaken);
       if (role === 'viewer') await inTransaction(tx).run(UNASSIGN, { operatorId: id });
       const formerRole = before.role === row.role ? undefined : before.role;
-      await audit(inTransaction(tx), 'operator.updated', actor, { ...about(row), formerRole });
+      const changes = changesBetween(before, row, ['name', 'email', 'role']);
+      await audit(inTransaction(tx), 'operator.updated', actor, { ...about(row), formerRole, changes });
       return viewOfOperator(row);
     });
   }

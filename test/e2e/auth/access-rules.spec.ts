@@ -36,8 +36,7 @@ const AGENTS_MAY =
 /** Changes by staff that need no line in `CHANGE_TYPES`. */
 const AUDIT_THEMSELVES =
   /^\w+ \/api\/v1\/(api-keys|apps|operators|users|prefix-blocks|code-locks)\b|^DELETE \/api\/v1\/contacts\//;
-const NEITHER_SEND_NOR_ALTER_CONSENT =
-  /\/(mcp|preview|verify-otp|notes|replay|sandbox\/inbound)$|^PATCH \/api\/v1\/(conversations|lists)\/:id$|^POST \/api\/v1\/lists$/;
+const NEITHER_SEND_NOR_ALTER_CONSENT = /\/(mcp|preview|verify-otp|notes|sandbox\/inbound)$/;
 
 interface Route {
   method: string;

@@ -3,6 +3,7 @@ import { createBatch } from '../../support/batches.js';
 import { newPhone } from '../../support/client.js';
 import { newUser, PASSWORD } from '../../support/codes.js';
 import { openStream } from '../../support/events.js';
+import { useReceivers } from '../../support/events.js';
 import {
   newOperator,
   SessionClient,
@@ -15,7 +16,8 @@ import { runProgram } from '../../support/program.js';
 import { APP_SECRET, useStack, withStack } from '../../support/stack.js';
 
 const env = { BCRYPT_COST: '4', LOGIN_LIMIT_PER_ACCOUNT: '3', LOGIN_LIMIT_PER_ADDRESS: '0' };
-const app = useStack({ providers: [], env: { ...env, LOG_LEVEL: 'debug' } });
+const app = useStack({ providers: [], env: { ...env, LOG_LEVEL: 'debug', WEBHOOK_ALLOW_PRIVATE: 'true' } });
+const newReceiver = useReceivers();
 
 const OTHER_PASSWORD = 'seven herons wade upstream';
 const TOMORROW = new Date(Date.now() + 86_400_000).toISOString();
@@ -309,6 +311,68 @@ describe('the audit trail', () => {
 
     await app.delete(`/contacts/${phone}`).expect(200);
     expect(JSON.stringify(await app.all('/audit-events', { operatorId: id }))).not.toContain('phoneEnding');
+  });
+
+  it('has names, and old and new values that are no text, number or secret', async () => {
+    const { id, api } = await newOperator(app, 'admin');
+    const phone = newPhone();
+    const made = async (path: string, body: object) => (await api.post(path, body).expect(201)).body.id;
+    const shop = await made('/apps', { name: 'Kiosk', dailyLimit: 5 });
+    await api.patch(`/apps/${shop}`, { paused: true, dailyLimit: 5 }).expect(200);
+    const key = await made('/api-keys', { name: 'Till', appId: shop });
+    await api.delete(`/api-keys/${key}`).expect(200);
+    const rule = await made('/auto-replies', { keywords: ['QUAY'], text: 'Quince' });
+    await api.patch(`/auto-replies/${rule}`, { enabled: false, text: 'Quince jam' }).expect(200);
+    const template = await made('/templates', { name: 'Sale 2026-12-25', text: 'Quince' });
+    await api.patch(`/templates/${template}`, { name: `For ${phone}` }).expect(200);
+    await api.delete(`/templates/${template}`).expect(204);
+
+    const trail = await app.all('/audit-events', { operatorId: id });
+    const entry = (type: string) => trail.find((each) => each.type === type);
+    expect(entry('app.updated').names).toEqual({ [shop]: 'Kiosk' });
+    expect(entry('api_key.revoked').names).toEqual({ [key]: 'Till' });
+    expect(entry('template.created').names).toEqual({ [template]: 'For …' });
+    expect(
+      ['app.updated', 'auto_reply.edited', 'template.edited'].map((type) => entry(type).detail.changes),
+    ).toEqual([
+      { paused: { from: false, to: true } },
+      { enabled: { from: true, to: false } },
+      { name: { from: 'Sale 2026-12-25', to: 'For …' } },
+    ]);
+    expect(JSON.stringify(trail)).not.toMatch(new RegExp(`Quince|${phone.slice(2)}`));
+  });
+
+  it("has a key's sign-ins, and its changes to consent and webhooks", async () => {
+    const { body: key } = await app.post('/api-keys', { name: 'Script', scopes: ['admin'] }).expect(201);
+    const [program, phone] = [app.as(key.key), newPhone()];
+    const { headers } = await program.post('/session').expect(201);
+    await new SessionClient(app, headers['set-cookie'][0].split(';')[0]).delete('/session').expect(204);
+    await program.post('/opt-outs', { phone }).expect(201);
+    await program.delete(`/opt-outs/${phone}`).expect(204);
+    const [from, to] = [new URL((await newReceiver()).url).origin, new URL((await newReceiver()).url).origin];
+    const endpoint = { url: `${from}/hook?token=quince`, events: ['batch.completed'] };
+    const path = `/webhook-endpoints/${(await program.post('/webhook-endpoints', endpoint).expect(201)).body.id}`;
+    await program.post(`${path}/replay`, {}).expect(202);
+    await program.patch(path, { url: `${to}/quince` }).expect(200);
+    await program.delete(path).expect(204);
+
+    const trail = (await app.all('/audit-events'))
+      .filter(({ apiKeyName }) => apiKeyName === 'Script')
+      .reverse();
+    expect(trail).toMatchObject([
+      { type: 'login.succeeded', detail: { method: 'api_key' } },
+      { type: 'login.ended' },
+      { type: 'opt_out.added' },
+      { type: 'opt_out.removed', detail: { phoneEnding: phone.slice(-4) } },
+      { type: 'webhook.created' },
+      { type: 'webhook.replayed' },
+      {
+        type: 'webhook.edited',
+        detail: { changes: { url: { from, to } } },
+      },
+      { type: 'webhook.deleted', detail: { name: '127.0.0.1' } },
+    ]);
+    expect(JSON.stringify(trail)).not.toContain('quince');
   });
 
   it("names the key of a session, and leaves out a program's sends", async () => {

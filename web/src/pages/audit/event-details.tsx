@@ -1,0 +1,124 @@
+import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import type { Schemas } from '../../api/client.js';
+import { count, duration, fullTime, humanize } from '../../lib/format.js';
+
+export type AuditEvent = Schemas['AuditEventDto'];
+type Changes = Record<string, { from: unknown; to: unknown }>;
+
+/** By the first part of an event's type: what people call it, and the page of one such thing or of them all. */
+const KINDS: Record<string, { noun?: string; one?: string; all?: string }> = {
+  message: { one: 'messages' },
+  conversation: { noun: 'thread', one: 'inbox' },
+  batch: { noun: 'campaign', one: 'campaigns' },
+  schedule: { one: 'schedules' },
+  list: { one: 'lists' },
+  webhook: { one: 'endpoints' },
+  app: { one: 'apps' },
+  api_key: { noun: 'API key', all: 'api-keys' },
+  operator: { noun: 'staff member', all: 'staff' },
+  template: { all: 'templates' },
+  auto_reply: { noun: 'auto-reply', all: 'auto-replies' },
+  opt_out: { noun: 'opt-out' },
+};
+
+/** Where the API's name, split into words, would not do. */
+const LABELS: Record<string, string> = {
+  appId: 'App',
+  listId: 'List',
+  assigneeId: 'Assigned to',
+  phoneEnding: 'Number ending in',
+  allowedCountries: 'Countries',
+  possibleOptOut: 'Flagged',
+  sendAt: 'Time to send',
+  expiresAt: 'Expiry',
+  startAt: 'Start',
+  endAt: 'End',
+  graceSeconds: 'Grace time',
+  seconds: 'For',
+  cron: 'Repeats',
+  url: 'Address',
+  mediaUrls: 'Media',
+  email: 'E-mail',
+  batches: 'Campaigns',
+  method: 'With',
+};
+
+const WORDS: Record<string, string> = { api_key: 'API key', link: 'sign-in link', totp: 'authenticator app' };
+
+/** A change of one of these is the whole act, so it names the event. */
+const SWITCHES: Record<string, Record<string, string>> = {
+  enabled: { true: 'enabled', false: 'disabled' },
+  paused: { true: 'paused', false: 'resumed' },
+  status: { open: 'reopened', closed: 'closed' },
+};
+
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const TIME = /^\d{4}-\d\d-\d\dT[\d:.]+Z$/;
+
+export function eventTitle({ type, detail }: AuditEvent): string {
+  const [kind = '', act = ''] = type.split('.');
+  const [only, other] = Object.entries((detail.changes ?? {}) as Changes);
+  const switched = only && !other ? SWITCHES[only[0]]?.[String(only[1].to)] : undefined;
+  return humanize(`${KINDS[kind]?.noun ?? kind} ${switched ?? act}`);
+}
+
+/** The thing that an event is about, and then its facts. */
+export function EventDetails({ event }: { event: AuditEvent }): ReactNode {
+  const { type, detail, names, email, userId } = event;
+  const kind = type.split('.')[0] ?? '';
+  const { id, createdId, keyId, name, changes = {}, fields = [], unconfirmed, ...rest } = detail;
+  const subjectId = (id ?? createdId ?? keyId ?? (kind === 'app' ? rest.appId : undefined)) as
+    string | undefined;
+  const subjectName = names[subjectId ?? ''] ?? (name as string | undefined);
+  const { one, all } = KINDS[kind] ?? {};
+  const isGone = /\.deleted$|^operator\.removed$/.test(type);
+  const path = subjectId && !isGone && (one ? `/${one}/${subjectId}` : all && `/${all}`);
+
+  const changed = changes as Changes;
+  const isToldElsewhere = (field: string): boolean =>
+    field in changed || rest[field] === subjectId || (field === 'formerRole' && 'role' in changed);
+  const withoutValues = (fields as string[]).filter((field) => !(field in changed));
+  const shown = (field: string, value: unknown): string => wordsFor(field, value, names);
+  const facts = [
+    userId && `Account: ${email ?? 'deleted'}`,
+    ...Object.entries(changed).map(
+      ([field, { from, to }]) => `${labelOf(field)}: ${shown(field, from)} → ${shown(field, to)}`,
+    ),
+    withoutValues.length > 0 && `Saved: ${withoutValues.map(labelOf).join(', ')}`,
+    ...Object.keys(rest)
+      .filter((field) => !isToldElsewhere(field) && field !== 'sessionId' && field !== 'messageId')
+      .map((field) => `${labelOf(field)}: ${shown(field, rest[field])}`),
+    unconfirmed === true && 'It is not known whether this took effect',
+  ].filter(Boolean);
+  const subject = path ? (
+    <Link to={path}>
+      <bdi>{subjectName ?? 'Open'}</bdi>
+    </Link>
+  ) : (
+    subjectName && <bdi>{subjectName}</bdi>
+  );
+  return (
+    <>
+      {subject}
+      {subject && facts.length > 0 && ' · '}
+      {facts.join(' · ')}
+    </>
+  );
+}
+
+function labelOf(field: string): string {
+  return LABELS[field] ?? humanize(field.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`));
+}
+
+function wordsFor(field: string, value: unknown, names: AuditEvent['names']): string {
+  if (Array.isArray(value)) return value.map((each) => wordsFor(field, each, names)).join(', ') || 'none';
+  if (typeof value === 'boolean') return value ? 'yes' : 'no';
+  if (typeof value === 'number') return /seconds$/i.test(field) ? duration(value) : count(value);
+  if (value === null || value === undefined)
+    return /^(events|allowedCountries)$/.test(field) ? 'all' : 'none';
+  if (typeof value !== 'string') return JSON.stringify(value);
+  if (UUID.test(value)) return names[value] ?? 'deleted';
+  if (TIME.test(value)) return fullTime(value);
+  return /^(method|match|limit|purpose)$/.test(field) ? (WORDS[value] ?? value.replaceAll('_', ' ')) : value;
+}
