@@ -3,17 +3,22 @@ import { Injectable } from '@nestjs/common';
 import { assertInstallation } from '../database/app-scope.js';
 import { inTransaction } from '../database/sql.js';
 import { Prisma } from '../generated/prisma/client.js';
+import type { Caller } from '../http/access.js';
 import type { Precondition } from '../http/etags.js';
 import { invalidField, notFound } from '../http/problem.js';
+import { MessageSearch } from '../messaging/search/message-search.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import type { AssigneeList, ConversationUpdateDto } from './conversation.dto.js';
-import { ANNOUNCE, LOCK } from './conversations.sql.js';
-import { assertInThread, inboundOf } from './thread-messages.js';
+import { ANNOUNCE, HAS_MESSAGE_AFTER, LOCK } from './conversations.sql.js';
+import { assertInThread, conversationChanged, inboundOf } from './thread-messages.js';
 
 /** Marking, closing and assigning a thread. */
 @Injectable()
 export class ConversationUpdates {
-  constructor(private readonly prisma: PrismaService) {}
+  constructor(
+    private readonly prisma: PrismaService,
+    private readonly search: MessageSearch,
+  ) {}
 
   async assignees(): Promise<AssigneeList> {
     const where = { role: { not: 'viewer' }, joinedAt: { not: null } } as const;
@@ -21,7 +26,12 @@ export class ConversationUpdates {
     return { data: await this.prisma.operator.findMany({ where, select, orderBy: { name: 'asc' } }) };
   }
 
-  async apply(id: string, dto: ConversationUpdateDto, ifMatch?: Precondition): Promise<void> {
+  async apply(
+    id: string,
+    { afterMessageId, ...dto }: ConversationUpdateDto,
+    caller: Caller,
+    ifMatch?: Precondition,
+  ): Promise<void> {
     const { status, readThrough, possibleOptOut, metadata, assigneeId } = dto;
     if (Object.values(dto).every((value) => value === undefined)) {
       throw invalidField(
@@ -34,13 +44,18 @@ export class ConversationUpdates {
     if (assigneeId !== undefined) assertInstallation();
     const stored = metadata === null ? Prisma.DbNull : (metadata as Prisma.InputJsonObject | undefined);
 
-    await this.prisma.$transaction(async (tx) => {
+    const isApplied = await this.prisma.$transaction(async (tx) => {
       if (assigneeId) await holdAssignee(tx, assigneeId);
       // A text that arrives while we count is added afterwards.
       await inTransaction(tx).run(LOCK, { id });
       const before = await tx.conversation.findUnique({ where: { id } });
       if (!before) throw notFound('conversation');
       ifMatch?.(before);
+      if (afterMessageId) {
+        await assertInThread(tx, before, 'afterMessageId', afterMessageId);
+        const newer = await inTransaction(tx).run(HAS_MESSAGE_AFTER, { id, messageId: afterMessageId });
+        if (newer.length > 0) return false;
+      }
       let { unread } = dto;
       if (readThrough) {
         await assertInThread(tx, before, 'readThrough', readThrough);
@@ -55,7 +70,10 @@ export class ConversationUpdates {
       if (!isDeepStrictEqual(after, { ...before, updatedAt: after.updatedAt })) {
         await inTransaction(tx).run(ANNOUNCE, { id, cause: 'change' });
       }
+      return true;
     });
+    if (!isApplied)
+      throw await conversationChanged(this.search, id, afterMessageId, caller, 'nothing was changed');
   }
 }
 

@@ -101,6 +101,12 @@ export class ConversationQuery extends OwnedPageQuery {
     description: "The same, or the start of a contact's name, or its last digits.",
   })
   q?: string;
+
+  @BooleanField({
+    optional,
+    description: 'With `q`: also the threads of the newest 200 messages that it finds.',
+  })
+  includeTexts?: boolean;
 }
 
 export class ConversationUpdateDto {
@@ -115,6 +121,12 @@ export class ConversationUpdateDto {
 
   @IdField({ optional, description: 'Marks it read up to this message. Later texts stay unread.' })
   readThrough?: string;
+
+  @IdField({
+    optional,
+    description: 'The newest message that you have seen. If the thread has a newer one, nothing is changed.',
+  })
+  afterMessageId?: string;
 
   @BooleanField({ optional, description: 'False clears the flag.' })
   possibleOptOut?: boolean;

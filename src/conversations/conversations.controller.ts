@@ -72,7 +72,7 @@ export class ConversationsController {
     summary: 'Mark a conversation read or unread, close or assign it, or keep your own data on it',
   })
   @ApiOkResponse({ type: ConversationDto })
-  @ApiProblems('installation_only')
+  @ApiProblems('conversation_changed', 'installation_only')
   @ApiExample<ConversationUpdateDto>({ status: 'closed' })
   async update(
     @IdParam() id: string,
@@ -80,7 +80,7 @@ export class ConversationsController {
     @CurrentCaller() caller: Caller,
     @IfMatch(CONVERSATION_FIELDS) ifMatch?: Precondition,
   ): Promise<ConversationDto> {
-    await this.updates.apply(id, dto, ifMatch);
+    await this.updates.apply(id, dto, caller, ifMatch);
     const view = await this.conversations.get(id);
     if (hasScope(caller, 'read')) return view;
     // A caller who may not read is shown no text but what it has just written.

@@ -44,7 +44,7 @@ export class ConversationsService {
       unread: unread === undefined ? undefined : unread ? { gt: 0 } : 0,
       contact: contact && valueOf('contact', parseAddress(contact, this.settings.defaultCountry)),
       lastMessageId: { lt: cursor },
-      AND: query.q ? { contact: { in: await this.addressesLike(query.q) } } : undefined,
+      AND: query.q ? await this.matching(query.q, query.includeTexts) : undefined,
     };
     // The indexes begin with the status, so each status is read in order and the two are merged.
     const parts = await Promise.all(
@@ -82,6 +82,13 @@ export class ConversationsService {
   async messages(id: string, { limit, cursor }: PageQuery): Promise<MessagePage> {
     await this.find(id);
     return this.search.list({ limit, cursor, conversationId: id });
+  }
+
+  private async matching(q: string, includeTexts = false): Promise<Prisma.ConversationWhereInput> {
+    const byPerson = { contact: { in: await this.addressesLike(q) } };
+    if (!includeTexts) return byPerson;
+    const { data } = await this.search.list({ q, limit: MAX_NAMESAKES });
+    return { OR: [byPerson, { id: { in: data.flatMap(({ conversationId }) => conversationId ?? []) } }] };
   }
 
   private async addressesLike(q: string): Promise<string[]> {

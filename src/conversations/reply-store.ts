@@ -2,17 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { retryingConflicts } from '../database/database-errors.js';
 import { Sql } from '../database/sql.js';
 import type { Conversation } from '../generated/prisma/client.js';
-import { hasScope, type Caller } from '../http/access.js';
-import { Problem } from '../http/problem.js';
+import type { Caller } from '../http/access.js';
 import { MessageStore } from '../messaging/message-store.js';
 import type { NewMessage } from '../messaging/new-message.js';
 import { MessageSearch } from '../messaging/search/message-search.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { WakeUps } from '../queue/wake-ups.js';
 import { ANNOUNCE, HAS_MESSAGE_AFTER, LOCK } from './conversations.sql.js';
-import { assertInThread } from './thread-messages.js';
-
-const MAX_SHOWN = 20;
+import { assertInThread, conversationChanged } from './thread-messages.js';
 
 /** Stores a reply, unless the thread has moved on since its writer read it. */
 @Injectable()
@@ -43,14 +40,8 @@ export class ReplyStore {
         return true;
       }),
     );
-    if (!isStored) throw await this.changedSince(id, seenId?.toLowerCase() ?? '', caller);
+    if (!isStored)
+      throw await conversationChanged(this.search, id, seenId, caller, 'this reply was not sent');
     if (reply.queue) this.wakeUps.send();
-  }
-
-  private async changedSince(conversationId: string, seenId: string, caller: Caller): Promise<Problem> {
-    const { data } = await this.search.list({ conversationId, limit: MAX_SHOWN });
-    const messages = hasScope(caller, 'read') ? data.filter(({ id }) => id > seenId) : [];
-    const detail = 'The conversation has a newer message than afterMessageId, so this reply was not sent.';
-    return new Problem(409, 'conversation_changed', detail, { members: { messages } });
   }
 }

@@ -1,5 +1,9 @@
 import type { Conversation, Prisma } from '../generated/prisma/client.js';
-import { invalidField } from '../http/problem.js';
+import { hasScope, type Caller } from '../http/access.js';
+import { invalidField, Problem } from '../http/problem.js';
+import type { MessageSearch } from '../messaging/search/message-search.js';
+
+const MAX_SHOWN = 20;
 
 /** Prisma's `where` for what the person wrote in a thread. */
 export function inboundOf({ number, contact, appId }: Conversation): Prisma.MessageWhereInput {
@@ -16,4 +20,20 @@ export async function assertInThread(
   const outbound = { from: thread.number, to: thread.contact, appId: thread.appId };
   if (await db.message.count({ where: { id, OR: [inboundOf(thread), outbound] } })) return;
   throw invalidField(field, 'must be the id of a message in this conversation');
+}
+
+/** The refusal of a request whose `afterMessageId` is out of date. It lists the messages that were missed. */
+export async function conversationChanged(
+  search: MessageSearch,
+  conversationId: string,
+  seenId: string | undefined,
+  caller: Caller,
+  outcome: string,
+): Promise<Problem> {
+  const { data } = await search.list({ conversationId, limit: MAX_SHOWN });
+  const messages = hasScope(caller, 'read')
+    ? data.filter(({ id }) => id > (seenId?.toLowerCase() ?? ''))
+    : [];
+  const detail = `The conversation has a newer message than afterMessageId, so ${outcome}.`;
+  return new Problem(409, 'conversation_changed', detail, { members: { messages } });
 }

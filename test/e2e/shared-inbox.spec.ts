@@ -73,6 +73,29 @@ describe('a reply with afterMessageId', () => {
   });
 });
 
+it('does not close a thread over a text that was not seen', async () => {
+  const { path, phone, firstId } = await newThread();
+  const { firstId: nextId } = await newThread(phone);
+  const close = (seen: string) =>
+    one.api.patch(path, { status: 'closed', readThrough: seen, afterMessageId: seen });
+  expect((await close(firstId).expect(409)).body).toMatchObject({
+    code: 'conversation_changed',
+    messages: [{ id: nextId }],
+  });
+  expect((await app.get(path)).body).toMatchObject({ status: 'open', unread: 2 });
+  await close((await newThread()).firstId).expect(400);
+  await one.api.patch(path, { afterMessageId: nextId }).expect(400);
+  expect((await close(nextId).expect(200)).body).toMatchObject({ status: 'closed', unread: 0 });
+});
+
+it('finds a thread by its texts when asked to', async () => {
+  const { id, phone } = await newThread();
+  await app.post('/sandbox/inbound', { from: phone, text: 'ORD-2026-12-25-000471 by Friday?' }).expect(200);
+  for (const q of ['ORD-2026-12-25-000471', `${phone.slice(-4)} friday`]) {
+    expect([await idsOf(app, { q, includeTexts: true }), await idsOf(app, { q })]).toEqual([[id], []]);
+  }
+});
+
 describe('assigning', () => {
   it('lists threads by whose they are', async () => {
     const [mine, free] = [await newThread(), await newThread()];

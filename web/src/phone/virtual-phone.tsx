@@ -6,8 +6,9 @@ import { useCan, useRefusal } from '../session/session.js';
 import { Button } from '../ui/button.js';
 import { Time } from '../ui/controls.js';
 import { useForm } from '../ui/form.js';
-import { Bubble, Thread } from '../ui/message-text.js';
+import { Bubble } from '../ui/message-text.js';
 import { Empty, Loaded } from '../ui/states.js';
+import { Thread } from '../ui/thread.js';
 
 interface VirtualPhoneProps {
   number: string;
@@ -64,7 +65,7 @@ export function VirtualPhone({ number, onNumber, onClose }: VirtualPhoneProps): 
       </header>
       <div className="phone">
         <NumberPicker key={number} number={number} onNumber={onNumber} />
-        <Thread key={`texts ${number}`} label="Texts on the phone" newestId={texts.data?.at(-1)?.id}>
+        <Thread key={`texts ${number}`} label="Texts on the phone">
           <Loaded query={texts}>
             {(list) =>
               list.length === 0 ? (

@@ -3,6 +3,7 @@ import { Outlet, useLocation } from 'react-router';
 import { useLiveUpdates } from '../api/live.js';
 import { useStored } from '../lib/stored.js';
 import { placeOf } from '../lib/visits.js';
+import { ReplyReports } from '../pages/inbox/reply-reports.js';
 import { Compose } from '../pages/messages/compose.js';
 import { VirtualPhone } from '../phone/virtual-phone.js';
 import { useCan, useSession } from '../session/session.js';
@@ -106,6 +107,7 @@ export function Shell(): ReactNode {
           </div>
         </Dialog>
       )}
+      <ReplyReports />
       {composing && <Compose to={hasPhone ? phoneNumber : ''} onClose={() => setComposing(false)} />}
     </div>
   );

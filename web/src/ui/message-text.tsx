@@ -1,4 +1,4 @@
-import { useLayoutEffect, useRef, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { measureText, nonGsmCharacters } from '../../../src/sms/segments.js';
 import { plural } from '../lib/format.js';
 import { Icon } from './icon.js';
@@ -29,35 +29,6 @@ export function Bubble({ text, mediaUrls = [], mine, look, note }: BubbleProps):
         )}
       </div>
       {note && <div className="bubble-note">{note}</div>}
-    </div>
-  );
-}
-
-interface ThreadProps {
-  label: string;
-  /** The view follows when this changes, unless the reader has scrolled up. */
-  newestId: string | undefined;
-  children: ReactNode;
-}
-
-export function Thread({ label, newestId, children }: ThreadProps): ReactNode {
-  const ref = useRef<HTMLDivElement>(null);
-  const following = useRef(true);
-  useLayoutEffect(() => {
-    if (following.current) ref.current?.scrollTo({ top: ref.current.scrollHeight });
-  }, [newestId]);
-  return (
-    <div
-      ref={ref}
-      className="thread"
-      role="log"
-      aria-label={label}
-      tabIndex={0}
-      onScroll={({ currentTarget: { scrollHeight, scrollTop, clientHeight } }) => {
-        following.current = scrollHeight - scrollTop - clientHeight < 80;
-      }}
-    >
-      {children}
     </div>
   );
 }

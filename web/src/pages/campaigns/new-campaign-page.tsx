@@ -131,6 +131,7 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
               {...kept(original?.name ?? '')}
             />
             <TemplatePicker
+              text={values.text}
               onPick={({ text, category }) => form.set({ text, category: category ?? values.category })}
             />
             <TemplateText variables={variables} {...bind('text')} />

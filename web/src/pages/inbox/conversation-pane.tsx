@@ -1,57 +1,75 @@
-import { useMutation, useQuery } from '@tanstack/react-query';
-import { useEffect, useRef, type ReactNode } from 'react';
+import { useQuery } from '@tanstack/react-query';
+import { useRef, type ReactNode } from 'react';
 import { api } from '../../api/client.js';
-import { refresh } from '../../api/queries.js';
-import { useCan } from '../../session/session.js';
+import { plural } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
+import { Button } from '../../ui/button.js';
 import { Loaded, Notice } from '../../ui/states.js';
+import { useReadMarks } from './read-marks.js';
 import { ReplyBox } from './reply-box.js';
+import { useSeen } from './seen.js';
+import { changeIfSeen } from './thread-changes.js';
 import { ThreadEntries } from './thread-entries.js';
 import { ThreadHeader } from './thread-header.js';
-import { useThreadMessages, type Conversation } from './thread.js';
+import { nameOf, useThreadMessages, type Conversation } from './thread.js';
 
 interface ConversationPaneProps {
   id: string;
   /** Changes whenever the reader picks this thread from the list. Undefined when only the address led here. */
   pickedAt: number | undefined;
+  onEscape: () => void;
 }
 
-export function ConversationPane({ id, pickedAt }: ConversationPaneProps): ReactNode {
+export function ConversationPane({ id, pickedAt, onEscape }: ConversationPaneProps): ReactNode {
   const query = useQuery({
     queryKey: ['conversations', id],
     queryFn: () => api.conversations.retrieve(id),
   });
   const messages = useThreadMessages(id);
-  const newestId = messages.data?.at(-1)?.id;
-
-  // It is read for the whole team, so only when someone acts on it, and only as far as they can see.
-  const { mutate, isPending } = useMutation({
-    mutationFn: (readThrough: string) => api.conversations.update(id, { readThrough }),
-    onSuccess: () => refresh('conversations'),
-  });
-  const canMark = useCan('answer');
-  const markRead = (): void => {
-    if (canMark && query.data?.unread && newestId && !isPending) mutate(newestId);
-  };
-  const markedFor = useRef<number>(undefined);
+  const { throughId: seenId, unseen } = useSeen(id, messages.data);
   const isFresh = query.isFetchedAfterMount && messages.isFetchedAfterMount;
-  useEffect(() => {
-    if (!isFresh || pickedAt === undefined || markedFor.current === pickedAt) return;
-    markedFor.current = pickedAt;
-    markRead();
-  });
+  const fresh = isFresh ? query.data : undefined;
+  const noteAct = useReadMarks({ id, conversation: fresh, messages: messages.data, seenId, pickedAt });
+
+  const body = useRef<HTMLDivElement>(null);
+  const showEnd = (): void => {
+    const log = body.current?.querySelector('.thread');
+    log?.scrollTo({ top: log.scrollHeight });
+  };
+  const showUnseen = (): void => {
+    noteAct();
+    const next = unseen.findLast(({ status }) => status !== 'scheduled') ?? unseen[0];
+    body.current
+      ?.querySelector(`[data-message="${next?.id}"]`)
+      ?.closest('.bubble-row')
+      ?.scrollIntoView({ block: 'end' });
+  };
 
   return (
     <Loaded query={query}>
       {(conversation) => (
         <>
-          <ThreadHeader conversation={conversation} newestId={newestId} />
-          <div className="inbox-body" onPointerDown={markRead} onInput={markRead}>
-            <ThreadEntries id={id} messages={messages} />
+          <ThreadHeader conversation={conversation} seenId={seenId} />
+          <div ref={body} className="inbox-body" onPointerDown={noteAct} onInput={noteAct} onWheel={noteAct}>
+            <ThreadEntries id={id} messages={messages} unread={fresh?.unread} />
+            <div className="inbox-unseen" aria-live="polite">
+              {unseen.length > 0 && (
+                <Button small look="primary" onClick={showUnseen}>
+                  {plural(unseen.length, 'new text')}
+                </Button>
+              )}
+            </div>
             {conversation.possibleOptOut && !conversation.optedOut && (
-              <PossibleOptOut conversation={conversation} />
+              <PossibleOptOut conversation={conversation} seenId={seenId} />
             )}
-            <ReplyBox conversation={conversation} messages={messages.data} pickedAt={pickedAt} />
+            <ReplyBox
+              conversation={conversation}
+              messages={messages.data ?? []}
+              seenId={seenId}
+              pickedAt={pickedAt}
+              onSent={showEnd}
+              onEscape={onEscape}
+            />
           </div>
         </>
       )}
@@ -59,16 +77,27 @@ export function ConversationPane({ id, pickedAt }: ConversationPaneProps): React
   );
 }
 
-function PossibleOptOut({ conversation: { id, contact } }: { conversation: Conversation }): ReactNode {
-  const clearFlag = (): Promise<unknown> => api.conversations.update(id, { possibleOptOut: false });
+function PossibleOptOut({
+  conversation,
+  seenId,
+}: {
+  conversation: Conversation;
+  seenId: string | undefined;
+}): ReactNode {
+  const { id, contact } = conversation;
+  const cleared = { possibleOptOut: false };
+  const dismiss = (): Promise<unknown> => changeIfSeen(conversation, cleared, seenId);
   const optOut = (): Promise<unknown> =>
-    api.optOuts.create({ phone: contact, note: 'Asked in the inbox' }).then(clearFlag);
+    api.optOuts
+      .create({ phone: contact, note: 'Asked in the inbox' })
+      .then(() => api.conversations.update(id, cleared));
   return (
     <Notice tone="warn">
       <div className="spread wrap">
         They may be asking you to stop.
         <span className="row">
           <Action
+            id={`opt out ${id}`}
             small
             needs="answer"
             ask={{
@@ -81,7 +110,14 @@ function PossibleOptOut({ conversation: { id, contact } }: { conversation: Conve
           >
             Opt them out
           </Action>
-          <Action small needs="answer" run={clearFlag} changes={['conversations']}>
+          <Action
+            id={`dismiss flag ${id}`}
+            small
+            needs="answer"
+            run={dismiss}
+            failed={`The thread with ${nameOf(conversation)} stays flagged.`}
+            changes={['conversations']}
+          >
             Dismiss
           </Action>
         </span>

@@ -1,5 +1,5 @@
-import { useState, type ReactNode } from 'react';
-import { useParams } from 'react-router';
+import { useEffect, useRef, useState, type ReactNode, type RefObject } from 'react';
+import { useLocation, useNavigate, useParams } from 'react-router';
 import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { useFilters } from '../../lib/filters.js';
@@ -41,6 +41,9 @@ export function InboxPage(): ReactNode {
   const { operator } = useSession();
   const [chosen, choose] = useFilters('view', 'assignee', 'q');
   const [picked, setPicked] = useState<{ id: string; at: number }>();
+  // A pick counts once. Coming back to the thread by the browser's Back must not mark it read again.
+  useEffect(() => () => setPicked((old) => (old?.id === id ? undefined : old)), [id]);
+  const { list, leaveThread } = useWayOut(id);
   const view = (Object.keys(VIEWS) as View[]).find((name) => name === chosen.view) ?? 'open';
   const canHaveThreads = operator && operator.role !== 'viewer';
   const owners: Record<string, string> = {
@@ -50,12 +53,14 @@ export function InboxPage(): ReactNode {
   };
   const assigneeId = Object.keys(owners).find((name) => name === chosen.assignee && name !== 'all');
   // A search looks through all threads.
-  const filters = chosen.q ? { q: chosen.q } : { ...VIEWS[view].filter, assigneeId };
+  const filters = chosen.q ? { q: chosen.q, includeTexts: true } : { ...VIEWS[view].filter, assigneeId };
   const pages = usePages(['conversations', filters], (page) =>
     api.conversations.list({ ...filters, ...page }),
   );
   const empty = chosen.q ? (
-    <Empty icon="search" title="No thread matches" />
+    <Empty icon="search" title="No thread matches">
+      Search takes a name, the last four or more digits of a number, or whole words of a text.
+    </Empty>
   ) : (
     <Empty icon="inbox" title="No threads here">
       {!assigneeId && VIEWS[view].hint}
@@ -64,7 +69,7 @@ export function InboxPage(): ReactNode {
   return (
     <Page title="Inbox">
       <div className={id ? 'card inbox reading' : 'card inbox'}>
-        <section className="inbox-list" aria-label="Threads">
+        <section ref={list} className="inbox-list" aria-label="Threads">
           <div className="inbox-filters">
             <Search label="Name or number" value={chosen.q} onSearch={(q) => choose({ q })} />
             <Filter
@@ -94,7 +99,12 @@ export function InboxPage(): ReactNode {
         </section>
         <section className="inbox-thread" aria-label="Thread">
           {id ? (
-            <ConversationPane key={id} id={id} pickedAt={picked?.id === id ? picked.at : undefined} />
+            <ConversationPane
+              key={id}
+              id={id}
+              pickedAt={picked?.id === id ? picked.at : undefined}
+              onEscape={leaveThread}
+            />
           ) : (
             <Empty icon="message" title="Choose a thread">
               New texts appear as they arrive.
@@ -104,4 +114,29 @@ export function InboxPage(): ReactNode {
       </div>
     </Page>
   );
+}
+
+/** Takes the keyboard from the open thread back to the list. */
+function useWayOut(openId: string | undefined): {
+  list: RefObject<HTMLElement | null>;
+  leaveThread: () => void;
+} {
+  const list = useRef<HTMLElement>(null);
+  const navigate = useNavigate();
+  const { search } = useLocation();
+  const isLeaving = useRef(false);
+  useEffect(() => {
+    if (!isLeaving.current) return;
+    isLeaving.current = false;
+    const find = (selector: string): HTMLElement | null | undefined => list.current?.querySelector(selector);
+    (find('.inbox-item') ?? find('input'))?.focus();
+  }, [openId]);
+  const leaveThread = (): void => {
+    const item = list.current?.querySelector<HTMLElement>('.inbox-item.active');
+    if (item?.offsetParent) return item.focus();
+    // The thread has left the list, as it does under Unread, or a small screen hides the list.
+    isLeaving.current = true;
+    void navigate(`/inbox${search}`);
+  };
+  return { list, leaveThread };
 }

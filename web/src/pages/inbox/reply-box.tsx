@@ -1,74 +1,59 @@
-import { useEffect, useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
+import { useEffect, useRef, type KeyboardEvent, type ReactNode, type SyntheticEvent } from 'react';
 import { measureText } from '../../../../src/sms/segments.js';
-import { api, TextgateError } from '../../api/client.js';
-import { once } from '../../api/idempotency.js';
-import { refresh } from '../../api/queries.js';
-import { useDraft } from '../../lib/drafts.js';
+import { explain } from '../../api/wording.js';
 import { plural } from '../../lib/format.js';
-import { useCan, useRefusal } from '../../session/session.js';
+import { holderOf, useCan, useRefusal, useSession } from '../../session/session.js';
 import { Button } from '../../ui/button.js';
 import { Tabs } from '../../ui/controls.js';
-import { useForm } from '../../ui/form.js';
+import { useFeedback } from '../../ui/feedback.js';
 import { Bubble, SegmentCount } from '../../ui/message-text.js';
 import { Notice } from '../../ui/states.js';
+import { Thread } from '../../ui/thread.js';
 import { CostNote } from '../messages/send-options.js';
-import { useSingleText } from '../templates/single-text.js';
 import { TemplatePicker } from '../templates/template.js';
+import { isInDoubt, useReply, type Mode } from './reply.js';
 import { TextEntry } from './thread-entries.js';
-import type { Conversation, Message } from './thread.js';
+import { nameOf, type Conversation, type Message } from './thread.js';
 
-const MODES = { reply: 'Reply', note: 'Note' };
-
-interface Draft {
-  mode: keyof typeof MODES;
-  /** Kept apart, so that a slip of the hand cannot send a note. */
-  reply: string;
-  note: string;
-  /** The newest message when the reply was begun. */
-  afterMessageId?: string;
-}
-
-const EMPTY: Draft = { mode: 'reply', reply: '', note: '' };
-
-export const useThreadDraft = (id: string): ReturnType<typeof useDraft<Draft>> =>
-  useDraft(`thread ${id}`, EMPTY);
+const MODES: Record<Mode, string> = { reply: 'Reply', note: 'Note' };
 
 interface ReplyBoxProps {
   conversation: Conversation;
-  messages: Message[] | undefined;
+  messages: Message[];
+  seenId: string | undefined;
   pickedAt: number | undefined;
+  onSent: () => void;
+  onEscape: () => void;
 }
 
-export function ReplyBox({ conversation, messages, pickedAt }: ReplyBoxProps): ReactNode {
-  const { id, appId, contact, contactName, optedOut } = conversation;
-  const [draft, setDraft] = useThreadDraft(id);
-  const [missed, setMissed] = useState<Message[]>();
-  const single = useSingleText(contact, appId, `thread ${id}`);
+export function ReplyBox(props: ReplyBoxProps): ReactNode {
+  const { conversation, messages, seenId, pickedAt, onSent, onEscape } = props;
+  const { id, optedOut } = conversation;
+  const { draft, setback, single, isSending, setMode, write, send } = useReply(
+    conversation,
+    messages,
+    seenId,
+  );
   const [canAnswer, refusal] = [useCan('answer'), useRefusal('answer')];
+  const me = holderOf(useSession());
+  const { confirm } = useFeedback();
   const isNote = draft.mode === 'note';
   const text = draft[draft.mode];
-  const newestId = messages?.at(-1)?.id ?? conversation.lastMessage?.id;
 
-  const sendReply = async (): Promise<void> => {
-    single.assertFilled(text);
-    const body = { text, afterMessageId: draft.afterMessageId };
-    try {
-      await once(['reply', id, text], (keyed) => api.conversations.reply(id, body, keyed));
-    } catch (error) {
-      if (!(error instanceof TextgateError) || error.code !== 'conversation_changed') throw error;
-      const newer = error.problem.messages ?? [];
-      setDraft((old) => ({ ...old, afterMessageId: newer[0]?.id ?? newestId }));
-      return setMissed(newer.toReversed());
-    }
-    setMissed(undefined);
-    setDraft((old) => ({ ...old, reply: '' }));
-  };
-  const addNote = async (): Promise<void> => {
-    await api.conversations.createNote(id, { text });
-    setDraft((old) => ({ ...old, note: '' }));
-  };
+  // The box is the next stop after choosing a thread. On a touch screen, its keyboard would cover the thread.
+  const area = useRef<HTMLTextAreaElement>(null);
+  useEffect(() => {
+    if (pickedAt !== undefined && !matchMedia('(pointer: coarse)').matches) area.current?.focus();
+  }, [pickedAt]);
+  // On a small screen, a notice may push the button out of view.
+  const form = useRef<HTMLFormElement>(null);
+  useEffect(() => {
+    if (setback?.missed ?? setback?.error) form.current?.scrollIntoView({ block: 'nearest' });
+  }, [setback?.missed, setback?.error]);
+
+  if (!canAnswer) return <Notice tone="neutral">You can read here, but not reply. {refusal}.</Notice>;
   const question = {
-    title: `Reply to ${contactName ?? contact}?`,
+    title: `Reply to ${nameOf(conversation)}?`,
     yes: `Send ${plural(measureText(text).segments, 'segment')}`,
     body: (
       <>
@@ -77,42 +62,47 @@ export function ReplyBox({ conversation, messages, pickedAt }: ReplyBoxProps): R
       </>
     ),
   };
-  const form = useForm({
-    initial: {},
-    ask: () => (isNote ? undefined : question),
-    submit: () => (isNote ? addNote() : sendReply()).then(() => refresh('conversations')),
-  });
-  const write = (next: string): void => {
-    form.set({});
-    if (!next) setMissed(undefined);
-    setDraft((old) => ({
-      ...old,
-      [old.mode]: next,
-      afterMessageId: old.reply ? old.afterMessageId : newestId,
-    }));
+  const submit = async (event: SyntheticEvent): Promise<void> => {
+    event.preventDefault();
+    if (isSending || !(isNote || (await confirm(question)))) return;
+    if (await send()) onSent();
   };
-
-  // The box is the next stop after choosing a thread. On a touch screen, its keyboard would cover the thread.
-  const area = useRef<HTMLTextAreaElement>(null);
-  useEffect(() => {
-    if (pickedAt !== undefined && !matchMedia('(pointer: coarse)').matches) area.current?.focus();
-  }, [pickedAt]);
-
-  if (!canAnswer) return <Notice tone="neutral">You can read here, but not reply. {refusal}.</Notice>;
   const onKeyDown = (event: KeyboardEvent<HTMLTextAreaElement>): void => {
     if (event.nativeEvent.isComposing) return;
-    if (event.key === 'Escape') document.querySelector<HTMLElement>('.inbox-item.active')?.focus();
+    if (event.key === 'Escape') onEscape();
     if (event.key !== 'Enter' || event.shiftKey) return;
     event.preventDefault();
     // The Enter that chose the thread may still be held.
     if (!event.repeat) event.currentTarget.form?.requestSubmit();
   };
   const isBarred = optedOut && !isNote;
+  const missed = isNote ? undefined : setback?.missed;
+  const lost = draft.unanswered.find((each) => each.text === draft.reply);
+  const hasArrived =
+    lost &&
+    messages.some(
+      (each) => each.id > (lost.afterMessageId ?? '') && each.createdBy?.id === me && each.text === lost.text,
+    );
   return (
-    <form className={isNote ? 'reply-box noting' : 'reply-box'} onSubmit={form.onSubmit}>
-      {missed && !isNote && <Missed messages={missed} />}
+    <form
+      ref={form}
+      className={isNote ? 'reply-box noting' : 'reply-box'}
+      onSubmit={(event) => void submit(event)}
+    >
+      {missed && <Missed threadId={id} missed={missed} messages={messages} />}
       {isBarred ? (
-        <Notice tone="neutral">This number has opted out. They can text START to hear from you again.</Notice>
+        <Notice
+          tone="neutral"
+          action={
+            setback && (
+              <Button small onClick={() => write('')}>
+                Discard the reply
+              </Button>
+            )
+          }
+        >
+          This number has opted out. They can text START to hear from you again.
+        </Notice>
       ) : (
         <textarea
           ref={area}
@@ -121,33 +111,48 @@ export function ReplyBox({ conversation, messages, pickedAt }: ReplyBoxProps): R
           rows={2}
           dir="auto"
           required
-          readOnly={form.busy}
+          readOnly={isSending}
           value={text}
           onChange={({ target }) => write(target.value)}
           onKeyDown={onKeyDown}
         />
       )}
-      {form.error && <Notice tone="bad">{form.error}</Notice>}
+      {hasArrived && !isNote ? (
+        <Notice
+          tone="info"
+          action={
+            <Button small onClick={() => write('')}>
+              Clear the box
+            </Button>
+          }
+        >
+          This reply was sent after all, and will not go twice.
+        </Notice>
+      ) : (
+        setback?.error && (
+          <Notice tone="bad">
+            {explain(setback.error)}
+            {isInDoubt(setback.error) &&
+              ' It may have arrived. Trying again with the same words cannot double it.'}
+          </Notice>
+        )
+      )}
       <div className="spread wrap">
         <span className="row">
-          <Tabs
-            label="What to write"
-            choices={MODES}
-            value={draft.mode}
-            onChange={(mode) => setDraft({ ...draft, mode })}
-          />
+          <Tabs label="What to write" choices={MODES} value={draft.mode} onChange={setMode} />
           <span className="hint">{!isNote && text && <SegmentCount text={text} />}</span>
         </span>
         {!isBarred && (
           <span className="row">
-            {!isNote && (
+            {!isNote && !isSending && (
               <TemplatePicker
-                onPick={(template) =>
-                  void single.textOf(template).then((filled) => write(`${text} ${filled}`.trim()))
-                }
+                appends
+                text={text}
+                fill={single.textOf}
+                onPick={(picked) => write(picked.text)}
               />
             )}
-            <Button type="submit" look="primary" small busy={form.busy}>
+            <Button type="submit" look="primary" small busy={isSending}>
               {isNote ? 'Add note' : missed ? 'Send anyway…' : 'Send…'}
             </Button>
           </span>
@@ -157,15 +162,28 @@ export function ReplyBox({ conversation, messages, pickedAt }: ReplyBoxProps): R
   );
 }
 
-function Missed({ messages }: { messages: Message[] }): ReactNode {
+interface MissedProps {
+  threadId: string;
+  missed: Message[];
+  /** The thread as it is now, in which a missed message may have a newer status. */
+  messages: Message[];
+}
+
+function Missed({ threadId, missed, messages }: MissedProps): ReactNode {
   return (
     <div role="alert">
       <Notice tone="warn" title="Your reply was not sent.">
         This came in while you were writing:
-        <div className="thread missed" role="group" aria-label="What came in meanwhile" tabIndex={0}>
-          {messages.map((message) => (
-            <TextEntry key={message.id} message={message} />
-          ))}
+        <div className="missed" role="group" aria-label="What came in meanwhile">
+          <Thread label="Newer messages">
+            {missed.map((message) => (
+              <TextEntry
+                key={message.id}
+                threadId={threadId}
+                message={messages.find(({ id }) => id === message.id) ?? message}
+              />
+            ))}
+          </Thread>
         </div>
       </Notice>
     </div>

@@ -1,31 +1,39 @@
-import { useMutation, useQuery } from '@tanstack/react-query';
-import type { ReactNode } from 'react';
+import { useQuery } from '@tanstack/react-query';
+import { useState, type ReactNode } from 'react';
 import { Link, useLocation, useNavigate } from 'react-router';
 import { api } from '../../api/client.js';
-import { refresh } from '../../api/queries.js';
 import { useCan, useSession } from '../../session/session.js';
-import { Action } from '../../ui/action.js';
+import { Action, useAct } from '../../ui/action.js';
 import { Filter } from '../../ui/controls.js';
-import { useFeedback } from '../../ui/feedback.js';
 import { Icon } from '../../ui/icon.js';
 import { contactPath } from '../contacts/contact.js';
-import type { Conversation } from './thread.js';
+import { useIsSending } from './reply.js';
+import { assign, changeIfSeen } from './thread-changes.js';
+import { nameOf, type Conversation } from './thread.js';
 
 interface ThreadHeaderProps {
   conversation: Conversation;
-  /** The newest message on the screen. */
-  newestId: string | undefined;
+  /** The newest message that the reader has seen. */
+  seenId: string | undefined;
 }
 
-export function ThreadHeader({ conversation, newestId }: ThreadHeaderProps): ReactNode {
+export function ThreadHeader({ conversation, seenId }: ThreadHeaderProps): ReactNode {
   const { id, appId, contact, contactName, number, status, unread } = conversation;
   const list = `/inbox${useLocation().search}`;
   const navigate = useNavigate();
   const open = status === 'open';
-  const mark = async (): Promise<void> => {
-    await api.conversations.update(id, unread > 0 ? { readThrough: newestId } : { unread: 1 });
-    // Or the next click in it would mark it read again.
-    if (unread === 0) await navigate(list);
+  const isSending = useIsSending(id);
+  const mark = async (): Promise<Conversation> => {
+    const marked = await api.conversations.update(id, unread > 0 ? { readThrough: seenId } : { unread: 1 });
+    // A thread that stays open would look read. The reader may have gone elsewhere by now.
+    if (unread === 0 && location.pathname.endsWith(id)) await navigate(list);
+    return marked;
+  };
+  const stillUnread = (marked: Conversation): string | undefined =>
+    unread > 0 && marked.unread > 0 ? 'Newer texts stay unread until you have seen them' : undefined;
+  const close = (): Promise<Conversation> => {
+    const change = { status: 'closed', readThrough: unread > 0 ? seenId : undefined } as const;
+    return changeIfSeen(conversation, change, seenId);
   };
   return (
     <header className="inbox-header">
@@ -50,13 +58,24 @@ export function ThreadHeader({ conversation, newestId }: ThreadHeaderProps): Rea
         {useCan('answer') ? (
           <>
             <Assignee conversation={conversation} />
-            <Action small disabled={!newestId} run={mark} changes={['conversations']}>
+            <Action
+              id={`mark ${id}`}
+              small
+              disabled={!seenId}
+              run={mark}
+              done={stillUnread}
+              changes={['conversations']}
+            >
               {unread > 0 ? 'Mark read' : 'Mark unread'}
             </Action>
             <Action
+              id={`close ${id}`}
               small
+              // The reply under way would itself stop the closing.
+              disabled={isSending}
               icon={open ? 'check' : undefined}
-              run={() => api.conversations.update(id, { status: open ? 'closed' : 'open' })}
+              run={open ? close : () => api.conversations.update(id, { status: 'open' })}
+              failed={`The thread with ${nameOf(conversation)} was not ${open ? 'closed' : 'reopened'}.`}
               done={open ? 'Thread closed' : 'Thread reopened'}
               changes={['conversations']}
             >
@@ -72,23 +91,26 @@ export function ThreadHeader({ conversation, newestId }: ThreadHeaderProps): Rea
   );
 }
 
-function Assignee({
-  conversation: { id, assigneeId, assigneeName },
-}: {
-  conversation: Conversation;
-}): ReactNode {
+function Assignee({ conversation }: { conversation: Conversation }): ReactNode {
+  const { id, assigneeId, assigneeName } = conversation;
   const { operator, appId } = useSession();
-  const { toast } = useFeedback();
+  const act = useAct();
   const { data } = useQuery({
     queryKey: ['operators', 'assignees'],
     queryFn: () => api.conversations.listAssignees(),
     enabled: !appId,
   });
-  const { mutate, isPending, variables } = useMutation({
-    mutationFn: (chosen: string) => api.conversations.update(id, { assigneeId: chosen || null }),
-    onError: (error) => toast(error.message, 'bad'),
-    onSettled: () => refresh('conversations'),
-  });
+  const [pending, setPending] = useState<string>();
+  const choose = async (chosen: string): Promise<void> => {
+    setPending(chosen);
+    await act({
+      id: `assign ${id}`,
+      run: () => assign(conversation, chosen || null),
+      failed: `The thread with ${nameOf(conversation)} was not reassigned.`,
+      changes: ['conversations'],
+    });
+    setPending(undefined);
+  };
   const names = new Map(data?.data.map(({ id, name }) => [id, id === operator?.id ? `${name} (you)` : name]));
   if (assigneeId && !names.has(assigneeId)) names.set(assigneeId, assigneeName ?? '');
   if (names.size === 0 || appId) return null;
@@ -96,9 +118,9 @@ function Assignee({
     <Filter
       label="Assigned to"
       any="Unassigned"
-      value={isPending ? variables : (assigneeId ?? '')}
+      value={pending ?? assigneeId ?? ''}
       choices={[...names]}
-      onChange={mutate}
+      onChange={(chosen) => pending === undefined && void choose(chosen)}
     />
   );
 }

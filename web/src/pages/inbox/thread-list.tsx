@@ -3,8 +3,9 @@ import { NavLink, useLocation } from 'react-router';
 import { humanize } from '../../lib/format.js';
 import { useSession } from '../../session/session.js';
 import { Time } from '../../ui/controls.js';
-import { useThreadDraft } from './reply-box.js';
-import { isUnsent, useAuthorName, type Conversation } from './thread.js';
+import { isHeld, WAITS } from '../messages/waiting.js';
+import { useSetbacks, useThreadDraft } from './reply.js';
+import { isUnsent, useAuthorName, type Conversation, type Message } from './thread.js';
 
 interface ThreadListProps {
   threads: Conversation[];
@@ -64,7 +65,7 @@ function Item({
   const authorOf = useAuthorName();
   const [draft] = useThreadDraft(id);
   const isMine = assigneeId === useSession().operator?.id;
-  const isAside = lastMessage && (lastMessage.status === 'scheduled' || isUnsent(lastMessage));
+  const [setbacks] = useSetbacks();
   return (
     <NavLink
       to={`/inbox/${id}${search}`}
@@ -81,7 +82,7 @@ function Item({
         <span className="inbox-preview hint">
           {lastMessage.direction === 'outbound' && (
             <span>
-              <bdi>{isAside ? humanize(lastMessage.status) : (authorOf(lastMessage) ?? 'Sent')}</bdi>:
+              <bdi>{whyNotSent(lastMessage) ?? authorOf(lastMessage) ?? 'Sent'}</bdi>:
             </span>
           )}
           <span dir="auto">{lastMessage.text || 'No text'}</span>
@@ -91,7 +92,11 @@ function Item({
         {assigneeName && (
           <bdi className={isMine ? 'badge info' : 'badge neutral'}>{isMine ? 'Yours' : assigneeName}</bdi>
         )}
-        {(draft.reply || draft.note) && <span className="badge neutral">Draft</span>}
+        {setbacks[id] ? (
+          <span className="badge bad">Not sent</span>
+        ) : (
+          (draft.reply || draft.note) && <span className="badge neutral">Draft</span>
+        )}
         {optedOut ? (
           <span className="badge neutral">Opted out</span>
         ) : (
@@ -100,4 +105,10 @@ function Item({
       </span>
     </NavLink>
   );
+}
+
+function whyNotSent(message: Message): string | undefined {
+  const { status, waitingFor } = message;
+  if (isHeld(waitingFor)) return WAITS[waitingFor.reason].label;
+  return status === 'scheduled' || status === 'unknown' || isUnsent(message) ? humanize(status) : undefined;
 }

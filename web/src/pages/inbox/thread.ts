@@ -43,3 +43,7 @@ export function isWaiting({ status }: Message): boolean {
 export function isUnsent({ status }: Message): boolean {
   return ['canceled', 'suppressed', 'expired', 'failed', 'undelivered'].includes(status);
 }
+
+export function nameOf({ contactName, contact }: Conversation): string {
+  return contactName ?? contact;
+}

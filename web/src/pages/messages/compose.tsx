@@ -68,8 +68,8 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
   });
   const { values, bind } = form;
   const single = useSingleText(values.to, useSession().appId ?? null, DRAFT_KEY);
-  const pick = async (template: Template): Promise<void> =>
-    form.set({ text: await single.textOf(template), category: template.category ?? values.category });
+  const pick = ({ text, category }: Template): void =>
+    form.set({ text, category: category ?? values.category });
   return (
     <FormDialog
       title="New message"
@@ -79,7 +79,7 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
     >
       <TextField label="To" type="tel" placeholder="+1 202 555 0145" required {...bind('to')} />
       <OptOutWarning phone={values.to} />
-      <TemplatePicker onPick={(template) => void pick(template)} />
+      <TemplatePicker text={values.text} fill={single.textOf} onPick={pick} />
       <TextArea
         label="Text"
         required={!values.mediaUrls}

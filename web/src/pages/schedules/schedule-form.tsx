@@ -123,6 +123,7 @@ export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClo
         <ListOptions />
       </SelectField>
       <TemplatePicker
+        text={values.text}
         onPick={({ text, category }) => form.set({ text, category: category ?? values.category })}
       />
       <TemplateText variables={variables} required={!schedule?.mediaUrls.length} {...bind('text')} />

@@ -2,7 +2,7 @@ import { draftPart, useDraft } from '../../lib/drafts.js';
 import { findContact, variablesOf } from '../contacts/contact.js';
 import { filledIn, type Template } from './template.js';
 
-interface SingleText {
+export interface SingleText {
   /** The template's text for this person, as far as their contact fills it. */
   textOf: (template: Template) => Promise<string>;
   /** Throws while a template's variable is still in the text, as it would be sent so. */

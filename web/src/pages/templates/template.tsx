@@ -1,9 +1,10 @@
 import { useQuery } from '@tanstack/react-query';
-import { useRef, type ReactNode } from 'react';
+import { useLayoutEffect, useRef, type ReactNode } from 'react';
 import { foreignPlaceholders } from '../../../../src/sms/foreign-placeholders.js';
 import { parseTemplate, variableKey } from '../../../../src/sms/template.js';
 import { api, type Schemas } from '../../api/client.js';
 import { useCan } from '../../session/session.js';
+import { useFeedback, type Question } from '../../ui/feedback.js';
 import { TextArea, type Binding } from '../../ui/fields.js';
 import { Bubble, SegmentCount } from '../../ui/message-text.js';
 import { Notice } from '../../ui/states.js';
@@ -22,20 +23,56 @@ export function filledIn(text: string, values: Iterable<[string, string]>): stri
     : text;
 }
 
+interface TemplatePickerProps {
+  /** The text in the box at this moment. */
+  text: string;
+  /** Puts the template after that text. Without this, the writer is asked before their text is replaced. */
+  appends?: boolean;
+  /** Loads the template's text for one person. */
+  fill?: (template: Template) => Promise<string>;
+  /** Gets the template, with the whole new content of the box as its `text`. */
+  onPick: (template: Template) => void;
+}
+
 /** Shown only once there is a template to choose. */
-export function TemplatePicker({ onPick }: { onPick: (template: Template) => void }): ReactNode {
+export function TemplatePicker(props: TemplatePickerProps): ReactNode {
+  const { confirm } = useFeedback();
   const { data } = useQuery({
     queryKey: ['templates', 'all'],
     queryFn: () => api.templates.list({ limit: 1000 }),
     enabled: useCan('read'),
   });
+  // The writer may type on, or leave, while a template is being filled in.
+  const latest = useRef<TemplatePickerProps>(undefined);
+  useLayoutEffect(() => {
+    latest.current = props;
+    return () => void (latest.current = undefined);
+  });
+  const lastPicked = useRef('');
   if (!data?.data.length) return null;
+
   const templates = data.data.toSorted((a, b) => a.name.localeCompare(b.name));
+  const pick = async (template: Template): Promise<void> => {
+    const { text, appends, fill } = props;
+    const isTyped =
+      text.trim() && text !== lastPicked.current && !templates.some((each) => each.text === text);
+    if (isTyped && !appends && !(await confirm(replaceQuestion(template)))) return;
+    const filled = fill ? await fill(template) : template.text;
+    if (!latest.current) return;
+    const now = latest.current.text;
+    const isKept = appends || (now !== text && now !== lastPicked.current);
+    lastPicked.current = filled;
+    const separator = /\S$/.test(now) ? ' ' : '';
+    latest.current.onPick({ ...template, text: isKept ? now + separator + filled : filled });
+  };
   return (
     <select
       aria-label="Use a template"
       value=""
-      onChange={({ target }) => templates.filter(({ id }) => id === target.value).forEach(onPick)}
+      onChange={({ target }) => {
+        const template = templates.find(({ id }) => id === target.value);
+        if (template) void pick(template);
+      }}
     >
       <option value="">Use a template…</option>
       {templates.map(({ id, name }) => (
@@ -45,6 +82,21 @@ export function TemplatePicker({ onPick }: { onPick: (template: Template) => voi
       ))}
     </select>
   );
+}
+
+function replaceQuestion({ name, text }: Template): Question {
+  return {
+    title: 'Replace your text?',
+    body: (
+      <>
+        <p>
+          What you have written will be replaced by the template <bdi>{name}</bdi>:
+        </p>
+        <Bubble text={text} />
+      </>
+    ),
+    yes: 'Replace',
+  };
 }
 
 interface TemplateTextProps extends Binding<string> {
