@@ -44,7 +44,7 @@ async function newThread(texts = ['Hello']) {
 
 async function openInbox(path: string, viewport = { width: 1280, height: 800 }) {
   const { page, tolerate } = await open(stack.url + path, { key: null, viewport });
-  tolerate(/409|ERR_FAILED/);
+  tolerate(/409|412|ERR_FAILED/);
   await signInWithPassword(page, me.credentials);
   await page.getByRole('heading', { name: 'Inbox' }).waitFor();
   return page;
@@ -93,14 +93,15 @@ it('reads, and answers, only what was on screen', async () => {
   await stack.inbound({ from: phone, text: 'Anyone?' });
   await colleague.api.post(`${api}/messages`, { text: 'Yes, here.' }).expect(202);
   await button(page, '2 new texts').waitFor();
+  await page.setViewportSize({ width: 375, height: 600 });
   await field(page, 'Reply').fill('Here I am.');
   await button(page, 'Send…').click();
   expect((await stateOf(phone)).unread).toBe(1);
   await button(page, 'Send 1 segment').click();
   await sees(page.getByRole('group', { name: 'What came in meanwhile' }), 'Delivered');
   expect(await textsTo(phone)).toEqual(['Yes, here.']);
+  expect(await isInView(button(page, 'Send anyway…'))).toBe(true);
 
-  await page.setViewportSize({ width: 375, height: 600 });
   await reply(page);
   await until(() => isInView(bubble('Here I am.')));
 });

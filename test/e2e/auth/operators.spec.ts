@@ -350,7 +350,7 @@ describe('the audit trail', () => {
     await program.post('/opt-outs', { phone }).expect(201);
     await program.delete(`/opt-outs/${phone}`).expect(204);
     const [from, to] = [new URL((await newReceiver()).url).origin, new URL((await newReceiver()).url).origin];
-    const endpoint = { url: `${from}/hook?token=quince`, events: ['batch.completed'] };
+    const endpoint = { url: `${from}/hook?token=quince`, events: ['batch.updated'] };
     const path = `/webhook-endpoints/${(await program.post('/webhook-endpoints', endpoint).expect(201)).body.id}`;
     await program.post(`${path}/replay`, {}).expect(202);
     await program.patch(path, { url: `${to}/quince` }).expect(200);

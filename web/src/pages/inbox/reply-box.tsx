@@ -48,7 +48,7 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
   // On a small screen, a notice may push the button out of view.
   const form = useRef<HTMLFormElement>(null);
   useEffect(() => {
-    if (setback?.missed ?? setback?.error) form.current?.scrollIntoView({ block: 'nearest' });
+    if (setback?.missed ?? setback?.error) form.current?.scrollIntoView({ block: 'end' });
   }, [setback?.missed, setback?.error]);
 
   if (!canAnswer) return <Notice tone="neutral">You can read here, but not reply. {refusal}.</Notice>;

@@ -41,7 +41,7 @@ export function ThreadHeader({ conversation, seenId }: ThreadHeaderProps): React
         <Icon name="back" />
       </Link>
       <div className="inbox-person">
-        <h2>
+        <h2 title={nameOf(conversation)}>
           {contact.startsWith('+') ? (
             <Link to={contactPath(contact, appId)}>
               <bdi>{contactName ?? contact}</bdi>
