@@ -234,3 +234,16 @@ it('keeps what is typed when a template is picked, and finds texts and acts by n
   await goTo(page, 'Audit trail');
   await sees(row(page, 'App paused'), 'Kiosk · Paused: no → yes');
 });
+
+// Last, as the provider stays down.
+it('reports a reply that waits for its provider', async () => {
+  const { phone, path } = await newThread();
+  const page = await openInbox(path);
+  await sees(logOf(page), 'Hello');
+  stack.plivo.script = () => ({ answer: 402 });
+  await reply(page, 'Are you there?');
+  await sees(toastsOf(page), `Your reply to ${phone} has not left yet`);
+  await button(logOf(page), 'Cancel').click();
+  await button(page, 'Cancel it').click();
+  await toastsOf(page).getByText('has not left yet').waitFor({ state: 'detached' });
+});

@@ -1,5 +1,5 @@
 import { useQuery } from '@tanstack/react-query';
-import { useEffect, type ReactNode } from 'react';
+import { useEffect, useEffectEvent, type ReactNode } from 'react';
 import { useMatch, useNavigate } from 'react-router';
 import { api } from '../../api/client.js';
 import { useFeedback } from '../../ui/feedback.js';
@@ -10,6 +10,8 @@ import { isUnsent, type Message } from './thread.js';
 
 /** How long a receipt is awaited. Some carriers send none, and each watched reply costs requests. */
 const RECEIPT_WAIT_MS = 5 * 60_000;
+const RECEIPT_POLL_MS = 30_000;
+const QUEUED_POLL_MS = 3000;
 
 /** Tells the writer, on any page, of each reply of theirs that has not left or did not arrive. */
 export function ReplyReports(): ReactNode {
@@ -36,13 +38,16 @@ function WatchedReply({ id, threadId, who }: SentReply): ReactNode {
   const { data, dataUpdatedAt } = useQuery({
     queryKey: ['messages', id, 'reply'],
     queryFn: () => api.messages.retrieve(id),
+    // No event tells that a queued message has begun to wait for something.
+    refetchInterval: ({ state }) => (state.data?.status === 'queued' ? QUEUED_POLL_MS : RECEIPT_POLL_MS),
     enabled: ({ state }) => !(state.data && isUnsent(state.data)),
   });
   // Writing to the person again deals with a reply that failed.
   const isReplaced = sent.some((other) => other.threadId === threadId && other.id > id);
   const isOver = data && (isSettled(data, dataUpdatedAt) || (isUnsent(data) && isReplaced));
+  const stopWatching = useEffectEvent(() => setSent((old) => old.filter((each) => each.id !== id)));
   useEffect(() => {
-    if (isOver) setSent((old) => old.filter((each) => each.id !== id));
+    if (isOver) stopWatching();
   }, [isOver]);
   const trouble = data && !isOver && troubleOf(data);
   return trouble && <Report threadId={threadId} text={`Your reply to ${who} ${trouble}`} />;
@@ -52,14 +57,10 @@ function WatchedReply({ id, threadId, who }: SentReply): ReactNode {
 function Report({ threadId, text }: { threadId: string; text: string }): ReactNode {
   const { notify } = useFeedback();
   const navigate = useNavigate();
+  const open = useEffectEvent(() => void navigate(`/inbox/${threadId}`));
   useEffect(
-    () =>
-      notify({
-        text,
-        tone: 'bad',
-        action: { label: 'Open thread', run: () => void navigate(`/inbox/${threadId}`) },
-      }),
-    [threadId, text],
+    () => notify({ text, tone: 'bad', action: { label: 'Open thread', run: () => open() } }),
+    [notify, text],
   );
   return null;
 }

@@ -1,5 +1,5 @@
 /** Which texts of a thread have been on the reader's screen. Marking read and the guard on replies both go by it. */
-import { useEffect, useRef, type RefObject } from 'react';
+import { useEffect, useEffectEvent, useRef, type RefObject } from 'react';
 import { useDraft } from '../../lib/drafts.js';
 import type { Message } from './thread.js';
 
@@ -32,13 +32,14 @@ export function useSighting(threadId: string, messageId: string): RefObject<HTML
   const [sightings, setSightings] = useSightings(threadId);
   const end = useRef<HTMLSpanElement>(null);
   const known = sightings[messageId];
+  const record = useEffectEvent((isOnScreen: boolean) => {
+    if (isOnScreen !== known) setSightings((old) => ({ ...old, [messageId]: old[messageId] || isOnScreen }));
+  });
   useEffect(() => {
     if (known || !end.current) return undefined;
-    const observer = new IntersectionObserver((entries) => {
-      const isOnScreen = entries.some(({ isIntersecting }) => isIntersecting);
-      if (isOnScreen !== known)
-        setSightings((old) => ({ ...old, [messageId]: old[messageId] || isOnScreen }));
-    });
+    const observer = new IntersectionObserver((entries) =>
+      record(entries.some(({ isIntersecting }) => isIntersecting)),
+    );
     observer.observe(end.current);
     return () => observer.disconnect();
   }, [known, messageId]);
