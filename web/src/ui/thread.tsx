@@ -1,12 +1,29 @@
-import { useLayoutEffect, useRef, type ReactNode } from 'react';
+import { useImperativeHandle, useLayoutEffect, useRef, type ReactNode, type Ref } from 'react';
 
 /** A reader who is this close to the newest bubble counts as being at it. */
 const SLACK_PX = 24;
 
+export interface ThreadView {
+  /** Goes to the newest bubble, and follows those that are yet to be drawn. */
+  follow: () => void;
+}
+
+interface ThreadProps {
+  label: string;
+  ref?: Ref<ThreadView>;
+  children: ReactNode;
+}
+
 /** A scrolling list of bubbles. The newest stays in view, unless the reader has scrolled up; then their place is kept. */
-export function Thread({ label, children }: { label: string; children: ReactNode }): ReactNode {
+export function Thread({ label, ref, children }: ThreadProps): ReactNode {
   const log = useRef<HTMLDivElement>(null);
-  useLayoutEffect(() => (log.current ? holdView(log.current) : undefined), []);
+  const view = useRef<ThreadView>(undefined);
+  useLayoutEffect(() => {
+    const held = log.current ? holdView(log.current) : undefined;
+    view.current = held;
+    return held?.stop;
+  }, []);
+  useImperativeHandle(ref, () => ({ follow: () => view.current?.follow() }), []);
   return (
     <div ref={log} className="thread" role="log" aria-label={label} tabIndex={0}>
       {children}
@@ -14,8 +31,8 @@ export function Thread({ label, children }: { label: string; children: ReactNode
   );
 }
 
-/** Corrects the scroll position whenever the list's content or its own size changes. Returns how to stop. */
-function holdView(log: HTMLElement): () => void {
+/** Corrects the scroll position whenever the list's content or its own size changes. */
+function holdView(log: HTMLElement): ThreadView & { stop: () => void } {
   let following = true;
   let lastTop = 0;
   let place: { bubble: HTMLElement; offset: number } | undefined;
@@ -46,10 +63,17 @@ function holdView(log: HTMLElement): () => void {
   content.observe(log, { subtree: true, childList: true, characterData: true });
   log.addEventListener('scroll', onScroll);
   correct();
-  return () => {
-    size.disconnect();
-    content.disconnect();
-    log.removeEventListener('scroll', onScroll);
+  return {
+    follow: () => {
+      notePlace();
+      following = true;
+      correct();
+    },
+    stop: () => {
+      size.disconnect();
+      content.disconnect();
+      log.removeEventListener('scroll', onScroll);
+    },
   };
 }
 

@@ -5,6 +5,7 @@ import { plural } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
 import { Loaded, Notice } from '../../ui/states.js';
+import type { ThreadView } from '../../ui/thread.js';
 import { useReadMarks } from './read-marks.js';
 import { ReplyBox } from './reply-box.js';
 import { useSeen } from './seen.js';
@@ -32,17 +33,14 @@ export function ConversationPane({ id, pickedAt, onEscape }: ConversationPanePro
   const noteAct = useReadMarks({ id, conversation: fresh, messages: messages.data, seenId, pickedAt });
 
   const body = useRef<HTMLDivElement>(null);
-  const showEnd = (): void => {
-    const log = body.current?.querySelector('.thread');
-    log?.scrollTo({ top: log.scrollHeight });
-  };
+  const view = useRef<ThreadView>(null);
   const showUnseen = (): void => {
     noteAct();
-    const next = unseen.findLast(({ status }) => status !== 'scheduled') ?? unseen[0];
+    const next = unseen.find(({ status }) => status !== 'scheduled') ?? unseen[0];
     body.current
       ?.querySelector(`[data-message="${next?.id}"]`)
       ?.closest('.bubble-row')
-      ?.scrollIntoView({ block: 'end' });
+      ?.scrollIntoView({ block: 'start' });
   };
 
   return (
@@ -51,7 +49,7 @@ export function ConversationPane({ id, pickedAt, onEscape }: ConversationPanePro
         <>
           <ThreadHeader conversation={conversation} seenId={seenId} />
           <div ref={body} className="inbox-body" onPointerDown={noteAct} onInput={noteAct} onWheel={noteAct}>
-            <ThreadEntries id={id} messages={messages} unread={fresh?.unread} />
+            <ThreadEntries view={view} id={id} messages={messages} unread={fresh?.unread} />
             <div className="inbox-unseen" aria-live="polite">
               {unseen.length > 0 && (
                 <Button small look="primary" onClick={showUnseen}>
@@ -67,7 +65,7 @@ export function ConversationPane({ id, pickedAt, onEscape }: ConversationPanePro
               messages={messages.data ?? []}
               seenId={seenId}
               pickedAt={pickedAt}
-              onSent={showEnd}
+              onSent={() => view.current?.follow()}
               onEscape={onEscape}
             />
           </div>

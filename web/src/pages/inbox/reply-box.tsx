@@ -173,7 +173,7 @@ function Missed({ threadId, missed, messages }: MissedProps): ReactNode {
   return (
     <div role="alert">
       <Notice tone="warn" title="Your reply was not sent.">
-        This came in while you were writing:
+        {missed.length > 1 ? `These ${missed.length} texts` : 'This'} came in while you were writing:
         <div className="missed" role="group" aria-label="What came in meanwhile">
           <Thread label="Newer messages">
             {missed.map((message) => (

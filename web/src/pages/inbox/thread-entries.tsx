@@ -1,5 +1,5 @@
 import type { UseInfiniteQueryResult } from '@tanstack/react-query';
-import { Fragment, useState, type ReactNode } from 'react';
+import { Fragment, useState, type ReactNode, type Ref } from 'react';
 import { Link } from 'react-router';
 import { api } from '../../api/client.js';
 import { fullTime, humanize } from '../../lib/format.js';
@@ -10,7 +10,7 @@ import { Button } from '../../ui/button.js';
 import { Time } from '../../ui/controls.js';
 import { Bubble } from '../../ui/message-text.js';
 import { Loaded } from '../../ui/states.js';
-import { Thread } from '../../ui/thread.js';
+import { Thread, type ThreadView } from '../../ui/thread.js';
 import { mediaLinks } from '../messages/media-links.js';
 import { isHeld, waitLabel } from '../messages/waiting.js';
 import { useSighting } from './seen.js';
@@ -21,10 +21,11 @@ interface ThreadEntriesProps {
   messages: UseInfiniteQueryResult<Message[]>;
   /** How many texts are unread. Undefined until the thread and its messages have been loaded afresh. */
   unread: number | undefined;
+  view: Ref<ThreadView>;
 }
 
 /** Texts and notes in the order in which they were written. What is still to be sent comes last. */
-export function ThreadEntries({ id, messages, unread }: ThreadEntriesProps): ReactNode {
+export function ThreadEntries({ id, messages, unread, view }: ThreadEntriesProps): ReactNode {
   const notes = useThreadNotes(id);
   const loaded = messages.data ?? [];
   const since = messages.hasNextPage ? (loaded[0]?.id ?? '') : '';
@@ -35,7 +36,7 @@ export function ThreadEntries({ id, messages, unread }: ThreadEntriesProps): Rea
   ].sort((a, b) => (a.id < b.id ? -1 : 1));
   const firstUnreadId = useFirstUnread(loaded, unread);
   return (
-    <Thread label="Messages of the thread">
+    <Thread ref={view} label="Messages of the thread">
       {messages.hasNextPage && (
         <Button small busy={messages.isFetchingNextPage} onClick={() => void messages.fetchNextPage()}>
           Show earlier
