@@ -39,7 +39,8 @@ function WatchedReply({ id, threadId, who }: SentReply): ReactNode {
     queryKey: ['messages', id, 'reply'],
     queryFn: () => api.messages.retrieve(id),
     // No event tells that a queued message has begun to wait for something.
-    refetchInterval: ({ state }) => (state.data?.status === 'queued' ? QUEUED_POLL_MS : RECEIPT_POLL_MS),
+    refetchInterval: ({ state }) =>
+      ['queued', 'sending'].includes(state.data?.status ?? 'queued') ? QUEUED_POLL_MS : RECEIPT_POLL_MS,
     enabled: ({ state }) => !(state.data && isUnsent(state.data)),
   });
   // Writing to the person again deals with a reply that failed.
