@@ -1,6 +1,7 @@
 import type { ComponentProps, ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { api, TextgateError } from '../../api/client.js';
+import { explain } from '../../api/wording.js';
 import { useFilters } from '../../lib/filters.js';
 import { humanize, isoTime } from '../../lib/format.js';
 import { useShell } from '../../shell/shell-actions.js';
@@ -48,7 +49,7 @@ export function MessagesPage(): ReactNode {
     } catch (error) {
       // A provider's id can look just like ours.
       if (error instanceof TextgateError && error.status === 404) choose({ q: term });
-      else toast((error as Error).message, 'bad');
+      else toast(explain(error), 'bad');
     }
   };
   const clear = (
