@@ -3,7 +3,7 @@ import { EventStream, type StreamQuery } from './event-stream.js';
 import { Http } from './http.js';
 import type { ClientOptions, RequestOptions, Socket } from './options.js';
 import { Routes } from './routes.js';
-import type { Batch, BatchParams, DryRun, MessageDetail, TextgateEvent } from './types.js';
+import type { Batch, BatchParams, DryRun, MessageDetail, RetryParams, TextgateEvent } from './types.js';
 import { isBatchSettled, isMessageSettled, waitFor, type WaitOptions } from './waiting.js';
 
 const MESSAGE_WAIT_MS = 60_000;
@@ -11,6 +11,7 @@ const MESSAGE_WAIT_MS = 60_000;
 export class Textgate extends Administration {
   readonly #events: EventStream;
   readonly #postBatch = this.routes.call('post', '/batches', 'body', { sends: true, slow: true });
+  readonly #postRetry = this.routes.call('post', '/batches/{id}/retry', 'body', { sends: true, slow: true });
 
   constructor(options: ClientOptions = {}) {
     const http = new Http(options);
@@ -49,7 +50,11 @@ export class Textgate extends Administration {
     pause: this.routes.call('post', '/batches/{id}/pause', 'nothing'),
     resume: this.routes.call('post', '/batches/{id}/resume', 'nothing'),
     cancel: this.routes.call('post', '/batches/{id}/cancel', 'nothing'),
-    retry: this.routes.call('post', '/batches/{id}/retry', 'body', { sends: true, slow: true }),
+    retry: (id: string, params?: RetryParams, options?: RequestOptions) =>
+      this.#postRetry(id, params, options) as Promise<Batch>,
+    /** What `retry` would send. Give its `digest` to `retry`, to send exactly that. */
+    dryRunRetry: (id: string, params?: RetryParams, options?: RequestOptions) =>
+      this.#postRetry(id, { ...params, dryRun: true }, options) as Promise<DryRun>,
     listRejections: this.routes.list('/batches/{id}/rejections'),
     export: this.routes.download('/batches/{id}/export', 'query'),
     /** Polls until nothing more is leaving for now. */
@@ -81,6 +86,7 @@ export class Textgate extends Administration {
     del: this.routes.call('delete', '/lists/{id}', 'nothing'),
     import: this.routes.call('post', '/lists/{id}/import', 'body', { slow: true }),
     export: this.routes.download('/lists/{id}/export', 'nothing'),
+    addContact: this.routes.call('put', '/lists/{id}/contacts/{phone}', 'nothing'),
     removeContact: this.routes.call('delete', '/lists/{id}/contacts/{phone}', 'nothing'),
   };
 

@@ -16,5 +16,6 @@ export type TextgateEvent = Schemas['EventDto'];
 /** A form's fields, with its `file` as a `Blob` or `File`. */
 export type Upload<Form> = Omit<Form, 'file'> & { file: Blob };
 
+export type RetryParams = Omit<Schemas['BatchRetryDto'], 'dryRun'>;
 export type BatchParams =
   Omit<Schemas['BatchCreateDto'], 'dryRun'> | Upload<Omit<Schemas['BatchUploadDto'], 'dryRun'>>;

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { AppDirectory } from '../apps/app-directory.js';
 import { SpendingLimits } from '../apps/spending-limits.js';
+import { Contacts } from '../contacts/contacts.js';
 import { Lists } from '../contacts/lists.js';
 import { assertScope, type Caller } from '../http/access.js';
 import { Idempotency, type IdempotentRequest } from '../http/idempotency.js';
@@ -21,9 +22,10 @@ import { DryRuns } from './import/dry-run.js';
 import { openFileSource } from './import/file-source.js';
 import { Importer } from './import/importer.js';
 import { readRecipients, recipientsSource } from './import/recipients-source.js';
-import { matchingDigest } from './import/rows-digest.js';
+import { assertDigest, matchingDigest } from './import/rows-digest.js';
 import { readTemplate, type RowSource } from './import/source.js';
 import { StoredSources } from './import/stored-sources.js';
+import { withRecipients } from './import/warned-recipients.js';
 
 export interface CreateContext {
   caller: Caller;
@@ -49,14 +51,6 @@ interface Opened {
 }
 
 const FILE_FIELDS = ['phoneColumn', 'countryColumn', 'sheet', 'encoding', 'hiddenRows'] as const;
-const NO_FILE = {
-  columns: null,
-  phoneColumn: null,
-  countryColumn: null,
-  sheet: null,
-  sheets: null,
-  encoding: null,
-};
 
 /** Turns a request into a batch, or into a dry run's report. */
 @Injectable()
@@ -70,6 +64,7 @@ export class BatchCreator {
     private readonly stored: StoredSources,
     private readonly lifecycle: BatchLifecycle,
     private readonly lists: Lists,
+    private readonly contacts: Contacts,
     private readonly templates: Templates,
     private readonly idempotency: Idempotency,
     private readonly apps: AppDirectory,
@@ -90,7 +85,8 @@ export class BatchCreator {
   }
 
   private async orderOf(dto: BatchCreateDto, caller: Caller): Promise<Order> {
-    const { listId, copyOf } = dto;
+    const { listId, copyOf, onlyUnsent = false } = dto;
+    if (onlyUnsent && !copyOf) throw invalidField('onlyUnsent', 'needs copyOf');
     if (listId) {
       // Its dry run shows the contacts, which a key without `read` may not see.
       if (dto.dryRun) assertScope(caller, 'read');
@@ -101,6 +97,8 @@ export class BatchCreator {
       assertScope(caller, 'read');
       const original = await this.lifecycle.getWhole(copyOf.toLowerCase());
       if (original.status === 'importing') throw wrongStatus('not_copyable', 'copied', original);
+      if (onlyUnsent && original.status !== 'canceled')
+        throw invalidField('onlyUnsent', 'is only for a copy of a canceled batch');
       if (original.lastSendAt && !dto.sendAtColumn && !dto.sendAt) {
         throw invalidField(
           'sendAtColumn',
@@ -110,7 +108,9 @@ export class BatchCreator {
       return {
         dto: asCopyOf(original, dto),
         appId: original.appId,
-        open: (template) => this.stored.ofBatch(original, template),
+        // The rest of a list's campaign still leaves out whoever is taken off that list.
+        listId: onlyUnsent ? (original.listId ?? undefined) : undefined,
+        open: (template) => this.stored.ofBatch(original, template, onlyUnsent),
       };
     }
     if (!dto.recipients) throw invalidField('recipients', 'is required');
@@ -125,17 +125,32 @@ export class BatchCreator {
     lookUp: () => Promise<Order>,
   ): Promise<BatchDto | DryRunDto> {
     if (dryRun) {
-      return this.whileOpen(await lookUp(), caller, undefined, async ({ envelope, source, plan }) => {
-        const report = await this.dryRuns.report(envelope, plan.chunks, signal);
-        const { countries, sendAtColumn, timeColumns } = plan;
+      const order = await lookUp();
+      return this.whileOpen(order, caller, undefined, async ({ dto, envelope, source, plan }) => {
+        const report = await this.dryRuns.report(envelope, plan.chunks, signal, dto.maxRejections);
+        const { sendAtColumn, timeColumns } = plan;
         const warnings = [...report.warnings, ...plan.warnings()];
-        return { ...report, ...(source.file ?? NO_FILE), countries, sendAtColumn, timeColumns, warnings };
+        return {
+          ...report,
+          ...source.file,
+          sendAtColumn,
+          timeColumns,
+          warnings: await withRecipients(warnings, source),
+          rejections:
+            order.appId === undefined
+              ? report.rejections
+              : await this.contacts.named(report.rejections, order.appId),
+        };
       });
     }
     return this.idempotency.once(idempotent, input, {
       recover: (id) => this.importer.imported(id),
       create: async (id) => {
         const order = await lookUp();
+        const { digest } = order.dto;
+        // Stored recipients are the ones that a colleague can change.
+        if (digest && order.appId !== undefined)
+          await this.whileOpen(order, caller, id, ({ plan }) => assertDigest(plan.chunks, digest, signal));
         return this.whileOpen(
           order,
           caller,
@@ -143,7 +158,7 @@ export class BatchCreator {
           async ({ dto, envelope, source: { file, columns }, plan }) => {
             const { name, text, concurrency, maxFailureRate, rate, sendBefore } = dto;
             const { isTimed, warnings } = plan;
-            const chunks = dto.digest ? matchingDigest(plan.chunks, dto.digest) : plan.chunks;
+            const chunks = digest ? matchingDigest(plan.chunks, digest) : plan.chunks;
             if (!isTimed) await this.limits.admitBatch(envelope.origin.appId, envelope.sendAt);
             const fields = {
               name,

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { NIL } from 'uuid';
 import { errorOf } from '../messaging/message-views.js';
 import { Sql } from '../database/sql.js';
+import { datedName } from '../http/file-names.js';
 import { variableKey } from '../sms/template.js';
 import { streamTable, type CsvColumns } from '../spreadsheets/index.js';
 import { BatchLifecycle } from './batch-lifecycle.js';
@@ -41,12 +42,15 @@ export class BatchExport {
   async open(
     id: string,
     { format = 'csv', includeInput = false }: BatchExportQuery,
-  ): Promise<AsyncIterable<string>> {
+  ): Promise<{ name: string; pieces: AsyncIterable<string> }> {
     const state = await this.lifecycle.getWhole(id);
     if (state.status === 'importing') throw wrongStatus('not_exportable', 'exported', state);
     const pages = this.pages(id, includeInput);
     const input = includeInput ? state.columns : undefined;
-    return format === 'csv' ? csvLines(pages, input ?? []) : jsonLines(pages, input);
+    return {
+      name: datedName(state.name, 'campaign', state.createdAt),
+      pieces: format === 'csv' ? csvLines(pages, input ?? []) : jsonLines(pages, input),
+    };
   }
 
   private async *pages(batchId: string, withCells: boolean): AsyncGenerator<OutcomeRow[]> {

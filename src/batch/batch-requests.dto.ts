@@ -19,8 +19,9 @@ import { RecipientZoneField, SendOptionsDto } from '../messaging/message-request
 import { MAX_TEXT_LENGTH } from '../sms/segments.js';
 import { DATE_ORDERS, type DateOrder } from '../sms/written-times.js';
 import { FileOptionsDto } from '../spreadsheets/file-options.dto.js';
+import { MaxRejectionsField } from '../spreadsheets/rejection.js';
 import { TemplateIdField } from '../templates/template.dto.js';
-import { BATCH_STATUSES } from './batch.dto.js';
+import { BATCH_STATUSES, DRY_RUN_ROWS } from './batch.dto.js';
 
 const optional = true;
 
@@ -69,7 +70,22 @@ function RateField(options: FieldOptions = {}): PropertyDecorator {
   });
 }
 
-export class BatchOptionsDto extends IntersectionType(SendOptionsDto, FileOptionsDto) {
+export class DryRunOptionsDto {
+  @BooleanField({ optional, description: 'Reports what would be sent, and stores nothing.' })
+  dryRun?: boolean;
+
+  @MaxRejectionsField(DRY_RUN_ROWS)
+  maxRejections?: number;
+
+  @TextField({
+    optional,
+    max: 100,
+    description: "A dry run's. Nothing is sent unless the recipients and texts are still those.",
+  })
+  digest?: string;
+}
+
+export class BatchOptionsDto extends IntersectionType(SendOptionsDto, FileOptionsDto, DryRunOptionsDto) {
   @TemplateField()
   text?: string;
 
@@ -128,16 +144,6 @@ export class BatchOptionsDto extends IntersectionType(SendOptionsDto, FileOption
     description: 'Pauses the batch when more than this share of at least 20 messages has failed.',
   })
   maxFailureRate?: number;
-
-  @BooleanField({ optional, description: 'Reports what would be sent, and stores nothing.' })
-  dryRun?: boolean;
-
-  @TextField({
-    optional,
-    max: 100,
-    description: "A dry run's. Nothing is sent unless the recipients and texts are still those.",
-  })
-  digest?: string;
 }
 
 export class BatchCreateDto extends BatchOptionsDto {
@@ -155,6 +161,13 @@ export class BatchCreateDto extends BatchOptionsDto {
     description: "Texts that batch's recipients again, with its text and settings unless others are given.",
   })
   copyOf?: string;
+
+  @BooleanField({
+    optional,
+    description:
+      'With the `copyOf` of a canceled batch: texts only those who were still waiting when it was canceled.',
+  })
+  onlyUnsent?: boolean;
 }
 
 export class BatchUpdateDto {
@@ -187,7 +200,7 @@ export class BatchUploadDto extends BatchOptionsDto {
   @ApiProperty({ type: String, format: 'binary', description: 'CSV, TSV or xlsx.' }) file!: unknown;
 }
 
-export class BatchRetryDto {
+export class BatchRetryDto extends DryRunOptionsDto {
   @BooleanField({ optional, description: 'Also retries `unknown` messages, which may have arrived.' })
   includeUnknown?: boolean;
 

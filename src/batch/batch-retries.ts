@@ -3,6 +3,7 @@ import { NIL } from 'uuid';
 import { AppDirectory } from '../apps/app-directory.js';
 import type { Origin } from '../apps/origin.js';
 import { SpendingLimits } from '../apps/spending-limits.js';
+import { assertScope, type Caller } from '../http/access.js';
 import { Idempotency } from '../http/idempotency.js';
 import { conflict } from '../http/problem.js';
 import { Composer, type Envelope } from '../messaging/composer.js';
@@ -13,13 +14,23 @@ import type { CreateContext } from './batch-creator.js';
 import { BatchLifecycle } from './batch-lifecycle.js';
 import type { BatchRetryDto } from './batch-requests.dto.js';
 import { viewOfCampaign, type BatchState } from './batch-views.js';
-import type { BatchDto } from './batch.dto.js';
+import type { BatchDto, DryRunDto } from './batch.dto.js';
 import { RETRYABLE, type RetryableRow, type RetrySelection } from './batch.sql.js';
 import { wrongStatus } from './batches.service.js';
 import { newTexts } from './edit/new-texts.js';
+import { DryRuns } from './import/dry-run.js';
 import { Importer } from './import/importer.js';
-import { screen } from './import/screening.js';
+import { assertDigest, matchingDigest } from './import/rows-digest.js';
+import { screen, type Screened } from './import/screening.js';
 import { CHUNK_ROWS, type Candidate, type RowTime } from './import/source.js';
+
+interface RetryPlan {
+  source: BatchState;
+  envelope: Envelope;
+  selection: RetrySelection;
+  /** Reads the failures anew on each call. */
+  chunks: () => AsyncIterable<Screened>;
+}
 
 /** Makes a new batch of another's failures. A message is retried once; after that its retry can be. */
 @Injectable()
@@ -29,6 +40,7 @@ export class BatchRetries {
     private readonly composer: Composer,
     private readonly lifecycle: BatchLifecycle,
     private readonly importer: Importer,
+    private readonly dryRuns: DryRuns,
     private readonly idempotency: Idempotency,
     private readonly apps: AppDirectory,
     private readonly limits: SpendingLimits,
@@ -41,30 +53,23 @@ export class BatchRetries {
     });
   }
 
+  /** Its report shows the recipients and their texts, so it needs the scope `read`. */
+  async dryRun(sourceId: string, dto: BatchRetryDto, { caller, signal }: CreateContext): Promise<DryRunDto> {
+    assertScope(caller, 'read');
+    const { envelope, chunks } = await this.plan(sourceId, dto, caller);
+    return this.dryRuns.report(envelope, chunks(), signal, dto.maxRejections);
+  }
+
   private async create(
     id: string,
     sourceId: string,
     dto: BatchRetryDto,
     { caller, signal }: CreateContext,
   ): Promise<BatchDto> {
-    const source = await this.lifecycle.getWhole(sourceId);
-    if (source.status === 'importing') throw wrongStatus('not_retryable', 'retried', source);
-    const origin = await this.apps.originOf(caller, source.appId);
-    const envelope = { ...this.envelope(source, dto, origin), batchId: id };
-    await this.limits.admitBatch(origin.appId, envelope.sendAt);
-    const statuses = ['failed', 'undelivered'];
-    if (dto.includeUnknown) statuses.push('unknown');
-    if (dto.expiresAt) statuses.push('expired');
-    // Canceling a retry leaves its people still to be tried, except those whose own message was canceled before.
-    const canceledSince = source.retryOf && source.status === 'canceled' ? source.finishedAt : null;
-
-    const selection = {
-      batchId: sourceId,
-      statuses,
-      canceledSince,
-      unexpiredOnly: source.sendBefore !== null,
-      textEditedAt: source.textEditedAt,
-    };
+    const { source, envelope, selection, chunks } = await this.plan(sourceId, dto, caller, id);
+    await this.limits.admitBatch(envelope.origin.appId, envelope.sendAt);
+    const { digest } = dto;
+    if (digest) await assertDigest(chunks(), digest, signal);
 
     // Asked once this retry has its turn, when those before it have taken their messages or let them go.
     const admit = async (sql: SqlRunner): Promise<void> => {
@@ -78,9 +83,36 @@ export class BatchRetries {
     const kept = { text, concurrency, maxFailureRate, rate, writtenBy, listId, sendBefore, columns };
     return this.importer.run(
       { id, envelope, name: dto.name ?? source.name, ...kept, retry: { of: sourceId, admit } },
-      screen(this.composer, envelope, this.failures(source, selection, envelope), { allowDuplicates: true }),
+      digest ? matchingDigest(chunks(), digest) : chunks(),
       signal,
     );
+  }
+
+  private async plan(
+    sourceId: string,
+    dto: BatchRetryDto,
+    caller: Caller,
+    batchId?: string,
+  ): Promise<RetryPlan> {
+    const source = await this.lifecycle.getWhole(sourceId);
+    if (source.status === 'importing') throw wrongStatus('not_retryable', 'retried', source);
+    const origin = await this.apps.originOf(caller, source.appId);
+    const envelope = { ...this.envelope(source, dto, origin), batchId };
+    const statuses = ['failed', 'undelivered'];
+    if (dto.includeUnknown) statuses.push('unknown');
+    if (dto.expiresAt) statuses.push('expired');
+    // Canceling a retry leaves its people still to be tried, except those whose own message was canceled before.
+    const canceledSince = source.retryOf && source.status === 'canceled' ? source.finishedAt : null;
+    const selection = {
+      batchId: sourceId,
+      statuses,
+      canceledSince,
+      unexpiredOnly: source.sendBefore !== null,
+      textEditedAt: source.textEditedAt,
+    };
+    const chunks = (): AsyncIterable<Screened> =>
+      screen(this.composer, envelope, this.failures(source, selection, envelope), { allowDuplicates: true });
+    return { source, envelope, selection, chunks };
   }
 
   private envelope(

@@ -154,6 +154,7 @@ export function viewOfBatch(state: BatchState): BatchDto {
     optedOut: state.optedOut,
     columns: state.columns,
     sendBefore: state.sendBefore,
+    timeZone: state.timeZone,
     sendAt: isoOrNull(state.sendAt),
     lastSendAt: isoOrNull(state.lastSendAt),
     nextSendAt: isoOrNull(nextSendOf(state)),

@@ -10,6 +10,9 @@ import { Warning } from '../spreadsheets/warning.js';
 export const BATCH_STATUSES = Object.values(BatchStatus);
 export const OUTBOUND_STATUSES = MESSAGE_STATUSES.filter((status) => status !== 'received');
 
+/** How many messages and rejected rows a dry run shows. */
+export const DRY_RUN_ROWS = 20;
+
 const REASONS = [
   'requested',
   'failure_rate',
@@ -95,6 +98,11 @@ export class BatchDto extends CampaignDto {
   optedOut!: number;
   @ApiProperty({ type: [String], description: 'What a new text may use as variables.' }) columns!: string[];
   @ApiProperty(nullableText) sendBefore!: string | null;
+  @ApiPropertyOptional({
+    ...nullableText,
+    description: 'The zone that its local times were read in. Events that 0.2.0 stored lack it.',
+  })
+  timeZone?: string | null;
   @ApiProperty({ ...nullableTime, description: "When rows have their own times, the first one's." }) sendAt!:
     string | null;
   @ApiProperty({ ...nullableTime, description: "Set only when rows have their own times: the last one's." })
@@ -129,6 +137,8 @@ export class DryRunDto {
   @ApiProperty({ type: 'integer', description: 'Rows left out by `skipRows`.' }) skipped!: number;
   @ApiProperty({ type: 'integer', description: 'Accepted recipients who would be suppressed.' })
   optedOut!: number;
+  @ApiProperty({ type: 'integer', description: 'Messages that quiet hours would put off.' })
+  heldByQuietHours!: number;
   @ApiProperty({ type: 'integer', description: 'Of the messages that would be sent.' }) segments!: number;
   @ApiProperty({
     type: [PriceDto],
@@ -149,7 +159,8 @@ export class DryRunDto {
   })
   senders!: string[];
   @ApiProperty({ type: [SampleDto], description: 'The first 20 that would be sent.' }) sample!: SampleDto[];
-  @ApiProperty({ type: [RejectionDto], description: 'The first 20.' }) rejections!: RejectionDto[];
+  @ApiProperty({ type: [RejectionDto], description: 'The first `maxRejections`.' })
+  rejections!: RejectionDto[];
   @ApiProperty({ type: [String], nullable: true, description: "The file's columns; null without a file." })
   columns!: readonly string[] | null;
   @ApiProperty({ ...nullableText, description: 'The column that the numbers were taken from.' })

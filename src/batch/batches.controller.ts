@@ -88,9 +88,7 @@ export class BatchesController {
     @Idempotent() idempotent?: IdempotentRequest,
   ): Promise<void> {
     const { request } = reply;
-    // Passed over like any other query, it would text everyone.
-    const { dryRun = 'false' } = request.query as { dryRun?: unknown };
-    if (dryRun !== 'false') throw invalidField('dryRun', 'belongs in the body, not in the URL');
+    refuseDryRunInUrl(reply);
     const context = { caller, idempotent, signal: whenClientLeaves(reply) };
     const answer = request.isMultipart()
       ? await withUpload(request, this.spool, async (fields, file) =>
@@ -149,8 +147,12 @@ export class BatchesController {
   @ApiOperation({ summary: 'Resume a paused batch' })
   @ApiOkResponse({ type: BatchDto })
   @ApiProblems('not_resumable')
-  async resume(@CurrentCaller() caller: Caller, @IdParam() id: string): Promise<BatchDto> {
-    return this.access.shownTo(caller, await this.batches.resume(id));
+  async resume(
+    @CurrentCaller() caller: Caller,
+    @IdParam() id: string,
+    @IfMatch(BATCH_FIELDS) ifMatch?: Precondition,
+  ): Promise<BatchDto> {
+    return this.access.shownTo(caller, await this.batches.resume(id, ifMatch));
   }
 
   @Post(':id/cancel')
@@ -169,8 +171,10 @@ export class BatchesController {
   @ApiOperation({ summary: 'Make a new batch of the failures that may work later' })
   @ApiBody({ type: BatchRetryDto, required: false })
   @ApiAcceptedResponse({ type: BatchDto })
+  @ApiOkResponse({ type: DryRunDto, description: 'With `dryRun`.' })
   @ApiProblems(
     'not_retryable',
+    'changed_since_dry_run',
     'nothing_to_retry',
     'retry_in_progress',
     'batch_expired',
@@ -185,8 +189,14 @@ export class BatchesController {
     @Body() dto: BatchRetryDto,
     @Res({ passthrough: true }) reply: FastifyReply,
     @Idempotent() idempotent?: IdempotentRequest,
-  ): Promise<BatchDto> {
+  ): Promise<BatchDto | DryRunDto> {
+    refuseDryRunInUrl(reply);
     const context = { caller, idempotent, signal: whenClientLeaves(reply) };
+    if (dto.dryRun) {
+      const report = await this.retries.dryRun(id, dto, context);
+      void reply.status(200);
+      return report;
+    }
     return this.access.shownTo(caller, await this.retries.retry(id, dto, context));
   }
 
@@ -209,8 +219,15 @@ export class BatchesController {
     @Query() query: BatchExportQuery,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    await sendDownload(reply, `batch-${id}`, query, await this.exporter.open(id, query));
+    const { name, pieces } = await this.exporter.open(id, query);
+    await sendDownload(reply, name, query, pieces);
   }
+}
+
+/** Passed over like any other query, it would text everyone. */
+function refuseDryRunInUrl({ request }: FastifyReply): void {
+  const { dryRun = 'false' } = request.query as { dryRun?: unknown };
+  if (dryRun !== 'false') throw invalidField('dryRun', 'belongs in the body, not in the URL');
 }
 
 /** A client that got no answer will send its list again, so the first import must not go on without it. */

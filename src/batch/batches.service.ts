@@ -1,4 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { Contacts } from '../contacts/contacts.js';
+import type { Precondition } from '../http/etags.js';
 import { pageArgs, rowsToFetch, toPage, type Page } from '../http/paging.js';
 import type { ProblemCode } from '../http/problem-codes.js';
 import { conflict, type Problem } from '../http/problem.js';
@@ -22,6 +24,7 @@ export class BatchesService {
     private readonly lifecycle: BatchLifecycle,
     private readonly monitor: BatchMonitor,
     private readonly cleaner: ImportCleaner,
+    private readonly contacts: Contacts,
   ) {}
 
   async list(query: BatchQuery): Promise<Page<BatchDto>> {
@@ -40,7 +43,7 @@ export class BatchesService {
   }
 
   async rejections(batchId: string, query: RejectionQuery): Promise<Page<RejectionDto>> {
-    await this.lifecycle.getWhole(batchId);
+    const { appId } = await this.lifecycle.getWhole(batchId);
     const rows = await this.prisma.batchRejection.findMany({
       where: {
         batchId,
@@ -52,7 +55,8 @@ export class BatchesService {
       take: rowsToFetch(query),
     });
     const keyed = rows.map((rejection) => ({ ...rejection, id: String(rejection.row) }));
-    return toPage(query, keyed, ({ row, value, reason }) => ({ row, value, reason }));
+    const page = toPage(query, keyed, ({ row, value, reason }) => ({ row, value, reason }));
+    return { ...page, data: await this.contacts.named(page.data, appId) };
   }
 
   async pause(id: string): Promise<BatchDto> {
@@ -65,9 +69,10 @@ export class BatchesService {
     return viewOfBatch(paused);
   }
 
-  async resume(id: string): Promise<BatchDto> {
+  async resume(id: string, ifMatch?: Precondition): Promise<BatchDto> {
     const resumed = await this.lifecycle.change(id, (state) => {
       if (!isUnderWay(state)) throw wrongStatus('not_resumable', 'resumed', state);
+      ifMatch?.(state);
       if (state.status !== 'paused') return undefined;
       if (state.reason !== 'failure_rate') return { status: activeStatus(state) };
       // Counted afresh, or the same failures would pause it again at once.

@@ -1,25 +1,13 @@
 import { variableKey } from '../sms/template.js';
 import { toStorable } from '../sms/text.js';
-import { quoteNames, wordsOf } from '../spreadsheets/columns.js';
+import { quoteNames } from '../spreadsheets/columns.js';
 import { SpreadsheetError, type ContactList } from '../spreadsheets/index.js';
+import { findNames } from '../spreadsheets/name-columns.js';
 
 /** What an export starts with. No attribute has one of these names. */
 export const OWN_COLUMNS = ['phone', 'name', 'timeZone'] as const;
 /** What an export ends with. */
 export const OPTED_OUT_COLUMN = 'optedOut';
-
-const WHOSE = '(?:(?:patient|customer|client|member|contact|student|guest|recipient)(?: s)? )?';
-const WHOLE_NAMES = [
-  /^name$/,
-  new RegExp(`^${WHOSE}(?:full |display )?name$`),
-  /^(?:patient|customer|client|member|student|guest|nombre completo|nom complet|nome completo|naam|氏名|姓名)$/,
-];
-const FIRST_NAME = new RegExp(
-  `^${WHOSE}(?:first ?name|given name|forename|vorname|prenom|nombre|nome|voornaam)$`,
-);
-const LAST_NAME = new RegExp(
-  `^${WHOSE}(?:last ?name|family name|surname|nachname|nom|apellidos?|cognome|sobrenome|achternaam)$`,
-);
 
 /** What a file's columns mean for a contact: its name, its zone, and attributes for all the rest. */
 export class ContactColumns {
@@ -56,15 +44,4 @@ export class ContactColumns {
     const message = `The file has no column ${quoteNames([name])}. Its columns are ${quoteNames(columns)}.`;
     throw new SpreadsheetError('invalid', message, 'nameColumn', { columns });
   }
-}
-
-function findNames(columns: readonly string[]): number[] {
-  const words = columns.map(wordsOf);
-  const place = (pattern: RegExp): number[] =>
-    [words.findIndex((name) => pattern.test(name))].filter((index) => index >= 0);
-  const parts = [...place(FIRST_NAME), ...place(LAST_NAME)];
-  const [plain, ...others] = WHOLE_NAMES.map(place);
-  return (
-    [plain ?? [], parts.length === 2 ? parts : [], ...others, parts].find((found) => found.length > 0) ?? []
-  );
 }

@@ -5,6 +5,7 @@ import { Sql, type SqlRunner } from '../database/sql.js';
 import { notFound } from '../http/problem.js';
 import { endingOf, wordsOf } from '../messaging/search/words.js';
 import {
+  CANCEL_WAITING_TO,
   DELETE_CONTACT,
   FIND_CONTACTS,
   JOIN_LISTS,
@@ -67,6 +68,11 @@ export class OwnContacts {
     return Boolean((await this.sql.run(LEAVE_LISTS, { contactId, only: only ?? null, kept }))[0]?.count);
   }
 
+  /** For a number that turned out to be wrong, whose texts would reach a stranger. */
+  async cancelWaiting(phone: string): Promise<void> {
+    await this.sql.run(CANCEL_WAITING_TO, { phone, appId: this.appId });
+  }
+
   /** Whether there was such a contact. */
   async remove(phone: string): Promise<boolean> {
     const [contact] = await this.find([phone]);
@@ -83,6 +89,11 @@ export class ContactStore {
   private readonly turns = new Semaphore(2);
 
   constructor(private readonly sql: Sql) {}
+
+  /** Takes no lock, so it is only for finding. */
+  read(appId: string | null): Pick<OwnContacts, 'find'> {
+    return new OwnContacts(this.sql, appId);
+  }
 
   change<T>(appId: string | null, work: (contacts: OwnContacts) => Promise<T>): Promise<T> {
     return this.turns.run(() =>

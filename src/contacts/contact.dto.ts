@@ -5,6 +5,7 @@ import type { EditableFields } from '../http/etags.js';
 import {
   IdField,
   ListField,
+  PhoneField,
   TextField,
   VariablesField,
   VARIABLE_SCHEMA,
@@ -19,6 +20,13 @@ const nullable = true;
 const nullableText = { type: String, nullable } as const;
 
 export class ContactPutDto {
+  @PhoneField({
+    optional,
+    description:
+      "Corrects the contact's number. Its owner's messages that wait for the old number are canceled.",
+  })
+  phone?: string;
+
   @TextField({ optional, nullable, max: MAX_NAME_LENGTH })
   name?: string | null;
 

@@ -1,8 +1,8 @@
 import { Body, Controller, Get, HttpCode, Param, Post, Put, Query } from '@nestjs/common';
 import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import { Access, CurrentCaller, hasScope, type Caller } from '../http/access.js';
-import { ETagOf, IfMatch, type Precondition } from '../http/etags.js';
-import { ApiExample } from '../http/openapi/decorators.js';
+import { ETagOf, IfMatch, OnlyIfNew, type Precondition } from '../http/etags.js';
+import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import {
   ContactDto,
   ContactPage,
@@ -40,6 +40,7 @@ export class ContactsController {
   @ETagOf(CONTACT_FIELDS)
   @ApiOperation({ summary: 'Create or change a contact; what is left out stays' })
   @ApiOkResponse({ type: ContactDto })
+  @ApiProblems('contact_exists')
   @ApiExample<ContactPutDto>({
     name: 'Sample Contact',
     attributes: { plan: 'gold' },
@@ -50,9 +51,10 @@ export class ContactsController {
     @Body() dto: ContactPutDto,
     @Query() owner: OwnerQuery,
     @CurrentCaller() caller: Caller,
+    @OnlyIfNew() onlyIfNew: boolean,
     @IfMatch(CONTACT_FIELDS) ifMatch?: Precondition,
   ): Promise<ContactDto> {
-    const contact = await this.contacts.put(phone, dto, owner, ifMatch);
+    const contact = await this.contacts.put(phone, dto, owner, { ifMatch, onlyIfNew });
     if (hasScope(caller, 'read')) return contact;
     const { name = null, attributes = {}, timeZone = null, listIds = [] } = dto;
     return { ...contact, name, attributes, timeZone, listIds };

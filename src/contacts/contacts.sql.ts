@@ -2,6 +2,8 @@ import { NIL } from 'uuid';
 import type { SqlRunner } from '../database/sql.js';
 import { statement } from '../database/statement.js';
 import type { Variables } from '../http/fields.js';
+import { BEFORE, WAITING } from '../messaging/sql/effects.js';
+import { endMessages } from '../messaging/sql/waiting.sql.js';
 
 export interface ContactData {
   id: string;
@@ -43,9 +45,10 @@ export const SAVE_CONTACTS = statement<{ contacts: string; appId: string | null 
   INSERT INTO contacts AS c (id, app_id, phone, name, attributes, time_zone, words)
   SELECT id, $appId::uuid, phone, name, attributes, "timeZone", words
   FROM json_to_recordset($contacts::json) AS i(id uuid, phone text, name text, attributes jsonb, "timeZone" text, words tsvector)
-  ON CONFLICT (id) DO UPDATE SET name = excluded.name, attributes = excluded.attributes, time_zone = excluded.time_zone,
-    words = excluded.words, updated_at = now()
-  WHERE (c.name, c.attributes, c.time_zone) IS DISTINCT FROM (excluded.name, excluded.attributes, excluded.time_zone)`);
+  ON CONFLICT (id) DO UPDATE SET phone = excluded.phone, name = excluded.name, attributes = excluded.attributes,
+    time_zone = excluded.time_zone, words = excluded.words, updated_at = now()
+  WHERE (c.phone, c.name, c.attributes, c.time_zone)
+    IS DISTINCT FROM (excluded.phone, excluded.name, excluded.attributes, excluded.time_zone)`);
 
 const resized = (members: string, sign: '+' | '-'): string => `
   UPDATE lists l SET size = size ${sign} moved.count, updated_at = now()
@@ -71,6 +74,15 @@ export const LEAVE_LISTS = statement<
   SELECT count(*)::int AS count FROM gone`);
 
 export const DELETE_CONTACT = statement<{ id: string }>(`DELETE FROM contacts WHERE id = $id`);
+
+/** Login codes are left, as they go to whoever asked for them. The status is text, so that the plan goes by the number. */
+export const CANCEL_WAITING_TO = endMessages<{ phone: string; appId: string | null }>(
+  'canceled',
+  null,
+  `SELECT ${BEFORE} FROM messages
+  WHERE to_number = $phone AND status::text IN ${WAITING} AND category <> 'otp' AND app_id IS NOT DISTINCT FROM $appId::uuid
+  ORDER BY id FOR UPDATE`,
+);
 
 export const OWN_LISTS = statement<{ ids: string[]; appId: string | null }, { id: string }>(
   `SELECT id FROM lists WHERE id = ANY ($ids::uuid[]) AND app_id IS NOT DISTINCT FROM $appId::uuid`,

@@ -6,12 +6,13 @@ import { Prisma, type Contact } from '../generated/prisma/client.js';
 import type { Precondition } from '../http/etags.js';
 import type { Variables } from '../http/fields.js';
 import { rowsToFetch, toPage } from '../http/paging.js';
-import { invalidField, notFound, valueOf } from '../http/problem.js';
+import { invalidField, notFound, Problem, valueOf } from '../http/problem.js';
 import { anyOf, contactReadingsOf, fitsAny } from '../messaging/search/search-terms.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { parsePhone, restorePlus } from '../sms/phone.js';
 import { variableKey } from '../sms/template.js';
 import { parseTimeZone } from '../sms/times.js';
+import type { RejectionDto } from '../spreadsheets/rejection.js';
 import { OWN_COLUMNS } from './contact-columns.js';
 import { ContactStore } from './contact-store.js';
 import type { ContactDto, ContactPage, ContactPutDto, ContactQuery, OwnerQuery } from './contact.dto.js';
@@ -34,20 +35,34 @@ export class Contacts {
     typed: string,
     dto: ContactPutDto,
     owner: OwnerQuery,
-    ifMatch?: Precondition,
+    { ifMatch, onlyIfNew }: { ifMatch?: Precondition; onlyIfNew?: boolean } = {},
   ): Promise<ContactDto> {
     const phone = this.phone(typed);
+    const newPhone = dto.phone === undefined ? phone : this.phone(dto.phone);
     const appId = appToShow(owner.appId) ?? null;
     if (appId && !(await this.apps.rulesOf(appId))) throw notFound('app');
     if (dto.attributes) assertDistinctNames(dto.attributes);
     const timeZone = dto.timeZone && valueOf('timeZone', parseTimeZone(dto.timeZone));
     const listIds = dto.listIds?.map((id) => id.toLowerCase());
     const id = await this.store.change(appId, async (contacts) => {
-      ifMatch?.(await contacts.findWithLists(phone));
+      const found = await contacts.findWithLists(phone);
+      ifMatch?.(found);
+      if (found && onlyIfNew) throw contactExists(412);
+      if (newPhone !== phone) {
+        if (!found) throw notFound('contact');
+        if ((await contacts.find([newPhone])).length > 0) throw contactExists(409);
+        await contacts.cancelWaiting(phone);
+      }
       const stored = (await contacts.open([phone]))(phone);
       const { name = stored.name, attributes = stored.attributes } = dto;
       await contacts.save([
-        { ...stored, name, attributes, timeZone: timeZone === undefined ? stored.timeZone : timeZone },
+        {
+          ...stored,
+          phone: newPhone,
+          name,
+          attributes,
+          timeZone: timeZone === undefined ? stored.timeZone : timeZone,
+        },
       ]);
       if (listIds) {
         await contacts.leave(stored.id, { kept: listIds });
@@ -66,6 +81,22 @@ export class Contacts {
     const phone = this.phone(typed);
     if (!(await this.store.change(appToShow(owner.appId) ?? null, (contacts) => contacts.remove(phone))))
       throw notFound('contact');
+  }
+
+  async join(listId: string, typed: string): Promise<void> {
+    const phone = this.phone(typed);
+    await this.store.change((await this.lists.get(listId)).appId, async (contacts) => {
+      const [contact] = await contacts.find([phone]);
+      if (!contact) throw notFound('contact');
+      await contacts.join([contact.id], [listId]);
+    });
+  }
+
+  /** Adds to each rejected row the name of that owner's contact with its number. */
+  async named(rows: RejectionDto[], appId: string | null): Promise<RejectionDto[]> {
+    const found = await this.store.read(appId).find(rows.map(({ value }) => value));
+    const names = new Map(found.map(({ phone, name }) => [phone, name]));
+    return rows.map((row) => ({ ...row, name: names.get(row.value) ?? undefined }));
   }
 
   async leave(listId: string, typed: string): Promise<void> {
@@ -127,6 +158,10 @@ export class Contacts {
   private phone(typed: string): string {
     return valueOf('phone', parsePhone(restorePlus(typed), this.settings.defaultCountry)).e164;
   }
+}
+
+function contactExists(status: 409 | 412): Problem {
+  return new Problem(status, 'contact_exists', 'This number is a contact already. Nothing was saved.');
 }
 
 function idsOf(query: ContactQuery): Prisma.Sql {

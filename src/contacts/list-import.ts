@@ -13,7 +13,7 @@ import {
   type ContactRow,
 } from '../spreadsheets/index.js';
 import { NumberTally, RowCounts } from '../spreadsheets/number-tally.js';
-import { rejectionOf, type RejectionDto } from '../spreadsheets/rejection.js';
+import { LISTED_REJECTIONS, namedRejection, type RejectionDto } from '../spreadsheets/rejection.js';
 import { SeenNumbers } from '../spreadsheets/seen-numbers.js';
 import { ContactColumns, OWN_COLUMNS } from './contact-columns.js';
 import { mergeRow } from './contact-merge.js';
@@ -22,7 +22,6 @@ import { ImportFindings } from './import-findings.js';
 import type { ListDto, ListImportDto, ListImportResultDto } from './list.dto.js';
 
 const STEP = 1000;
-const MAX_LISTED_REJECTIONS = 1000;
 const ALREADY_IN_LIST =
   'They are in the list now, so take them out of it, or leave them out of each campaign.';
 
@@ -35,6 +34,7 @@ interface Progress {
   permissions: PermissionTally;
   findings: ImportFindings;
   dryRun: boolean;
+  maxRejections: number;
   result: ListImportResultDto;
 }
 
@@ -72,6 +72,7 @@ export class ListImport {
         permissions: new PermissionTally(file.columns),
         findings: new ImportFindings(),
         dryRun: dto.dryRun ?? false,
+        maxRejections: dto.maxRejections ?? LISTED_REJECTIONS,
         result,
       };
       for await (const chunk of file.rows()) {
@@ -137,7 +138,7 @@ export class ListImport {
       const phone = file.phoneOf(row);
       if (phone.ok && !row.problem) return { row, phone: phone.value };
       rejections.push(
-        rejectionOf(row.row, row.phone, row.problem ?? `The number ${phone.ok ? '' : phone.reason}.`),
+        namedRejection(row, row.problem ?? `The number ${phone.ok ? '' : phone.reason}.`, columns.names),
       );
       return [];
     });
@@ -180,6 +181,6 @@ export class ListImport {
     result.rejected += rejections.length;
     result.duplicates += readable.length - kept.length;
     result.optedOut += kept.filter(({ phone }) => optedOut.has(phone.e164)).length;
-    result.rejections.push(...rejections.slice(0, MAX_LISTED_REJECTIONS - result.rejections.length));
+    result.rejections.push(...rejections.slice(0, progress.maxRejections - result.rejections.length));
   }
 }

@@ -1,8 +1,9 @@
-import { Controller, Delete, Get, HttpCode, Param, Post, Req, Res } from '@nestjs/common';
+import { Controller, Delete, Get, HttpCode, Param, Post, Put, Req, Res } from '@nestjs/common';
 import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Access } from '../http/access.js';
 import { sendDownload } from '../http/download.js';
+import { datedName } from '../http/file-names.js';
 import { ApiFile, ApiProblems, ApiUpload } from '../http/openapi/decorators.js';
 import { IdParam, validated } from '../http/validation.js';
 import { withFile } from '../spreadsheets/upload/form.js';
@@ -47,8 +48,17 @@ export class ListMembersController {
   @ApiFile('text/csv')
   @ApiProblems('too_many_attributes')
   async export(@IdParam() id: string, @Res() reply: FastifyReply): Promise<void> {
-    await this.lists.get(id);
-    await sendDownload(reply, `list-${id}`, {}, await this.exporter.open(id));
+    const { name } = await this.lists.get(id);
+    await sendDownload(reply, datedName(name, 'list'), {}, await this.exporter.open(id));
+  }
+
+  @Put('contacts/:phone')
+  @Access('send')
+  @HttpCode(204)
+  @ApiOperation({ summary: 'Put a contact into a list, and leave its other lists as they are' })
+  @ApiNoContentResponse()
+  join(@IdParam() id: string, @Param('phone') phone: string): Promise<void> {
+    return this.contacts.join(id, phone);
   }
 
   @Delete('contacts/:phone')

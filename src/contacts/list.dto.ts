@@ -3,7 +3,7 @@ import type { EditableFields } from '../http/etags.js';
 import { BooleanField, NameField, TextField } from '../http/fields.js';
 import { PageOf } from '../http/paging.js';
 import { FileOptionsDto, Warning } from '../spreadsheets/index.js';
-import { RejectionDto } from '../spreadsheets/rejection.js';
+import { LISTED_REJECTIONS, MaxRejectionsField, RejectionDto } from '../spreadsheets/rejection.js';
 
 const optional = true;
 const integer = { type: 'integer' } as const;
@@ -34,6 +34,9 @@ export class ListImportDto extends FileOptionsDto {
 
   @BooleanField({ optional, description: 'Gives the same answer, and stores nothing.' })
   dryRun?: boolean;
+
+  @MaxRejectionsField(LISTED_REJECTIONS)
+  maxRejections?: number;
 }
 
 /** Only describes the form, which is validated as `ListImportDto`. */
@@ -50,7 +53,8 @@ export class ListImportResultDto {
   @ApiProperty({ ...integer, description: 'Rows left out by `skipRows`.' }) skipped!: number;
   @ApiProperty({ ...integer, description: 'Of those added or updated. They stay opted out.' })
   optedOut!: number;
-  @ApiProperty({ type: [RejectionDto], description: 'The first 1,000.' }) rejections!: RejectionDto[];
+  @ApiProperty({ type: [RejectionDto], description: 'The first `maxRejections`.' })
+  rejections!: RejectionDto[];
   @ApiProperty({ type: [Warning] }) warnings!: Warning[];
   @ApiProperty() phoneColumn!: string;
   @ApiProperty({ type: [String], description: 'The columns that the names were taken from.' })

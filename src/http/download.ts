@@ -2,6 +2,7 @@ import { pipeline, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import type { FastifyReply } from 'fastify';
 import { BooleanField, ChoiceField } from './fields.js';
+import { attachment } from './file-names.js';
 import { ApiFile } from './openapi/decorators.js';
 
 export type ExportFormat = 'csv' | 'ndjson';
@@ -37,7 +38,7 @@ export async function sendDownload(
   await reply
     .type(gzip ? 'application/gzip' : MEDIA_TYPES[format])
     .header('vary', [reply.getHeader('vary') ?? [], 'accept-encoding'].flat().join(', '))
-    .header('content-disposition', `attachment; filename="${name}.${format}${gzip ? '.gz' : ''}"`)
+    .header('content-disposition', attachment(`${name}.${format}${gzip ? '.gz' : ''}`))
     // An error reaches the reply through the last stream, which the pipeline destroys with it.
     .send(gzip || encode ? pipeline(text, createGzip(), () => {}) : text);
 }

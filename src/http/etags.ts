@@ -62,3 +62,10 @@ export const IfMatch = createParamDecorator(
     ),
   ],
 );
+
+/** Gives the handler whether the client sent `If-None-Match: *`, which asks to create and never to change. */
+export const OnlyIfNew = createParamDecorator(
+  (_: unknown, context: ExecutionContext): boolean =>
+    context.switchToHttp().getRequest<FastifyRequest>().headers['if-none-match']?.trim() === '*',
+  [optionalHeader('If-None-Match', 'With `*`, a record that exists is left alone, and the answer is 412.')],
+);

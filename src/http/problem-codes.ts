@@ -61,6 +61,10 @@ const CATALOGUE = {
   provider_gone: [409, "The thread's provider is no longer set up. Give `provider`."],
   keyword_taken: [409, 'Another auto-reply has this keyword.'],
   fallback_exists: [409, 'Another auto-reply is the fallback.'],
+  contact_exists: [
+    [409, 412],
+    'The number is a contact already: 412 for `If-None-Match`, 409 for a new `phone`.',
+  ],
   list_in_use: [409, 'A schedule uses the list, or a batch is being made of it.'],
   too_many_attributes: [409, 'The contacts have too many different attributes for one file.'],
   schedule_running: [409, 'A schedule with this person is making a batch. Try again shortly.'],

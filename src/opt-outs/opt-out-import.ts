@@ -6,9 +6,10 @@ import { validated } from '../http/validation.js';
 import { isDatabaseOutage, retryingConflicts } from '../database/database-errors.js';
 import { Sql } from '../database/sql.js';
 import { parseCountry } from '../sms/phone.js';
-import { toStorable } from '../sms/text.js';
 import { openContactList, type ContactList, type ContactRow } from '../spreadsheets/index.js';
+import { findNames } from '../spreadsheets/name-columns.js';
 import { NumberTally } from '../spreadsheets/number-tally.js';
+import { LISTED_REJECTIONS, namedRejection } from '../spreadsheets/rejection.js';
 import { withFile } from '../spreadsheets/upload/form.js';
 import { Spool } from '../spreadsheets/upload/spool.js';
 import { SeenNumbers } from '../spreadsheets/seen-numbers.js';
@@ -17,8 +18,6 @@ import { OptOutImportDto, type OptOutImportResultDto, type OptOutRejectionDto } 
 import { addOptOuts, optedOutAmong } from './opt-outs.sql.js';
 
 const STEP = 1000;
-const MAX_LISTED_REJECTIONS = 1000;
-const MAX_SHOWN_VALUE = 100;
 
 /**
  * Adds a file's numbers in steps that commit one by one. In one long transaction, its rows would block a STOP
@@ -58,6 +57,7 @@ export class OptOutImport {
       encoding: list.encoding,
       warnings: [...list.warnings],
     };
+    const { maxRejections = LISTED_REJECTIONS } = dto;
     let throughRow = 0;
     try {
       for await (const chunk of list.rows()) {
@@ -71,7 +71,7 @@ export class OptOutImport {
           result.added += added;
           result.alreadyListed += phones.length - added;
           result.rejected += rejections.length;
-          result.rejections.push(...rejections.slice(0, MAX_LISTED_REJECTIONS - result.rejections.length));
+          result.rejections.push(...rejections.slice(0, maxRejections - result.rejections.length));
           throughRow = step.at(-1)?.row ?? throughRow;
         }
       }
@@ -106,8 +106,9 @@ function sortRows(
 ): { phones: string[]; rejections: OptOutRejectionDto[] } {
   const phones: string[] = [];
   const rejections: OptOutRejectionDto[] = [];
-  const reject = ({ row, phone }: ContactRow, reason: string): void =>
-    void rejections.push({ row, value: toStorable(phone.slice(0, MAX_SHOWN_VALUE)), reason });
+  const names = findNames(list.columns);
+  const reject = (row: ContactRow, reason: string): void =>
+    void rejections.push(namedRejection(row, reason, names));
   for (const row of rows) {
     const phone = list.phoneOf(row);
     if (row.problem) reject(row, row.problem);

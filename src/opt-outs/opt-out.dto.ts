@@ -1,8 +1,9 @@
-import { ApiProperty, IntersectionType } from '@nestjs/swagger';
+import { ApiProperty, ApiPropertyOptional, IntersectionType } from '@nestjs/swagger';
 import { BooleanField, ChoiceField, PhoneField, TextField } from '../http/fields.js';
 import { PageOf, PageQuery } from '../http/paging.js';
 import { PhoneSearchField } from '../messaging/search/phone-search.js';
 import { FileOptionsDto, Warning } from '../spreadsheets/index.js';
+import { LISTED_REJECTIONS, MaxRejectionsField } from '../spreadsheets/rejection.js';
 
 export const OPT_OUT_SOURCES = ['keyword', 'provider', 'api', 'import'] as const;
 export type OptOutSource = (typeof OPT_OUT_SOURCES)[number];
@@ -38,6 +39,9 @@ export class OptOutImportDto extends IntersectionType(OptOutNoteDto, FileOptions
 
   @BooleanField({ optional, description: 'Gives the same answer, and stores nothing.' })
   dryRun?: boolean;
+
+  @MaxRejectionsField(LISTED_REJECTIONS)
+  maxRejections?: number;
 }
 
 export class OptOutUploadDto extends OptOutImportDto {
@@ -74,6 +78,7 @@ export class OptOutRejectionDto {
   @ApiProperty({ type: 'integer', description: 'As a spreadsheet numbers it.' }) row!: number;
   @ApiProperty() value!: string;
   @ApiProperty() reason!: string;
+  @ApiPropertyOptional({ description: "The person's name, if the file has one." }) name?: string;
 }
 
 export class OptOutImportResultDto {
@@ -88,7 +93,7 @@ export class OptOutImportResultDto {
       'Rows left out by `skipRows`, or because they say that the person has not opted out. Not in `total`.',
   })
   skipped!: number;
-  @ApiProperty({ type: [OptOutRejectionDto], description: 'The first 1,000.' })
+  @ApiProperty({ type: [OptOutRejectionDto], description: 'The first `maxRejections`.' })
   rejections!: OptOutRejectionDto[];
   @ApiProperty({ description: 'The column that the numbers were taken from.' }) phoneColumn!: string;
   @ApiProperty({ type: String, nullable: true, description: 'The sheet that was read.' }) sheet!:

@@ -18,7 +18,7 @@ import type {
   OptOutQuery,
   OptOutSource,
 } from './opt-out.dto.js';
-import { addOptOuts, removeOptOut } from './opt-outs.sql.js';
+import { addNote, addOptOuts, removeOptOut } from './opt-outs.sql.js';
 
 const EXPORT_PAGE = 2000;
 
@@ -45,7 +45,7 @@ export class OptOutsService {
     return viewOf(row);
   }
 
-  /** A number that is on the list already keeps its first source and time. */
+  /** A number that is on the list already keeps its first source and time, and its history gains the note. */
   async add(dto: OptOutCreateDto, caller: Caller): Promise<{ optOut: OptOutDto; isNew: boolean }> {
     const phone = this.e164(dto.phone);
     // An agent must be able to honour a request to stop that they read in the inbox.
@@ -56,6 +56,7 @@ export class OptOutsService {
     // Goes round again when a START slipped in between the write and the read.
     for (;;) {
       const added = await addOptOuts(this.sql, [phone], { source: 'api', detail: dto.note });
+      if (added === 0 && dto.note) await addNote(this.sql, phone, dto.note);
       const row = await this.prisma.optOut.findUnique({ where: { phone } });
       if (row) return { optOut: viewOf(row), isNew: added > 0 };
     }

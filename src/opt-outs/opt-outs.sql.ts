@@ -36,6 +36,13 @@ const TAKE_OVER = statement<CauseValues & { phone: string }>(`
   INSERT INTO opt_out_changes (id, phone, opted_out, source, detail, message_id)
   SELECT uuid_v7(), phone, true, $source, $detail, $messageId::uuid FROM taken`);
 
+/** A note that the entry has already is not added again, so that the request is safe to repeat. */
+const ADD_NOTE = statement<{ phone: string; note: string }>(`
+  INSERT INTO opt_out_changes (id, phone, opted_out, source, detail)
+  SELECT uuid_v7(), phone, true, 'api', $note::text FROM opt_outs o
+  WHERE phone = $phone AND NOT EXISTS (
+    SELECT FROM opt_out_changes c WHERE c.phone = $phone AND c.detail = $note::text AND c.created_at >= o.created_at)`);
+
 /** Allowed wherever our clock meets a provider's, so that a fast clock cannot refuse an immediate START. */
 const CLOCK_MARGIN = `interval '1 minute'`;
 
@@ -79,6 +86,11 @@ const FIND = statement<{ phone: string }, object>(`SELECT FROM opt_outs WHERE ph
 export async function addOptOuts(sql: SqlRunner, phones: string[], cause: Cause): Promise<number> {
   const [row] = await sql.run(ADD, { phones, ...valuesOf(cause) });
   return row?.count ?? 0;
+}
+
+/** Adds a note to the history of a number that is on the list. */
+export async function addNote(sql: SqlRunner, phone: string, note: string): Promise<void> {
+  await sql.run(ADD_NOTE, { phone, note });
 }
 
 /**

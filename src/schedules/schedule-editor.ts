@@ -40,13 +40,13 @@ export class ScheduleEditor {
 
   async content(dto: ScheduleUpdateDto, origin: Origin, stored?: Schedule): Promise<ContentColumns> {
     const content = merged(dto, stored ? contentOf(stored) : NO_CONTENT);
-    const { envelope, chunks } = await this.planner.plan(content, {
+    const { envelope, screened } = await this.planner.plan(content, {
       origin,
       defaultCountry: readCountry(dto.defaultCountry),
     });
     let recipientCount = 0;
     // A list changes between runs, so each run records whom it could not text.
-    for await (const { messages, rejections } of content.listId ? [] : chunks) {
+    for await (const { messages, rejections } of content.listId ? [] : screened()) {
       recipientCount += messages.length;
       if (rejections.length === 0) continue;
       throw invalidFields(

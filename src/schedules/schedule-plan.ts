@@ -5,10 +5,11 @@ import type { RecipientDto } from '../batch/batch-requests.dto.js';
 import { candidatesOf } from '../batch/import/candidates.js';
 import { recipientsSource } from '../batch/import/recipients-source.js';
 import { screen, type Screened } from '../batch/import/screening.js';
-import { readTemplate } from '../batch/import/source.js';
+import { readTemplate, type RowSource } from '../batch/import/source.js';
 import { StoredSources } from '../batch/import/stored-sources.js';
 import type { Schedule } from '../generated/prisma/client.js';
 import { Composer, type Envelope } from '../messaging/composer.js';
+import type { PermissionTally } from '../spreadsheets/index.js';
 
 /** What a schedule sends, and to whom. */
 export type Content = Pick<
@@ -53,6 +54,13 @@ export function contentOf(row: Schedule): Content {
   };
 }
 
+interface RunPlan {
+  envelope: Envelope;
+  source: RowSource;
+  /** `permissions` is shown each row that would be texted. */
+  screened: (permissions?: PermissionTally) => AsyncIterable<Screened>;
+}
+
 @Injectable()
 export class RunPlanner {
   constructor(
@@ -64,7 +72,7 @@ export class RunPlanner {
   async plan(
     content: Content,
     run: { origin: Origin; batchId?: string; expiresAt?: Date; defaultCountry?: CountryCode },
-  ): Promise<{ envelope: Envelope; columns: readonly string[]; chunks: AsyncIterable<Screened> }> {
+  ): Promise<RunPlan> {
     const { to, listId, recipients, category, from, provider, mediaUrls, metadata, allowDuplicates } =
       content;
     const options = {
@@ -86,7 +94,8 @@ export class RunPlanner {
     const source = listId
       ? await this.stored.ofList(listId, template)
       : recipientsSource(to === null ? recipients : [{ to }], template);
-    const chunks = screen(this.composer, envelope, candidatesOf(source, template), { allowDuplicates });
-    return { envelope, columns: source.columns, chunks };
+    const screened: RunPlan['screened'] = (permissions) =>
+      screen(this.composer, envelope, candidatesOf(source, template), { allowDuplicates, permissions });
+    return { envelope, source, screened };
   }
 }

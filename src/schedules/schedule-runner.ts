@@ -101,15 +101,15 @@ export class ScheduleRunner {
     const [expiresAt] = runsAfter({ ...schedule, endAt: null }, now, 1);
     try {
       const origin = await this.apps.originOfRow(schedule);
-      const { envelope, columns, chunks } = await this.planner.plan(contentOf(schedule), {
+      const { envelope, source, screened } = await this.planner.plan(contentOf(schedule), {
         origin,
         batchId,
         expiresAt,
       });
       const { id: scheduleId, name, text, writtenBy, listId } = schedule;
       await this.importer.run(
-        { id: batchId, envelope, name, text, scheduleId, writtenBy, listId, columns },
-        chunks,
+        { id: batchId, envelope, name, text, scheduleId, writtenBy, listId, columns: source.columns },
+        screened(),
       );
     } catch (error) {
       // The settings no longer allow it. Anything else is tried again when the claim has run out.

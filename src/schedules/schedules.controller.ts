@@ -12,6 +12,7 @@ import { ETagOf, IfMatch, type Precondition } from '../http/etags.js';
 import { Idempotent, type IdempotentRequest } from '../http/idempotency.js';
 import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import { IdParam } from '../http/validation.js';
+import { ListWarnings } from './list-warnings.js';
 import { ScheduleCreateDto, ScheduleUpdateDto } from './schedule-requests.dto.js';
 import { ScheduleDetailDto, SchedulePage, SCHEDULE_FIELDS } from './schedule.dto.js';
 import { SchedulesService } from './schedules.service.js';
@@ -19,7 +20,10 @@ import { SchedulesService } from './schedules.service.js';
 @ApiTags('Schedules')
 @Controller('api/v1/schedules')
 export class SchedulesController {
-  constructor(private readonly schedules: SchedulesService) {}
+  constructor(
+    private readonly schedules: SchedulesService,
+    private readonly listWarnings: ListWarnings,
+  ) {}
 
   @Post()
   @Access('send')
@@ -33,12 +37,12 @@ export class SchedulesController {
     cron: '50 8 * * MON-FRI',
     timeZone: 'America/New_York',
   })
-  create(
+  async create(
     @Body() dto: ScheduleCreateDto,
     @CurrentCaller() caller: Caller,
     @Idempotent() idempotent?: IdempotentRequest,
   ): Promise<ScheduleDetailDto> {
-    return this.schedules.create(dto, caller, idempotent);
+    return this.listWarnings.addTo(await this.schedules.create(dto, caller, idempotent), caller);
   }
 
   @Get()
@@ -64,13 +68,15 @@ export class SchedulesController {
   @ApiOperation({ summary: 'Change, pause or resume a schedule' })
   @ApiOkResponse({ type: ScheduleDetailDto })
   @ApiExample<ScheduleUpdateDto>({ paused: true })
-  update(
+  async update(
     @IdParam() id: string,
     @Body() dto: ScheduleUpdateDto,
     @CurrentCaller() caller: Caller,
     @IfMatch(SCHEDULE_FIELDS) ifMatch?: Precondition,
   ): Promise<ScheduleDetailDto> {
-    return this.schedules.update(id, dto, caller, ifMatch);
+    const schedule = await this.schedules.update(id, dto, caller, ifMatch);
+    // A pause must not wait for the list to be read.
+    return dto.paused ? schedule : this.listWarnings.addTo(schedule, caller);
   }
 
   @Delete(':id')

@@ -3,6 +3,7 @@ import { BatchModule } from '../batch/batch.module.js';
 import { ContactsModule } from '../contacts/contacts.module.js';
 import { MessagingModule } from '../messaging/messaging.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
+import { ListWarnings } from './list-warnings.js';
 import { ScheduleEditor } from './schedule-editor.js';
 import { RunPlanner } from './schedule-plan.js';
 import { ScheduleRunner } from './schedule-runner.js';
@@ -12,7 +13,7 @@ import { SchedulesService } from './schedules.service.js';
 @Module({
   imports: [BatchModule, ContactsModule, MessagingModule, TemplatesModule],
   controllers: [SchedulesController],
-  providers: [RunPlanner, ScheduleEditor, ScheduleRunner, SchedulesService],
+  providers: [ListWarnings, RunPlanner, ScheduleEditor, ScheduleRunner, SchedulesService],
   exports: [SchedulesService],
 })
 export class SchedulesModule {}

@@ -53,8 +53,8 @@ export class PermissionTally {
     }
   }
 
-  /** One for each column, with the `skipRows` that leaves its rows out. */
-  warnings(): Warning[] {
+  /** One for each column, with the `skipRows` that leaves its rows out. Where there is no `skipRows`, give `advice`. */
+  warnings(advice?: string): Warning[] {
     const { code, says } = FINDINGS[this.sought];
     return this.watched.flatMap((column) => {
       const values = [...column.values.values()];
@@ -65,10 +65,10 @@ export class PermissionTally {
       const warning = this.rows.warning(
         column,
         code,
-        `a value in ${quoteNames([column.name])} that ${says}. ${remedy}`,
+        `a value in ${quoteNames([column.name])} that ${says}. ${advice ?? remedy}`,
       );
       if (!warning) return [];
-      return values.length > 0 ? { ...warning, remedy: { skipRows } } : warning;
+      return values.length > 0 && !advice ? { ...warning, remedy: { skipRows } } : warning;
     });
   }
 

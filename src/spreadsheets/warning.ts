@@ -10,7 +10,13 @@ export class RemedyDto {
   @ApiPropertyOptional() timeZoneColumn?: string;
 }
 
-/** What a careful person would want to know before sending. It quotes no number or name, as it is stored. */
+export class WarnedRecipientDto {
+  @ApiProperty({ type: 'integer' }) row!: number;
+  @ApiProperty() phone!: string;
+  @ApiProperty({ type: String, nullable: true }) name!: string | null;
+}
+
+/** What a careful person would want to know before sending. Its message quotes no number or name, as it is stored. */
 export class Warning {
   @ApiProperty({ description: 'Stable, for programs to act on. More may be added.', example: 'hidden_rows' })
   code!: string;
@@ -22,6 +28,12 @@ export class Warning {
     description: 'Fields to repeat the request with, where that settles it.',
   })
   remedy?: RemedyDto;
+  @ApiPropertyOptional({
+    type: [WarnedRecipientDto],
+    description:
+      "In a list's dry run, and on saving its schedule: the contacts in the rows that `message` gives.",
+  })
+  recipients?: WarnedRecipientDto[];
 }
 
 /** Such as "1 row is" or "2,500 rows are". */

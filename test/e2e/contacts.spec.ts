@@ -19,6 +19,55 @@ const newTemplate = async (text: string, more = {}) =>
   (await app.post('/templates', { name: 'Note', text, ...more }).expect(201)).body;
 
 describe('a contact', () => {
+  it('is left alone by a request that may only create', async () => {
+    const phone = newPhone();
+    const create = (name: string) => app.put(`/contacts/${phone}`, { name }).set('If-None-Match', '*');
+    await create('Ana').expect(200);
+    expect((await create('Bo').expect(412)).body.code).toBe('contact_exists');
+    expect((await contact(phone)).name).toBe('Ana');
+  });
+
+  it("takes a corrected number, and cancels its owner's texts that wait for the old one", async () => {
+    const [wrong, right, taken] = newPhones(3);
+    const listId = await newList(app, ['phone,name,Room', `${wrong},Ana,4`, `${taken},Bo,5`]);
+    const other = await newApp(app);
+    const later = { to: wrong, text: 'Later', sendAt: TOMORROW };
+    const own = (await app.post('/messages', later).expect(202)).body;
+    const foreign = (await other.api.post('/messages', later).expect(202)).body;
+    const statusOf = async ({ id }: { id: string }) => (await app.get(`/messages/${id}`)).body.status;
+
+    expect((await app.put(`/contacts/${wrong}`, { phone: taken }).expect(409)).body.code).toBe(
+      'contact_exists',
+    );
+    await app.put(`/contacts/${right}`, { phone: newPhone() }).expect(404);
+    expect(await statusOf(own)).toBe('scheduled');
+
+    await app.put(`/contacts/${wrong}`, { phone: right }).expect(200);
+    expect(await contact(right)).toMatchObject({ name: 'Ana', attributes: { Room: '4' }, listIds: [listId] });
+    await app.get(`/contacts/${wrong}`).expect(404);
+    expect(await phonesOf({ q: right })).toEqual([right]);
+    expect([await statusOf(own), await statusOf(foreign)]).toEqual(['canceled', 'scheduled']);
+  });
+
+  it('is put back into one list, and keeps its others', async () => {
+    const phone = newPhone();
+    const listIds = [await newList(app, ['phone', phone]), await newList(app)];
+    for (let time = 0; time < 2; time++) await app.put(`/lists/${listIds[1]}/contacts/${phone}`).expect(204);
+    expect([(await contact(phone)).listIds, await sizeOf(listIds[1])]).toEqual([listIds, 1]);
+    await app.put(`/lists/${listIds[1]}/contacts/${newPhone()}`).expect(404);
+  });
+
+  it('keeps the note of an opt-out that was listed already, once', async () => {
+    const phone = newPhone();
+    await app.post('/opt-outs', { phone }).expect(201);
+    for (const note of ['Rang again', 'Rang again', undefined])
+      await app.post('/opt-outs', { phone, note }).expect(200);
+    expect((await app.all(`/opt-outs/${phone}/history`)).map(({ detail }) => detail)).toEqual([
+      'Rang again',
+      null,
+    ]);
+  });
+
   it('is made, changed in part, moved between lists and removed', async () => {
     const [one, two] = [await newList(app), await newList(app)];
     const attributes = JSON.parse('{"Room": 4, "__proto__": "x", "constructor": true}');
@@ -292,6 +341,65 @@ describe('an import', () => {
 });
 
 describe('a list', () => {
+  it('names the people whom its campaign or its schedule would leave out or should not text', async () => {
+    const [ana, bo, cy] = newPhones(3);
+    const listId = await newList(app, [
+      'phone,name,Room,Do Not Text',
+      `${ana},Ana,4,`,
+      `${bo},Bo,,`,
+      `${cy},Cy,6,yes`,
+    ]);
+    const content = { listId, text: 'Room {{room}}' };
+    const refusal = { code: 'do_not_text', recipients: [{ row: 3, phone: cy, name: 'Cy' }] };
+    const rejections = [{ row: 2, value: bo, name: 'Bo' }];
+    const { body: report } = await app.post('/batches', { ...content, dryRun: true }).expect(200);
+    expect(report).toMatchObject({ rejections, warnings: [refusal] });
+    const { body: batch } = await app.post('/batches', { ...content, sendAt: TOMORROW }).expect(202);
+    expect(await app.all(`/batches/${batch.id}/rejections`)).toMatchObject(rejections);
+    expect(JSON.stringify(batch.warnings)).not.toContain('Cy');
+
+    const timed = { ...content, cron: '0 9 1 1 *', timeZone: 'UTC' };
+    const { body: schedule } = await app.post('/schedules', timed).expect(201);
+    expect(schedule.warnings).toMatchObject([
+      refusal,
+      { code: 'rejected_contacts', count: 1, recipients: [{ name: 'Bo' }] },
+    ]);
+    const { body: mended } = await app
+      .patch(`/schedules/${schedule.id}`, { text: 'Room {{room|1}}' })
+      .expect(200);
+    expect(mended.warnings).toMatchObject([refusal]);
+    expect((await (await keyWith('send')).post('/schedules', timed).expect(201)).body.warnings).toEqual([]);
+  });
+
+  it('leaves no batch behind when it has grown since the dry run', async () => {
+    const listId = await newList(app, ['phone', newPhone()]);
+    const request = { listId, text: 'Hello', name: 'Grown' };
+    const { digest } = (await app.post('/batches', { ...request, dryRun: true }).expect(200)).body;
+    await importInto(app, listId, `phone\n${newPhone()}`).expect(200);
+    expect((await app.post('/batches', { ...request, digest }).expect(409)).body.code).toBe(
+      'changed_since_dry_run',
+    );
+    expect((await app.all('/batches')).filter(({ name }) => name === 'Grown')).toEqual([]);
+  });
+
+  it('lists as many rejected rows of an import as are asked for, each with its name', async () => {
+    const rows = Array.from({ length: 1250 }, (_, index) => `12,Ana,Birch${index}`);
+    const file = ['phone,First Name,Last Name', ...rows].join('\n');
+    const { body } = await importInto(app, await newList(app), file, { maxRejections: '2000' }).expect(200);
+    expect(body.rejections).toHaveLength(1250);
+    expect(body.rejections.at(-1)).toMatchObject({ row: 1251, name: 'Ana Birch1249' });
+  });
+
+  it.each([
+    ['Spring sale', /^attachment; filename="Spring-sale-\d{4}-\d\d-\d\d\.csv"$/],
+    ['../"; x=\\', /^attachment; filename="x-[\d-]+\.csv"$/],
+    ['🎉', /^attachment; filename="list-[\d-]+\.csv"$/],
+    ['Zoë 患者', /filename="Zoe-_-[\d-]+\.csv"; filename\*=UTF-8''Zo%C3%AB-%E6%82%A3%E8%80%85-[\d-]+\.csv$/],
+  ])('is downloaded under its name, %s, and the date', async (name, header) => {
+    const { headers } = await app.get(`/lists/${await newList(app, [], name)}/export`).expect(200);
+    expect(headers['content-disposition']).toMatch(header);
+  });
+
   it("is texted with each contact's name and attributes, but not those who opted out", async () => {
     const phones = newPhones(3);
     const listId = await newList(app, [

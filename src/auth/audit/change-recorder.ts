@@ -81,7 +81,8 @@ export class ChangeRecorder implements OnModuleInit {
     // The change may have been committed or not.
     if (statusCode >= 500) return;
     // A 200 is a dry run, or a number that was listed already.
-    const madeNothing = statusCode === 200 && (type === 'batch.created' || type === 'opt_out.added');
+    const madeNothing =
+      statusCode === 200 && ['batch.created', 'batch.retried', 'opt_out.added'].includes(type);
     if (statusCode >= 400 || madeNothing || reply.hasHeader('idempotent-replayed')) {
       return void (await this.sql.run(WITHDRAW, { id }));
     }

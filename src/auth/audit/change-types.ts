@@ -33,6 +33,7 @@ export const CHANGE_TYPES = {
   'POST /lists': 'list.created',
   'PATCH /lists/:id': 'list.edited',
   'POST /lists/:id/import': 'list.imported',
+  'PUT /lists/:id/contacts/:phone': 'list.member_added',
   'DELETE /lists/:id/contacts/:phone': 'list.member_removed',
   'DELETE /lists/:id': 'list.deleted',
   'POST /templates': 'template.created',

@@ -24,8 +24,7 @@ export interface BatchPlan {
   sendAtColumn: string | null;
   /** The columns that could be it. */
   timeColumns: string[];
-  /** Both are complete once `chunks` has ended. */
-  countries: Record<string, number>;
+  /** Complete once `chunks` has ended. */
   warnings: () => Warning[];
 }
 
@@ -72,7 +71,6 @@ export class BatchPlanner {
       isTimed,
       sendAtColumn: columns?.map((index) => source.columns[index ?? -1]).join() ?? null,
       timeColumns,
-      countries: tally.countries,
       warnings: () => [
         ...permissions.warnings(),
         ...textWarnings(dto.text ?? '', source.columns),

@@ -6,21 +6,38 @@ import { Router } from '../../messaging/router.js';
 import { OPTED_OUT } from '../../opt-outs/opt-outs.sql.js';
 import type { Warning } from '../../spreadsheets/index.js';
 import { isoOrNull } from '../batch-views.js';
-import type { DryRunDto } from '../batch.dto.js';
+import { DRY_RUN_ROWS, type DryRunDto } from '../batch.dto.js';
 import { CostEstimates } from './cost-estimates.js';
 import { LikelySenders } from './likely-senders.js';
+import { NO_COUNTRY } from './list-tally.js';
 import { RowsDigest } from './rows-digest.js';
 import type { Screened } from './screening.js';
 import { TimeSpan } from './time-span.js';
 
-const SHOWN = 20;
-
 type Counts = Pick<
   DryRunDto,
-  'total' | 'rejected' | 'duplicates' | 'skipped' | 'optedOut' | 'segments' | 'sample' | 'rejections'
+  | 'total'
+  | 'rejected'
+  | 'duplicates'
+  | 'skipped'
+  | 'optedOut'
+  | 'heldByQuietHours'
+  | 'segments'
+  | 'sample'
+  | 'rejections'
 >;
-type Report = Counts &
-  Pick<DryRunDto, 'digest' | 'firstSendAt' | 'lastSendAt' | 'estimatedCost' | 'senders' | 'warnings'>;
+
+/** What a dry run says where there is no file, and no column of times. */
+const NO_FILE = {
+  columns: null,
+  phoneColumn: null,
+  countryColumn: null,
+  sheet: null,
+  sheets: null,
+  encoding: null,
+  sendAtColumn: null,
+  timeColumns: [],
+};
 
 /** Reports what some rows would send, and stores nothing. */
 @Injectable()
@@ -32,17 +49,24 @@ export class DryRuns {
     private readonly router: Router,
   ) {}
 
-  async report(envelope: Envelope, chunks: AsyncIterable<Screened>, signal: AbortSignal): Promise<Report> {
+  async report(
+    envelope: Envelope,
+    chunks: AsyncIterable<Screened>,
+    signal: AbortSignal,
+    maxRejections = DRY_RUN_ROWS,
+  ): Promise<DryRunDto> {
     const report: Counts = {
       total: 0,
       rejected: 0,
       duplicates: 0,
       skipped: 0,
       optedOut: 0,
+      heldByQuietHours: 0,
       segments: 0,
       sample: [],
       rejections: [],
     };
+    const countries: Record<string, number> = {};
     const [span, digest] = [new TimeSpan(), new RowsDigest()];
     const senders = new LikelySenders(this.router, envelope);
     const [byCountry, byMinute] = [new Map<string, number>(), new Map<string, number>()];
@@ -57,18 +81,20 @@ export class DryRuns {
       report.rejected += rejections.length;
       report.duplicates += duplicates.length;
       report.skipped += chunk.skipped.length;
-      report.rejections.push(...rejections.slice(0, SHOWN - report.rejections.length));
+      report.rejections.push(...rejections.slice(0, maxRejections - report.rejections.length));
 
       const found = await this.sql.run(OPTED_OUT, { phones: messages.map(({ to }) => to) });
       const optedOut = new Set(found.map(({ phone }) => phone));
       for (const message of messages) {
         const { to, text, segments, country = '', sendAt, createdAt } = message;
+        countries[country || NO_COUNTRY] = (countries[country || NO_COUNTRY] ?? 0) + 1;
         if (optedOut.has(to)) {
           report.optedOut++;
           continue;
         }
         report.segments += segments;
-        if (report.sample.length < SHOWN) report.sample.push({ to, text, sendAt });
+        if (message.note?.reason === 'quiet_hours') report.heldByQuietHours++;
+        if (report.sample.length < DRY_RUN_ROWS) report.sample.push({ to, text, sendAt });
         span.add(message);
         senders.add(message);
         count(byCountry, country, segments);
@@ -77,6 +103,8 @@ export class DryRuns {
     }
     return {
       ...report,
+      ...NO_FILE,
+      countries,
       digest: digest.end(),
       firstSendAt: isoOrNull(span.first),
       lastSendAt: isoOrNull(span.last),

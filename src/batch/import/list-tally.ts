@@ -9,7 +9,7 @@ import { counted, type Warning } from '../../spreadsheets/index.js';
 import { NumberTally, RowCounts } from '../../spreadsheets/number-tally.js';
 
 /** The code that libphonenumber gives to +800, satellite phones and the like. */
-const NO_COUNTRY = '001';
+export const NO_COUNTRY = '001';
 const SHOWN = 8;
 /** Past this share, the text is in another script, and its writer knows what that costs. */
 const MAX_STRAY_SHARE = 0.2;
@@ -24,7 +24,7 @@ interface SegmentCost {
 
 /** Watches a list's accepted rows go by, for what its sender would want to know. */
 export class ListTally {
-  readonly countries: Record<string, number> = {};
+  private readonly countries: Record<string, number> = {};
   private readonly numbers = new NumberTally();
   private readonly rows = new RowCounts<'costly' | 'landline' | 'garbled' | 'lostText'>();
   private readonly rowsByCountry = new RowCounts<string>();

@@ -35,3 +35,13 @@ export async function* matchingDigest(
     'The recipients or their texts have changed since the dry run. Nothing was sent.',
   );
 }
+
+/** Reads the rows only to compare them, so that a mismatch leaves no failed batch behind. */
+export async function assertDigest(
+  chunks: AsyncIterable<Screened>,
+  expected: string,
+  signal: AbortSignal,
+): Promise<void> {
+  const checked = matchingDigest(chunks, expected);
+  while (!(await checked.next()).done) signal.throwIfAborted();
+}

@@ -11,6 +11,8 @@ export const CHUNK_ROWS = 1000;
 export interface SourceRow {
   row: number;
   to: string;
+  /** A stored contact's. */
+  name?: string;
   /** `to` as the source reads it, if it knows more than the default country. */
   phone?: () => Parsed<InspectedPhone>;
   /** By the source's `columns`. Those at the end may be missing. */
@@ -34,6 +36,8 @@ export interface RowSource {
   rows(): AsyncIterable<SourceRow[]> | Iterable<SourceRow[]>;
   /** Whether some row has a `sendAt`. */
   hasOwnTimes?: boolean;
+  /** Its rows are stored contacts, whom nobody knows by a row number. */
+  isList?: boolean;
   file?: FileReading;
   warnings?: readonly Warning[];
   close?(): void;

@@ -30,6 +30,7 @@ export class StoredSources {
         yield contacts.map(({ phone, name, attributes, timeZone }) => ({
           row: ++row,
           to: phone,
+          name: name ?? undefined,
           cells: columns.cellsOf({ ...attributes, phone, name }),
           timeZone: timeZone ?? undefined,
           clockZone: timeZone ?? undefined,
@@ -53,11 +54,15 @@ export class StoredSources {
       message: `The text ${lack}, so all get the fallback.`,
       count: read,
     };
-    return { columns: columns.names, rows, warnings: missing.length > 0 ? [warning] : [] };
+    return { columns: columns.names, rows, isList: true, warnings: missing.length > 0 ? [warning] : [] };
   }
 
-  /** Its accepted rows, without those that have been erased. */
-  ofBatch({ id: batchId, columns }: BatchState, template: Template): RowSource {
+  /** Its accepted rows, without those that have been erased. `onlyUnsent` keeps those that its cancel stopped. */
+  ofBatch(
+    { id: batchId, columns, finishedAt }: BatchState,
+    template: Template,
+    onlyUnsent: boolean,
+  ): RowSource {
     assertHasColumns(template, columns);
     const { sql, lifecycle } = this;
     const zoneColumn = columns.map(variableKey).indexOf('timezone');
@@ -70,7 +75,7 @@ export class StoredSources {
           withCells: true,
         });
         yield page
-          .filter(({ to }) => to !== ERASED)
+          .filter((row) => row.to !== ERASED && (!onlyUnsent || wasStopped(row, finishedAt)))
           .map(({ row, to, cells, timeZone, ownZone }) => ({
             row,
             to,
@@ -84,6 +89,13 @@ export class StoredSources {
     }
     return { columns, rows };
   }
+}
+
+/** A message that was canceled before its batch was, such as by hand, was not meant to go at all. */
+function wasStopped({ status, updatedAt }: OutcomeRow, canceledAt: Date | null): boolean {
+  if (status === 'canceled') return canceledAt !== null && updatedAt >= canceledAt;
+  // A large batch's messages are canceled a step at a time.
+  return status === 'queued' || status === 'scheduled';
 }
 
 /** For a new text on a batch's stored rows. */

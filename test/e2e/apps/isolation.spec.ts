@@ -121,6 +121,7 @@ describe('every route that an app may call', () => {
     'DELETE /lists/:id': [404],
     'POST /lists/:id/import': [404],
     'GET /lists/:id/export': [404],
+    'PUT /lists/:id/contacts/:phone': [404],
     'DELETE /lists/:id/contacts/:phone': [404],
     'GET /templates': [200],
     'POST /templates': [201, { name: 'Note', text: 'Hello' }],

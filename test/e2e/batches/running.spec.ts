@@ -143,6 +143,34 @@ it('weighs late receipts against all that was sent, after a pause on request', a
   await untilBatch(app, id, { status: 'completed', counts: { submitted: 67 } });
 });
 
+it('copies only the rest of a canceled batch', async () => {
+  const [texted, unwanted, left] = newPhones(3);
+  const later = [unwanted, left].map((to) => ({ to, sendAt: '2100-01-01T00:00Z' }));
+  const { id } = await createBatch(app, [texted, ...later]);
+  await untilBatch(app, id, { counts: { delivered: 1 } });
+  const rest = { copyOf: id, onlyUnsent: true, sendAt: new Date().toISOString() };
+  await app.post('/batches', rest).expect(400);
+  const [message] = await app.all('/messages', { to: unwanted });
+  await app.post(`/messages/${message.id}/cancel`).expect(200);
+  await steer(id, 'cancel');
+  await untilBatch(app, (await app.post('/batches', rest).expect(202)).body.id, {
+    total: 1,
+    counts: { delivered: 1 },
+  });
+  expect(timesTexted(app, [texted, unwanted, left])).toEqual([1, 0, 1]);
+});
+
+it('is not resumed by someone who has not seen its latest text', async () => {
+  const { id } = await createBatch(app, newPhones(1), { sendAt: '2100-01-01T00:00Z' });
+  await steer(id, 'pause');
+  const etag = async () => (await app.get(`/batches/${id}`)).headers.etag;
+  const seen = await etag();
+  await app.patch(`/batches/${id}`, { text: 'Changed' }).expect(200);
+  await app.post(`/batches/${id}/resume`).set('If-Match', seen).expect(412);
+  const latest = await etag();
+  await app.post(`/batches/${id}/resume`).set('If-Match', latest).expect(200);
+});
+
 describe('marketing', () => {
   const [night, day] = [zoneAtHour(2), zoneAtHour(13)];
   const hourIn = (timeZone: string, time: string) => new Date(time).toLocaleTimeString('en-GB', { timeZone });
@@ -150,6 +178,8 @@ describe('marketing', () => {
   it("waits out quiet hours in each recipient's zone, and shows when it will go", async () => {
     const [asleep, awake] = newPhones(2);
     const file = `phone,Time Zone\n${asleep},${night}\n${awake},${day}\n`;
+    const { body: report } = await upload(app, file, { category: 'marketing', dryRun: true }).expect(200);
+    expect([report.heldByQuietHours, hourIn(night, report.lastSendAt)]).toEqual([1, '08:00:00']);
     const { body } = await upload(app, file, { category: 'marketing' }).expect(202);
     await untilBatch(app, body.id, { status: 'running', eta: null, counts: { scheduled: 1, delivered: 1 } });
     const [waiting] = await app.all('/messages', { to: asleep });
@@ -212,6 +242,24 @@ describe('a retry', () => {
     expect((await retry(id).expect(409)).body.code).toBe('nothing_to_retry');
     expect(timesTexted(app, [delivered, invalid, ...missed])).toEqual([1, 0, ...missed.map(() => 2)]);
     expect(app.receivedBy(missed[0])[1]).toMatchObject({ text: `For {{${missed[0]}}}`, from: 'Acme' });
+  });
+
+  it('has a dry run, and sends nothing if more have failed since', async () => {
+    const [failed, late] = newPhones(2);
+    app.plivo.script = ({ to }) => ({ receipts: to === failed ? ['undelivered'] : [] });
+    const { id } = await createBatch(app, [failed, late]);
+    await untilBatch(app, id, { status: 'completed', counts: { undelivered: 1 } });
+    app.plivo.script = undefined;
+    const dryRun = async () => (await retry(id, { dryRun: true }).expect(200)).body;
+    const first = await dryRun();
+    expect(first).toMatchObject({ total: 1, sample: [{ to: failed }] });
+    await app.post(`/batches/${id}/retry?dryRun=true`).expect(400);
+
+    await app.plivo.postReceipt(app.receivedBy(late)[0], 'undelivered');
+    await untilBatch(app, id, { counts: { undelivered: 2 } });
+    expect((await retry(id, { digest: first.digest }).expect(409)).body.code).toBe('changed_since_dry_run');
+    const { digest } = await dryRun();
+    await untilBatch(app, (await retry(id, { digest }).expect(202)).body.id, { counts: { delivered: 2 } });
   });
 
   it('keeps the media of a batch that has no text', async () => {
