@@ -1,5 +1,6 @@
 import { useEffect, useRef, type ReactNode } from 'react';
 import { FILE_CHANGED } from '../api/chosen-file.js';
+import { inPeoplesWords } from '../api/wording.js';
 import { Icon } from './icon.js';
 
 interface FileFieldProps {
@@ -42,7 +43,7 @@ export function FileField({ label, value, onChange, error }: FileFieldProps): Re
       </div>
       {error && (
         <p className="field-error" role="alert">
-          {error.replace(/^file /, 'The file ')}
+          {inPeoplesWords(error.replace(/^file /, 'The file '))}
         </p>
       )}
     </div>

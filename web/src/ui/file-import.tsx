@@ -1,15 +1,8 @@
 import type { ReactNode } from 'react';
 import type { Schemas } from '../api/client.js';
-import { Button } from './button.js';
-import { Dialog } from './dialog.js';
 import { MoreOptions, SelectField, TextField, type Binding } from './fields.js';
 import { FileField } from './file-field.js';
 import type { Form } from './form.js';
-import { withoutSkipAdvice } from './import-check.js';
-import { Card } from './page.js';
-import { Rejections, type Rejection } from './rejections.js';
-import { Notice } from './states.js';
-import { WarningNotice } from './warning.js';
 
 export const BLANK_IMPORT = {
   file: undefined as File | undefined,
@@ -73,42 +66,5 @@ export function ImportFields({
         </div>
       </MoreOptions>
     </>
-  );
-}
-
-interface ImportResultProps {
-  title: string;
-  result: { rejections: Rejection[]; warnings: Schemas['Warning'][] };
-  onClose: () => void;
-  children: ReactNode;
-}
-
-export function ImportResult({
-  title,
-  result: { rejections, warnings },
-  onClose,
-  children,
-}: ImportResultProps): ReactNode {
-  return (
-    <Dialog title="Import finished" onClose={onClose}>
-      <div className="dialog-body">
-        <Notice tone={rejections.length > 0 ? 'warn' : 'good'} title={title}>
-          {children}
-        </Notice>
-        {warnings.map((warning) => (
-          <WarningNotice key={warning.message} warning={withoutSkipAdvice(warning)} />
-        ))}
-        {rejections.length > 0 && (
-          <Card flush>
-            <Rejections rows={rejections} />
-          </Card>
-        )}
-      </div>
-      <footer className="dialog-footer">
-        <Button data-focus look="primary" onClick={onClose}>
-          Done
-        </Button>
-      </footer>
-    </Dialog>
   );
 }

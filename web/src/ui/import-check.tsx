@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import type { Schemas } from '../api/client.js';
+import { useIsOpen } from '../lib/open.js';
 import { Button } from './button.js';
 import type { Form } from './form.js';
 import { Notice } from './states.js';
@@ -17,11 +18,6 @@ const LASTING = [
   'kept_old_values',
 ];
 
-/** The API's advice to set `skipRows` is of no use in a dialog, which has a button instead. */
-export function withoutSkipAdvice(warning: Warning): Warning {
-  return { ...warning, message: warning.message.replace(/ To leave them out, set skipRows to .*\]\./, '') };
-}
-
 export interface ImportCheck {
   /** What the dry run found for these values of the form, if it held the import back. */
   warningsFor: (values: object) => Warning[];
@@ -32,6 +28,7 @@ export interface ImportCheck {
 /** Tries an import as a dry run first, so that its warnings come before anything is stored. */
 export function useImportCheck(): ImportCheck {
   const [held, setHeld] = useState<{ values: Record<string, unknown>; warnings: Warning[] }>();
+  const isOpen = useIsOpen();
   const warningsFor = (values: object): Warning[] =>
     held && Object.entries(values).every(([name, value]) => held.values[name] === value) ? held.warnings : [];
   return {
@@ -39,6 +36,8 @@ export function useImportCheck(): ImportCheck {
     passes: async (values, dryRun) => {
       if (warningsFor(values).length > 0) return true;
       const warnings = (await dryRun()).warnings.filter(({ code }) => LASTING.includes(code));
+      if (warnings.length > 0 && !isOpen())
+        throw new Error('The file has warnings to read first. Import it again.');
       setHeld({ values: { ...values }, warnings });
       return warnings.length === 0;
     },
@@ -61,12 +60,12 @@ export function CheckNotices({ warnings, form }: CheckNoticesProps): ReactNode {
     <>
       {rules.length > 0 && (
         <Notice tone={error ? 'bad' : 'good'}>
-          Rows are left out where {described.join(', or ')}. {error}{' '}
+          Rows are left out where {described.join(', or ')}. {error && 'The file has no such column.'}{' '}
           <Button onClick={() => onChange([])}>Include them again</Button>
         </Notice>
       )}
       {warnings.map(({ remedy, ...warning }) => (
-        <WarningNotice key={warning.message} warning={withoutSkipAdvice(warning)}>
+        <WarningNotice key={warning.message} warning={warning}>
           {remedy?.skipRows && (
             <Button onClick={() => onChange([...rules, ...(remedy.skipRows ?? [])])}>
               Leave these rows out

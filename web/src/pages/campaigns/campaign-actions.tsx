@@ -1,17 +1,18 @@
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { useNavigate } from 'react-router';
+import { HELD_STILL, onlyAsShown } from '../../api/as-shown.js';
 import { api } from '../../api/client.js';
-import { once } from '../../api/idempotency.js';
-import { isoTime, plural } from '../../lib/format.js';
+import { plural } from '../../lib/format.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
-import { Checkbox, TextField } from '../../ui/fields.js';
-import { FormDialog, useForm } from '../../ui/form.js';
 import { DownloadLink } from '../../ui/download-link.js';
+import { Bubble } from '../../ui/message-text.js';
 import { CostNote } from '../messages/send-options.js';
-import type { Batch } from './campaign.js';
+import { campaignName, type Batch } from './campaign.js';
+import { zonedTime } from './departure.js';
 import { EditCampaign } from './edit-campaign.js';
+import { RetryCampaign } from './retry-campaign.js';
 import { SendTest } from './send-test.js';
 
 export function CampaignActions({ batch }: { batch: Batch }): ReactNode {
@@ -21,12 +22,14 @@ export function CampaignActions({ batch }: { batch: Batch }): ReactNode {
   const { id, status, counts } = batch;
   const waiting = plural(counts.queued + counts.scheduled, 'message');
   const underWay = status === 'running' || status === 'scheduled';
-  const resumeNote = (
-    <>
-      <p>It has {waiting} left to send.</p>
-      <CostNote />
-    </>
-  );
+  const name = `“${campaignName(batch)}”`;
+  const resume = async (): Promise<Batch> =>
+    api.batches.resume(
+      id,
+      await onlyAsShown(batch, ['text', 'sendAt', 'expiresAt', 'rate'], (options) =>
+        api.batches.retrieve(id, options),
+      ),
+    );
   return (
     <>
       {(underWay || status === 'paused') && (
@@ -40,7 +43,14 @@ export function CampaignActions({ batch }: { batch: Batch }): ReactNode {
         </>
       )}
       {underWay && (
-        <Action icon="pause" needs="send" run={() => api.batches.pause(id)} changes={['batches']}>
+        <Action
+          icon="pause"
+          needs="send"
+          id={`pause/${id}`}
+          run={() => api.batches.pause(id)}
+          failed={`${name} was not paused.`}
+          changes={['batches']}
+        >
           Pause
         </Action>
       )}
@@ -49,8 +59,14 @@ export function CampaignActions({ batch }: { batch: Batch }): ReactNode {
           look="primary"
           icon="play"
           needs="send"
-          ask={{ title: 'Resume this campaign?', body: resumeNote, yes: 'Resume' }}
-          run={() => api.batches.resume(id)}
+          ask={{
+            title: 'Resume this campaign?',
+            body: <ResumeNote batch={batch} waiting={waiting} />,
+            yes: 'Resume',
+          }}
+          id={`resume/${id}`}
+          run={resume}
+          failed={`${name} was not resumed.`}
           changes={['batches']}
         >
           Resume
@@ -65,7 +81,9 @@ export function CampaignActions({ batch }: { batch: Batch }): ReactNode {
             yes: 'Cancel the campaign',
             danger: true,
           }}
+          id={`cancel/${id}`}
           run={() => api.batches.cancel(id)}
+          failed={`${name} was not canceled.`}
           changes={['batches', 'messages']}
         >
           Cancel campaign
@@ -84,7 +102,7 @@ export function CampaignActions({ batch }: { batch: Batch }): ReactNode {
           <DownloadLink path={`/batches/${id}/export`} query={{ includeInput: true }} />
         </>
       )}
-      {dialog === 'retry' && <Retry batch={batch} onClose={close} />}
+      {dialog === 'retry' && <RetryCampaign batch={batch} onClose={close} />}
       {dialog === 'edit' && <EditCampaign batch={batch} onClose={close} />}
       {dialog === 'test' && <TestOfWaiting batch={batch} onClose={close} />}
     </>
@@ -106,7 +124,7 @@ function TestOfWaiting({
   const { data } = useQuery({
     queryKey: ['messages', query],
     queryFn: () => api.messages.list(query),
-    gcTime: 0,
+    ...HELD_STILL,
   });
   const [message] = data?.data ?? [];
   return (
@@ -114,44 +132,26 @@ function TestOfWaiting({
   );
 }
 
-function Retry({
-  batch: { id, counts, expiresAt },
-  onClose,
-}: {
-  batch: Batch;
-  onClose: () => void;
-}): ReactNode {
-  const navigate = useNavigate();
-  const form = useForm({
-    initial: { includeUnknown: false, expiresAt: '' },
-    submit: async (values) => {
-      const body = { ...values, expiresAt: isoTime(values.expiresAt) };
-      const retry = await once(['retry', id, body], (keyed) => api.batches.retry(id, body, keyed));
-      await navigate(`/campaigns/${retry.id}`);
-    },
-  });
+/** The text and times that a resume agrees to. */
+function ResumeNote({ batch, waiting }: { batch: Batch; waiting: string }): ReactNode {
+  const { text, mediaUrls, sendAt, lastSendAt, timeZone, category, counts } = batch;
+  const isToCome = (at: string | null): at is string => at !== null && new Date(at) > new Date();
+  const when = isToCome(lastSendAt)
+    ? `each at its own time, the last on ${zonedTime(lastSendAt, timeZone ?? undefined)}. Any whose time has come will leave now`
+    : isToCome(sendAt)
+      ? `on ${zonedTime(sendAt)}`
+      : category === 'marketing'
+        ? 'now, or when quiet hours end where each recipient is'
+        : counts.scheduled > 0
+          ? 'now, but for those with a later time of their own'
+          : 'now';
   return (
-    <FormDialog title="Retry the failures?" form={form} submitLabel="Send them again" onClose={onClose}>
+    <>
       <p>
-        Of {plural(counts.failed + counts.undelivered, 'failure')}, those that may work now go out as a new
-        campaign. Invalid numbers, blocked texts and what was retried before are left out.
+        It has {waiting} left to send, {when}.
       </p>
-      {counts.unknown > 0 && (
-        <Checkbox
-          label={`Include the ${plural(counts.unknown, 'message')} in doubt`}
-          hint="They may have arrived, so these people may be texted twice."
-          {...form.bind('includeUnknown')}
-        />
-      )}
-      {expiresAt && (
-        <TextField
-          label="New expiry"
-          type="datetime-local"
-          hint="With one, the expired messages are sent too."
-          {...form.bind('expiresAt')}
-        />
-      )}
+      <Bubble text={text} mediaUrls={mediaUrls} />
       <CostNote />
-    </FormDialog>
+    </>
   );
 }

@@ -1,8 +1,8 @@
 import type { BatchParams, RequestOptions } from '#client';
 import { whileUnchanged } from '../../api/chosen-file.js';
 import { api, TextgateError, type Schemas } from '../../api/client.js';
+import { aboutRows } from '../../api/row-wording.js';
 import { isoTime, LOCAL_ZONE } from '../../lib/format.js';
-import { plainWarning } from '../../ui/warning.js';
 import type { Category } from '../messages/send-options.js';
 
 export type DryRun = Schemas['DryRunDto'];
@@ -12,6 +12,8 @@ export const BLANK_DRAFT = {
   file: undefined as File | undefined,
   listId: '',
   copyOf: '',
+  /** In a copy of a canceled campaign, leaves out those whom the original reached. */
+  onlyUnsent: false,
   phoneColumn: '',
   countryColumn: '',
   sheet: '',
@@ -22,10 +24,12 @@ export const BLANK_DRAFT = {
   name: '',
   text: '',
   category: 'marketing' as Category,
+  /** The category while each row has its own time. A reminder must not wait out quiet hours. */
+  reminderCategory: 'transactional' as Category,
   sendAt: '',
   sendAtColumn: '',
-  /** Empty for at the row's own time. */
-  sendBefore: '',
+  /** Empty for at the row's own time, and undefined until someone chooses. */
+  sendBefore: undefined as string | undefined,
   dateOrder: '',
   timeZoneColumn: '',
   timeZone: LOCAL_ZONE,
@@ -45,25 +49,40 @@ export type Draft = typeof BLANK_DRAFT;
 const HEAD_BYTES = 256 * 1024;
 const NEWLINE = 10;
 
+/** A column that holds the time to send, and not the time of an appointment. */
+const SEND_TIME = /^(?:send|schedule|remind|deliver)/i;
+
+/** Unless someone chooses otherwise, a reminder leaves a day before its appointment. */
+export function leadTimeOf({ sendBefore, sendAtColumn }: Draft): string {
+  return sendBefore ?? (SEND_TIME.test(sendAtColumn) ? '' : 'P1D');
+}
+
+export function categoryOf({ sendAtColumn, reminderCategory, category }: Draft): Category {
+  return sendAtColumn ? reminderCategory : category;
+}
+
+/** The column with the dates, then those with the time of day and with AM or PM. A name may hold a comma itself. */
+export function timeColumnsOf(sendAtColumn: string, columns: string[]): string[] {
+  return columns.includes(sendAtColumn) ? [sendAtColumn] : sendAtColumn.split(',');
+}
+
 function paramsOf(draft: Draft): BatchParams {
   const {
     source,
     name,
     text,
-    category,
     from,
     allowDuplicates,
     sendAtColumn,
-    sendBefore,
     dateOrder,
     timeZone,
     timeZoneColumn,
     skipRows,
   } = draft;
   const fields = {
-    ...{ name, text, category, from, allowDuplicates },
+    ...{ name, text, category: categoryOf(draft), from, allowDuplicates },
     ...(sendAtColumn
-      ? { sendAtColumn, sendBefore, dateOrder, timeZone, timeZoneColumn }
+      ? { sendAtColumn, sendBefore: leadTimeOf(draft), dateOrder, timeZone, timeZoneColumn }
       : { sendAt: isoTime(draft.sendAt) }),
     skipRows: skipRows.length > 0 ? skipRows : undefined,
     // Unticked leaves it to the server's setting.
@@ -77,12 +96,18 @@ function paramsOf(draft: Draft): BatchParams {
   const recipients = {
     file: { file, phoneColumn, countryColumn, sheet, encoding, hiddenRows, defaultCountry },
     list: { listId },
-    copy: { copyOf },
+    copy: { copyOf, onlyUnsent: draft.onlyUnsent },
   }[source];
   return Object.fromEntries(Object.entries({ ...fields, ...recipients }).filter(([, value]) => value !== ''));
 }
 
 const fileOf = ({ source, file }: Draft): File | undefined => (source === 'file' ? file : undefined);
+
+/** Whether a campaign was canceled after some of its texts had left, and before others had. */
+export function hasRest({ status, counts, total }: Schemas['BatchDto']): boolean {
+  const stopped = counts.canceled + counts.queued + counts.scheduled;
+  return status === 'canceled' && stopped > 0 && stopped < total;
+}
 
 /** A copy goes to the same people, by the same rules but for its times. */
 export function draftLike(batch: Schemas['BatchDto']): Draft {
@@ -90,17 +115,29 @@ export function draftLike(batch: Schemas['BatchDto']): Draft {
   return {
     ...BLANK_DRAFT,
     ...{ source: 'copy', copyOf: id, name: name ? `${name} (copy)` : '', text, category, from: from ?? '' },
+    onlyUnsent: hasRest(batch),
+    // A reminder's copy starts with the same rules, once its column is chosen again.
+    ...(batch.lastSendAt && {
+      reminderCategory: category,
+      sendBefore: batch.sendBefore ?? '',
+      timeZone: batch.timeZone ?? LOCAL_ZONE,
+    }),
     rate: String(rate ?? ''),
     maxFailureRate: maxFailureRate === null ? '' : String(Math.round(100 * maxFailureRate)),
   };
 }
 
-export function dryRun(draft: Draft): Promise<DryRun> {
-  return whileUnchanged(fileOf(draft), () => api.batches.dryRun(paramsOf(draft)));
+export function dryRun(draft: Draft, maxRejections?: number): Promise<DryRun> {
+  return whileUnchanged(fileOf(draft), () => api.batches.dryRun({ ...paramsOf(draft), maxRejections }));
 }
 
-export function launch(draft: Draft, keyed: RequestOptions): Promise<Schemas['BatchDto']> {
-  return whileUnchanged(fileOf(draft), () => api.batches.create(paramsOf(draft), keyed));
+/** The server refuses unless the recipients and their texts are still those of the dry run. */
+export function launch(
+  draft: Draft,
+  { digest }: DryRun,
+  keyed: RequestOptions,
+): Promise<Schemas['BatchDto']> {
+  return whileUnchanged(fileOf(draft), () => api.batches.create({ ...paramsOf(draft), digest }, keyed));
 }
 
 export interface Inspection {
@@ -138,7 +175,7 @@ export async function inspectFile({ file, sheet, encoding, defaultCountry }: Dra
         columns: columns ?? [],
         phoneColumn: phoneColumn ?? '',
         sheets: sheets ?? [],
-        doubt: doubt && plainWarning(doubt),
+        doubt: doubt && aboutRows(doubt.message),
       };
     } catch (error) {
       if (!(error instanceof TextgateError)) throw error;
@@ -148,7 +185,7 @@ export async function inspectFile({ file, sheet, encoding, defaultCountry }: Dra
         columns: columns ?? [],
         phoneColumn: '',
         sheets,
-        doubt: columns ? 'The file leaves this open.' : error.message,
+        doubt: columns ? 'The file leaves this open.' : aboutRows(error.message),
       };
     }
   };

@@ -3,12 +3,12 @@ import { useState, type ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
 import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
-import { count, fullTime, humanize, moneys, percent, plural, shortTime } from '../../lib/format.js';
+import { count, humanize, moneys, percent, plural } from '../../lib/format.js';
 import { Status, toneOf } from '../../ui/badge.js';
 import { Tabs } from '../../ui/controls.js';
 import { Bubble } from '../../ui/message-text.js';
 import { Card, Facts, Figure, Page } from '../../ui/page.js';
-import { REJECTION_COLUMNS } from '../../ui/rejections.js';
+import { DownloadRejections, MAX_REJECTIONS, rejectionColumns, type Rejection } from '../../ui/rejections.js';
 import { Empty, Loaded, Notice } from '../../ui/states.js';
 import { WarningNotice } from '../../ui/warning.js';
 import { PagedTable } from '../../ui/table.js';
@@ -16,7 +16,9 @@ import { ListLink } from '../contacts/contact.js';
 import { MessageTable } from '../messages/message-table.js';
 import { CampaignActions } from './campaign-actions.js';
 import { campaignName, Progress, REASONS, SETTLED, type Batch } from './campaign.js';
-import { BEFORE } from './timing-fields.js';
+import { zonedTime } from './departure.js';
+import { leadTimeName } from './timing-fields.js';
+import { WhyTheyWait } from './why-they-wait.js';
 
 const WAITING = ['sending', 'queued', 'scheduled'] as const;
 const STATUSES = [...SETTLED, ...WAITING];
@@ -41,16 +43,9 @@ export function CampaignPage(): ReactNode {
             {loaded.reason && loaded.reason !== 'requested' && (
               <Notice tone={loaded.status === 'failed' ? 'bad' : 'warn'}>{REASONS[loaded.reason]}</Notice>
             )}
-            {loaded.status === 'running' &&
-              loaded.category === 'marketing' &&
-              !loaded.lastSendAt &&
-              loaded.counts.scheduled > 0 && (
-                <Notice tone="info">
-                  Scheduled messages go out when quiet hours end where each recipient is.
-                </Notice>
-              )}
+            {loaded.status === 'running' && <WhyTheyWait batch={loaded} />}
             {loaded.warnings.map((warning) => (
-              <WarningNotice key={warning.message} warning={warning} />
+              <WarningNotice key={warning.message} warning={warning} isOfList={loaded.listId !== null} />
             ))}
             <ProgressCard batch={loaded} />
             <Results batch={loaded} />
@@ -63,12 +58,17 @@ export function CampaignPage(): ReactNode {
   );
 }
 
+/** A reminder's times are shown in the zone that its dry run showed, and all others in the reader's own. */
+function timeIn({ lastSendAt, timeZone }: Batch, at: string): string {
+  return zonedTime(at, (lastSendAt && timeZone) ?? undefined);
+}
+
 function ProgressCard({ batch }: { batch: Batch }): ReactNode {
   const { counts, total, progress, eta, nextSendAt } = batch;
   const done = SETTLED.reduce((sum, status) => sum + counts[status], 0);
-  const summary = `${count(done)} of ${count(total)} · ${percent(progress)}${nextSendAt ? ` · next at ${shortTime(nextSendAt)}` : ''}${eta ? ` · done by about ${shortTime(eta)}` : ''}`;
+  const summary = `${count(done)} of ${count(total)} · ${percent(progress)}${nextSendAt ? ` · next at ${timeIn(batch, nextSendAt)}` : ''}${eta ? ` · done by about ${timeIn(batch, eta)}` : ''}`;
   return (
-    <Card title="Progress" aside={<span className="muted numeric">{summary}</span>}>
+    <Card title="Progress" aside={<span className="muted">{summary}</span>}>
       <Progress batch={batch} />
       <div className="legend large">
         {STATUSES.filter((status) => counts[status] > 0).map((status) => (
@@ -124,15 +124,13 @@ function About({ batch }: { batch: Batch }): ReactNode {
             List: listId && <ListLink id={listId} />,
             Timing:
               lastSendAt &&
-              (sendBefore
-                ? `${BEFORE[sendBefore] ?? `${sendBefore} before`} each row’s time`
-                : 'At each row’s own time'),
-            [lastSendAt ? 'First' : 'Send at']: !startedAt && sendAt && fullTime(sendAt),
-            Last: lastSendAt && fullTime(lastSendAt),
+              (sendBefore ? `${leadTimeName(sendBefore)} each row’s time` : 'At each row’s own time'),
+            [lastSendAt ? 'First' : 'Send at']: !startedAt && sendAt && timeIn(batch, sendAt),
+            Last: lastSendAt && timeIn(batch, lastSendAt),
             Pace: rate && `${plural(rate, 'message')} a minute`,
-            Started: startedAt && fullTime(startedAt),
-            Finished: finishedAt && fullTime(finishedAt),
-            Expires: expiresAt && fullTime(expiresAt),
+            Started: startedAt && timeIn(batch, startedAt),
+            Finished: finishedAt && timeIn(batch, finishedAt),
+            Expires: expiresAt && timeIn(batch, expiresAt),
             'Retry of': retryOf && <Link to={`/campaigns/${retryOf}`}>An earlier campaign</Link>,
             'Run of': scheduleId && <Link to={`/schedules/${scheduleId}`}>A schedule</Link>,
           }}
@@ -155,6 +153,15 @@ function Rows({ batch }: { batch: Batch }): ReactNode {
     <>
       <div className="spread wrap">
         <Tabs label="Rows to show" choices={views} value={view} onChange={setView} />
+        {view !== 'messages' && Boolean(batch[view]) && (
+          <DownloadRejections
+            key={view}
+            total={batch[view] ?? 0}
+            source={batch.name ?? ''}
+            kind={view}
+            load={() => allLeftOut(batch.id, view)}
+          />
+        )}
         {view === 'messages' && (
           <div>
             <select
@@ -192,20 +199,31 @@ const NONE_LEFT_OUT = {
   skipped: 'No row was left out',
 };
 
-function LeftOut({ id, kind }: { id: string; kind: keyof typeof NONE_LEFT_OUT }): ReactNode {
+type LeftOutKind = keyof typeof NONE_LEFT_OUT;
+
+const queryFor = (kind: LeftOutKind): object => ({
+  duplicates: kind === 'duplicates',
+  skipped: kind === 'skipped',
+});
+
+async function allLeftOut(id: string, kind: LeftOutKind): Promise<Rejection[]> {
+  const rows: Rejection[] = [];
+  for await (const row of api.batches.listRejections(id, { ...queryFor(kind), limit: 1000 })) {
+    if (rows.push(row) === MAX_REJECTIONS) break;
+  }
+  return rows;
+}
+
+function LeftOut({ id, kind }: { id: string; kind: LeftOutKind }): ReactNode {
   const pages = usePages(['batches', id, 'rejections', kind], (page) =>
-    api.batches.listRejections(id, {
-      duplicates: kind === 'duplicates',
-      skipped: kind === 'skipped',
-      ...page,
-    }),
+    api.batches.listRejections(id, { ...queryFor(kind), ...page }),
   );
   const empty = <Empty icon="check" title={NONE_LEFT_OUT[kind]} />;
   return (
     <PagedTable
       label="Rows left out"
       pages={pages}
-      columns={REJECTION_COLUMNS}
+      columns={rejectionColumns(pages.query.data?.data)}
       keyOf={({ row }) => row}
       empty={empty}
     />

@@ -1,8 +1,9 @@
 import type { ReactNode } from 'react';
-import type { Schemas } from '../../api/client.js';
+import { TextgateError, type Schemas } from '../../api/client.js';
 import { ShareBar } from '../../charts/share-bar.js';
 import { percent } from '../../lib/format.js';
 import { toneOf } from '../../ui/badge.js';
+import type { Toast } from '../../ui/toasts.js';
 
 /** The API calls a campaign a batch. */
 export type Batch = Schemas['BatchDto'];
@@ -36,6 +37,26 @@ export const REASONS: Record<NonNullable<Batch['reason']>, string> = {
 
 export function campaignName({ name }: Pick<Batch, 'name'>): string {
   return name ?? 'Untitled';
+}
+
+/** Whether a send was refused because its dry run is out of date. */
+export function isStale(error: unknown): boolean {
+  return error instanceof TextgateError && error.code === 'changed_since_dry_run';
+}
+
+/** What to say of a campaign that has just been made. */
+export function launchNotice({ status, reason, counts, total }: Batch): Toast {
+  if (reason)
+    return {
+      tone: 'bad',
+      text: `The campaign ${status === 'failed' ? 'has failed' : `is ${status}`}. ${REASONS[reason]}`,
+    };
+  return {
+    text:
+      counts.scheduled > 0 && counts.scheduled + counts.suppressed === total
+        ? 'Campaign scheduled'
+        : 'Campaign started',
+  };
 }
 
 export function Progress({ batch: { counts, total, progress } }: { batch: Batch }): ReactNode {

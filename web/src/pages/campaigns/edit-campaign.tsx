@@ -1,10 +1,9 @@
 import type { ReactNode } from 'react';
 import { api } from '../../api/client.js';
-import { refresh } from '../../api/queries.js';
 import { isoTime, localInputTime, plural } from '../../lib/format.js';
-import { useFeedback } from '../../ui/feedback.js';
 import { TextField } from '../../ui/fields.js';
-import { FormDialog, useForm } from '../../ui/form.js';
+import { FormDialog } from '../../ui/form.js';
+import { useRecordForm } from '../../ui/record-form.js';
 import { RateField, SendAtField } from '../messages/send-options.js';
 import { TemplateText } from '../templates/template.js';
 import type { Batch } from './campaign.js';
@@ -22,42 +21,39 @@ function valuesOf(batch: Batch): Record<'name' | 'text' | 'rate' | 'sendAt' | 'e
   };
 }
 
+function withoutTime({ status, category }: Batch): string {
+  if (status === 'paused') return 'it leaves as soon as it is resumed.';
+  return category === 'marketing'
+    ? 'it waits only for quiet hours to end where each recipient is.'
+    : 'it no longer waits.';
+}
+
 export function EditCampaign({ batch, onClose }: { batch: Batch; onClose: () => void }): ReactNode {
   const { id, status, counts, columns, lastSendAt, sendBefore, mediaUrls } = batch;
   const isSending = status === 'running' && counts.scheduled === 0;
   const initial = valuesOf(batch);
-  const { toast } = useFeedback();
-  const form = useForm({
-    initial,
-    draft: {
-      // While it is sending the text is not shown, so a draft of it must not be saved.
-      key: `campaign/${id}/${isSending ? 'sending' : 'waiting'}`,
-      saved: () => api.batches.retrieve(id).then(valuesOf),
-    },
+  const form = useRecordForm({
+    noun: 'campaign',
+    record: batch,
+    // While it is sending the text is not shown, so a draft of it must not be saved.
+    draftId: `${id}/${isSending ? 'sending' : 'waiting'}`,
+    valuesOf: (record = batch) => valuesOf(record),
+    bodyOf: ({ name, text, rate, sendAt, expiresAt }) => ({
+      name: name || null,
+      text,
+      rate: Number(rate) || null,
+      sendAt: isoTime(sendAt) ?? null,
+      expiresAt: isoTime(expiresAt) ?? null,
+    }),
+    read: (_, options) => api.batches.retrieve(id, options),
+    update: (_, changes, options) => api.batches.update(id, changes, options),
     ask: ({ sendAt }) =>
       initial.sendAt && !sendAt
-        ? { title: 'Send it now?', body: 'Without a time, it no longer waits.', yes: 'Send now' }
+        ? { title: 'Send it now?', body: `Without a time, ${withoutTime(batch)}`, yes: 'Send now' }
         : undefined,
-    submit: async (values, before) => {
-      const { name, text, rate, sendAt, expiresAt } = values;
-      const all = {
-        name: name || null,
-        text,
-        rate: Number(rate) || null,
-        sendAt: isoTime(sendAt) ?? null,
-        expiresAt: isoTime(expiresAt) ?? null,
-      };
-      const changed = (Object.keys(all) as (keyof typeof all)[]).filter(
-        (field) => values[field] !== before[field],
-      );
-      if (changed.length > 0) {
-        const body = Object.fromEntries(changed.map((field) => [field, all[field]]));
-        await api.batches.update(id, body);
-        toast('Campaign changed');
-        await refresh('batches', 'messages');
-      }
-      onClose();
-    },
+    changes: ['batches', 'messages'],
+    done: 'Campaign changed',
+    onSaved: onClose,
   });
   const { bind } = form;
   return (

@@ -3,6 +3,7 @@ import { useState, type ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { isFileChange } from '../../api/chosen-file.js';
 import { api, TextgateError, type Schemas } from '../../api/client.js';
+import { explain } from '../../api/wording.js';
 import { useFilters } from '../../lib/filters.js';
 import { Button } from '../../ui/button.js';
 import { RestoredNotice } from '../../ui/draft-notices.js';
@@ -62,7 +63,12 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
       throw error;
     }
   };
-  const form = useForm({ initial, draft: { key: draftKey, outlivesSubmit: true }, submit: check });
+  const form = useForm({
+    initial,
+    draft: { key: draftKey, outlivesSubmit: true },
+    submit: check,
+    failed: 'The dry run did not work.',
+  });
   const list = useListFile(form);
   const { toast } = useFeedback();
   const askForFile = (): void => {
@@ -75,7 +81,7 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
     onError: (error) => {
       if (isFileChange(error)) return askForFile();
       setChecked(undefined);
-      toast(error.message, 'bad');
+      toast(explain(error), 'bad');
     },
   });
   const { bind, values } = form;
@@ -99,6 +105,8 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
         rechecking={recheck.isPending}
         onChoose={choose}
         onFileChanged={askForFile}
+        mediaUrls={checked.draft.source === 'copy' ? original?.mediaUrls : undefined}
+        onStale={() => recheck.mutate(checked.draft)}
         onLaunched={form.discard}
         onBack={() => setChecked(undefined)}
       />
@@ -132,7 +140,9 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
             />
             <TemplatePicker
               text={values.text}
-              onPick={({ text, category }) => form.set({ text, category: category ?? values.category })}
+              onPick={({ text, category }) =>
+                form.set({ text, ...(category && { category, reminderCategory: category }) })
+              }
             />
             <TemplateText variables={variables} {...bind('text')} />
           </Card>

@@ -1,15 +1,16 @@
 import { useMutation } from '@tanstack/react-query';
 import { useEffect, useEffectEvent, type ReactNode } from 'react';
 import type { Schemas } from '../../api/client.js';
+import { explain } from '../../api/wording.js';
 import { plural } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
 import { Tabs } from '../../ui/controls.js';
-import { Options, SelectField, TextField } from '../../ui/fields.js';
+import { Checkbox, Options, SelectField, TextField } from '../../ui/fields.js';
 import { FileField } from '../../ui/file-field.js';
 import type { Form } from '../../ui/form.js';
 import { Card } from '../../ui/page.js';
 import { ListOptions } from '../contacts/contact.js';
-import { inspectFile, type Draft, type Inspection } from './campaign-draft.js';
+import { hasRest, inspectFile, timeColumnsOf, type Draft, type Inspection } from './campaign-draft.js';
 import { campaignName, type Batch } from './campaign.js';
 
 const USUAL_ENCODINGS = [
@@ -35,40 +36,43 @@ export interface ListFile {
 
 export function useListFile(form: Form<Draft>): ListFile {
   const { data, error, isPending, mutate } = useMutation({ mutationFn: inspectFile });
-  const reread = (changes: Partial<Draft>): void => {
-    const fresh = {
-      ...changes,
-      phoneColumn: '',
-      countryColumn: '',
-      sendAtColumn: '',
-      timeZoneColumn: '',
-      skipRows: [],
-      allAtOnce: false,
-    };
-    form.set(fresh);
-    const draft = { ...form.values, ...fresh };
-    if (draft.file) mutate(draft, { onSuccess: ({ phoneColumn }) => form.set({ phoneColumn }) });
-  };
-  const reopen = (file = form.values.file): void => {
-    if (!file) return;
-    form.set({ file });
-    const draft = { ...form.values, file };
+  /** Reads the file, and keeps each chosen column that it still has. */
+  const read = (changes: Partial<Draft>): void => {
+    form.set(changes);
+    const draft = { ...form.values, ...changes };
     const keepColumns = ({ columns, phoneColumn }: Inspection): void => {
       const ifThere = (name: string): string => (columns.includes(name) ? name : '');
+      const hasTimes = timeColumnsOf(draft.sendAtColumn, columns).every(ifThere);
+      // With another source, the time column is not the file's. Without columns, a sheet is still to be chosen.
+      const judgesTimes = draft.source === 'file' && columns.length > 0;
       form.set({
         phoneColumn: ifThere(draft.phoneColumn) || phoneColumn,
         countryColumn: ifThere(draft.countryColumn),
-        // With another source, the time column is not the file's.
-        ...(draft.source === 'file' && { sendAtColumn: ifThere(draft.sendAtColumn) }),
+        ...(judgesTimes && draft.sendAtColumn && !hasTimes && { sendAtColumn: '' }),
+        ...(judgesTimes && draft.timeZoneColumn && { timeZoneColumn: ifThere(draft.timeZoneColumn) }),
       });
     };
-    mutate(draft, { onSuccess: keepColumns });
+    if (draft.file) mutate(draft, { onSuccess: keepColumns });
   };
+  const reread = (changes: Partial<Draft>): void =>
+    read({ ...changes, phoneColumn: '', countryColumn: '', skipRows: [], allAtOnce: false });
+  const reopen = (file = form.values.file): void => file && read({ file });
   // A draft comes back with its file, but without what was read from it.
   const reopenDraft = useEffectEvent(reopen);
   useEffect(() => reopenDraft(), []);
   const { file } = form.values;
-  return { inspection: file && data, error: file && error?.message, busy: isPending, reread, reopen };
+  return {
+    inspection: file && data,
+    error: file && error ? errorText(error) : undefined,
+    busy: isPending,
+    reread,
+    reopen,
+  };
+}
+
+function errorText(error: Error): string {
+  const text = explain(error);
+  return typeof text === 'string' ? text : error.message;
 }
 
 interface RecipientsCardProps {
@@ -92,7 +96,7 @@ export function RecipientsCard({
       label="Recipients from"
       choices={sources}
       value={values.source}
-      onChange={(source) => set({ source, sendAtColumn: '', allAtOnce: false })}
+      onChange={(source) => source === values.source || set({ source, sendAtColumn: '', allAtOnce: false })}
     />
   );
   return (
@@ -105,10 +109,20 @@ export function RecipientsCard({
         </SelectField>
       )}
       {values.source === 'copy' && original && (
-        <p>
-          The {plural(original.total, 'recipient')} of “{campaignName(original)}”, with their rows as they
-          were then.
-        </p>
+        <>
+          <p>
+            {values.onlyUnsent ? 'Those who were still waiting, of the' : 'The'}{' '}
+            {plural(original.total, 'recipient')} of “{campaignName(original)}”, with their rows as they were
+            then.
+          </p>
+          {hasRest(original) && (
+            <Checkbox
+              label="Text only the rest"
+              hint="It was canceled part of the way. Without this, those who got it are texted again."
+              {...bind('onlyUnsent')}
+            />
+          )}
+        </>
       )}
     </Card>
   );

@@ -1,18 +1,22 @@
 import type { ReactNode } from 'react';
+import { plural } from '../../lib/format.js';
 import { Options, SelectField, ZoneField } from '../../ui/fields.js';
 import type { Form } from '../../ui/form.js';
 import { CategoryField, SendAtField } from '../messages/send-options.js';
-import type { Draft } from './campaign-draft.js';
+import { leadTimeOf, timeColumnsOf, type Draft } from './campaign-draft.js';
 
-export const BEFORE: Record<string, string> = {
-  PT1H: '1 hour before',
-  PT2H: '2 hours before',
-  PT4H: '4 hours before',
-  P1D: '1 day before',
-  P2D: '2 days before',
-  P3D: '3 days before',
-  P1W: '1 week before',
-};
+const LEAD_TIMES = ['PT1H', 'PT2H', 'PT4H', 'P1D', 'P2D', 'P3D', 'P1W'];
+const UNITS = ['year', 'month', 'week', 'day', 'hour', 'minute', 'second'];
+
+/** An ISO 8601 duration, such as `P1DT2H`, as "1 day 2 hours before". */
+export function leadTimeName(duration: string): string {
+  const [, ...amounts] =
+    /^P(\d+Y)?(\d+M)?(\d+W)?(\d+D)?T?(\d+H)?(\d+M)?(\d+S)?$/i.exec(duration.trim()) ?? [];
+  const parts = UNITS.flatMap((unit, index) =>
+    amounts[index] ? plural(parseInt(amounts[index]), unit) : [],
+  );
+  return `${parts.join(' ')} before`;
+}
 
 interface TimingProps {
   form: Form<Draft>;
@@ -23,8 +27,8 @@ interface TimingProps {
 
 /** One time for all, or each row's own. */
 export function TimingFields({ form: { values, bind, set }, columns, likely = [] }: TimingProps): ReactNode {
-  const isPair = !columns.includes(values.sendAtColumn);
-  const [date = '', clock = ''] = isPair ? values.sendAtColumn.split(',') : [values.sendAtColumn];
+  const [date = '', clock = ''] = timeColumnsOf(values.sendAtColumn, columns);
+  const leadTime = leadTimeOf(values);
   const column = bind('sendAtColumn');
   const order = bind('dateOrder');
   return (
@@ -34,10 +38,7 @@ export function TimingFields({ form: { values, bind, set }, columns, likely = []
         {...column}
         value={date}
         hint={!date && likely[0] && `“${likely[0]}” looks like each person’s own time.`}
-        // A reminder is no marketing, and must not wait out quiet hours.
-        onChange={(name) =>
-          set({ sendAtColumn: name, category: name && !date ? 'transactional' : values.category })
-        }
+        error={column.error?.replace(/Set sendAtColumn .*/, 'Choose one under “Time of day”.')}
       >
         <option value="">All at one time</option>
         {columns.map((name, index) => (
@@ -62,13 +63,14 @@ export function TimingFields({ form: { values, bind, set }, columns, likely = []
         <>
           <SelectField
             label="Send"
-            hint={values.sendBefore && 'Never after that time.'}
+            hint={leadTime && 'Never after that time.'}
             {...bind('sendBefore')}
+            value={leadTime}
           >
             <option value="">At that time</option>
-            {Object.entries(BEFORE).map(([duration, name]) => (
+            {[...new Set([...LEAD_TIMES, leadTime])].filter(Boolean).map((duration) => (
               <option key={duration} value={duration}>
-                {name}
+                {leadTimeName(duration)}
               </option>
             ))}
           </SelectField>
@@ -81,7 +83,7 @@ export function TimingFields({ form: { values, bind, set }, columns, likely = []
           </SelectField>
         </>
       )}
-      <CategoryField {...bind('category')} />
+      <CategoryField {...bind(date ? 'reminderCategory' : 'category')} />
     </div>
   );
 }

@@ -15,9 +15,6 @@ interface WarningsProps {
   onEdit: () => void;
 }
 
-/** The API's last sentence, for which there is a button here. */
-const REMEDY_ADVICE = / (?:To|If) [^.]*, set (?:skipRows|allowDuplicates|sendAtColumn|timeZoneColumn)\b.*$/;
-
 function remediesOf({ remedy = {} }: Schemas['Warning'], draft: Draft): Choices {
   const { skipRows, allowDuplicates, sendAtColumn, timeZoneColumn } = remedy;
   if (skipRows) return [['Leave these rows out', { skipRows: [...draft.skipRows, ...skipRows] }]];
@@ -42,10 +39,7 @@ function choicesFor(code: string, { sheet, sheets, encoding, timeColumns }: DryR
       );
     case 'unused_send_time':
       return [
-        ...timeColumns.map((name): Choices[number] => [
-          `Send by “${name}”`,
-          { sendAtColumn: name, category: 'transactional' },
-        ]),
+        ...timeColumns.map((name): Choices[number] => [`Send by “${name}”`, { sendAtColumn: name }]),
         ['Send all at once', { allAtOnce: true }],
       ];
     case 'guessed_encoding':
@@ -75,10 +69,7 @@ const EDITS: Record<string, string> = {
 
 export function Warnings({ draft, report, busy, onChoose, onEdit }: WarningsProps): ReactNode {
   return report.warnings.map((warning) => (
-    <WarningNotice
-      key={warning.message}
-      warning={{ ...warning, message: warning.message.replace(REMEDY_ADVICE, '') }}
-    >
+    <WarningNotice key={warning.message} warning={warning} isOfList={draft.source === 'list'}>
       {[...remediesOf(warning, draft), ...choicesFor(warning.code, report)].map(([label, changes]) => (
         <Button key={label} disabled={busy} onClick={() => onChoose(changes)}>
           {label}

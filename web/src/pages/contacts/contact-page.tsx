@@ -3,6 +3,7 @@ import { useState, type ReactNode } from 'react';
 import { Link, useNavigate, useParams } from 'react-router';
 import { api } from '../../api/client.js';
 import { useFilters } from '../../lib/filters.js';
+import { useLeave } from '../../lib/leave.js';
 import { useSession } from '../../session/session.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
@@ -13,7 +14,7 @@ import { AppLink } from '../apps/app.js';
 import { MessageTable } from '../messages/message-table.js';
 import { ConsentHistory } from '../opt-outs/opt-out-dialogs.js';
 import { ContactForm } from './contact-form.js';
-import { findContact, ListLink, type Contact } from './contact.js';
+import { contactPath, findContact, ListLink, type Contact } from './contact.js';
 
 /** For any number: one that is no contact yet still has its threads and its consent. */
 export function ContactPage(): ReactNode {
@@ -23,6 +24,12 @@ export function ContactPage(): ReactNode {
   const [editing, setEditing] = useState(false);
   const query = useQuery({ queryKey: ['contacts', phone, appId], queryFn: () => findContact(phone, appId) });
   const contact = query.data;
+  const navigate = useNavigate();
+  const close = (saved?: Contact): void => {
+    setEditing(false);
+    if (saved && saved.phone !== phone)
+      void navigate(contactPath(saved.phone, saved.appId), { replace: true });
+  };
   const actions = (
     <>
       <Button needs="send" disabled={contact === undefined} onClick={() => setEditing(true)}>
@@ -58,7 +65,7 @@ export function ContactPage(): ReactNode {
       <Card title="Messages" flush>
         <MessageTable filters={{ phone }} empty={<Empty icon="message" title="No messages yet" />} />
       </Card>
-      {editing && <ContactForm contact={contact ?? { phone, appId }} onClose={() => setEditing(false)} />}
+      {editing && <ContactForm contact={contact ?? { phone, appId }} onClose={close} />}
     </Page>
   );
 }
@@ -119,8 +126,9 @@ function Threads({ phone }: { phone: string }): ReactNode {
 }
 
 function Removal({ phone, contact }: { phone: string; contact: Contact | null | undefined }): ReactNode {
-  const navigate = useNavigate();
-  const leave = async (): Promise<void> => navigate('/contacts');
+  const go = useLeave();
+  const leave = (): Promise<void> => go('/contacts');
+  const who = contact?.name ?? phone;
   return (
     <>
       {contact && (
@@ -128,12 +136,14 @@ function Removal({ phone, contact }: { phone: string; contact: Contact | null | 
           needs="send"
           ask={{
             title: 'Remove this contact?',
-            body: 'It leaves its lists. Its messages stay, and those that are scheduled still go.',
+            body: 'It leaves its lists, and gets none of the texts that wait in their campaigns. Its other messages stay, and those that are scheduled still go.',
             yes: 'Remove it',
             danger: true,
           }}
           run={() => api.contacts.remove(contact.phone, { appId: contact.appId ?? undefined }).then(leave)}
+          id={`remove/${contact.id}`}
           done="Contact removed"
+          failed={`${who} was not removed.`}
           changes={['contacts']}
         >
           Remove
@@ -148,7 +158,9 @@ function Removal({ phone, contact }: { phone: string; contact: Contact | null | 
           danger: true,
         }}
         run={() => api.contacts.erase(phone).then(leave)}
+        id={`erase/${phone}`}
         done="Erased"
+        failed={`${who} was not erased.`}
         changes={['contacts', 'messages', 'conversations']}
       >
         Erase

@@ -1,7 +1,7 @@
-import { useQuery } from '@tanstack/react-query';
+import { useQuery, type UseQueryOptions } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, TextgateError, type Schemas } from '../../api/client.js';
+import { api, type Schemas } from '../../api/client.js';
 import { count } from '../../lib/format.js';
 import { useCan } from '../../session/session.js';
 
@@ -21,17 +21,6 @@ export async function findContact(phone: string, appId: string | null): Promise<
   const { data } = await api.contacts.list(query);
   const [found, rival] = data.filter((contact) => contact.appId === appId);
   return rival ? null : (found ?? null);
-}
-
-/** The same, for a number in any form that the server reads. */
-export async function storedContact(phone: string, appId: string | null): Promise<Contact | null> {
-  try {
-    const contact = await api.contacts.retrieve(phone, { appId: appId ?? undefined });
-    return contact.appId === appId ? contact : null;
-  } catch (error) {
-    if (error instanceof TextgateError && error.status === 404) return null;
-    throw error;
-  }
 }
 
 export function useLists(): List[] {
@@ -64,12 +53,13 @@ export function variablesOf({ name, attributes }: Contact): [string, string][] {
   ];
 }
 
+/** The query for the newest contacts, of a list or of all. */
+export function sampleOf(listId: string | undefined): UseQueryOptions<Schemas['ContactPage']> {
+  return { queryKey: ['contacts', 'sample', listId], queryFn: () => api.contacts.list({ listId }) };
+}
+
 /** The variables of the newest contacts, each with an example: of a list, of all, or for '' of none. */
 export function useListVariables(listId: string | undefined): Map<string, string> {
-  const { data } = useQuery({
-    queryKey: ['contacts', 'sample', listId],
-    queryFn: () => api.contacts.list({ listId }),
-    enabled: listId !== '',
-  });
+  const { data } = useQuery({ ...sampleOf(listId), enabled: listId !== '' });
   return new Map(data?.data.flatMap(variablesOf).filter(([, value]) => value));
 }

@@ -1,12 +1,15 @@
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { whileUnchanged } from '../../api/chosen-file.js';
 import { api, type Schemas } from '../../api/client.js';
+import { once } from '../../api/idempotency.js';
 import { refresh } from '../../api/queries.js';
 import { count, plural } from '../../lib/format.js';
 import { SelectField, TextField } from '../../ui/fields.js';
-import { BLANK_IMPORT, ImportFields, ImportResult } from '../../ui/file-import.js';
+import { BLANK_IMPORT, ImportFields } from '../../ui/file-import.js';
 import { FormDialog, useForm } from '../../ui/form.js';
 import { CheckNotices, useImportCheck } from '../../ui/import-check.js';
+import { stemOf, useImportResult } from '../../ui/import-result.js';
+import { MAX_REJECTIONS } from '../../ui/rejections.js';
 import { ListOptions } from './contact.js';
 
 interface ImportProps {
@@ -16,21 +19,37 @@ interface ImportProps {
   onClose: (listId?: string) => void;
 }
 
+type Result = Schemas['ListImportResultDto'];
+
+function detailsOf({ updated, rejected, skipped, optedOut, nameColumns }: Result): string {
+  return [
+    `${count(updated)} updated, ${count(rejected)} rejected${skipped > 0 ? `, ${count(skipped)} left out` : ''}.`,
+    optedOut > 0 ? `${plural(optedOut, 'has', 'have')} opted out, and will not be texted.` : [],
+    nameColumns.length > 0 ? `Names are from ${nameColumns.join(' and ')}.` : 'No column of names was found.',
+  ]
+    .flat()
+    .join(' ');
+}
+
 export function ImportContacts({ listId: given, onClose }: ImportProps): ReactNode {
-  const [done, setDone] = useState<{ listId: string; result: Schemas['ListImportResultDto'] }>();
+  const [resultDialog, showResult] = useImportResult();
   const check = useImportCheck();
   const form = useForm({
     initial: { ...BLANK_IMPORT, nameColumn: '', listId: given ?? '', name: '' },
+    failed: 'The contacts were not imported.',
     submit: async (values) => {
-      const { file, listId: chosen, name, ...fields } = values;
-      const body = { name: name || (file?.name.replace(/\.\w+$/, '') ?? '') };
-      const listId = chosen || (await api.lists.create(body)).id;
-      const upload = (dryRun: boolean): Promise<Schemas['ListImportResultDto']> =>
-        whileUnchanged(file, () => api.lists.import(listId, { ...fields, dryRun, file: file as File }));
-      let result: Schemas['ListImportResultDto'] | undefined;
+      const { listId: chosen, name, ...fields } = values;
+      const file = values.file as File;
+      const body = { name: name || stemOf(file) };
+      const listId = chosen || (await once(['list', body], (keyed) => api.lists.create(body, keyed))).id;
+      const upload = (more: object): Promise<Result> =>
+        whileUnchanged(file, () => api.lists.import(listId, { ...fields, ...more, file }));
+      let result: Result | undefined;
       try {
-        if (await check.passes(values, () => upload(true))) result = await upload(false);
-        if (result) setDone({ listId, result });
+        if (!(await check.passes(values, () => upload({ dryRun: true })))) return;
+        result = await upload({ maxRejections: MAX_REJECTIONS });
+        const title = `${plural(result.added, 'contact')} added.`;
+        showResult({ file, title, details: detailsOf(result), result, onClose: () => onClose(listId) });
       } finally {
         // Or each try would leave an empty list behind.
         if (!chosen && !result) await api.lists.del(listId).catch(() => {});
@@ -39,22 +58,7 @@ export function ImportContacts({ listId: given, onClose }: ImportProps): ReactNo
     },
   });
 
-  if (done) {
-    const { added, updated, rejected, skipped, optedOut, nameColumns } = done.result;
-    return (
-      <ImportResult
-        title={`${plural(added, 'contact')} added.`}
-        result={done.result}
-        onClose={() => onClose(done.listId)}
-      >
-        {count(updated)} updated, {count(rejected)} rejected{skipped > 0 && `, ${count(skipped)} left out`}.{' '}
-        {optedOut > 0 && `${plural(optedOut, 'has', 'have')} opted out, and will not be texted. `}
-        {nameColumns.length > 0
-          ? `Names are from ${nameColumns.join(' and ')}.`
-          : 'No column of names was found.'}
-      </ImportResult>
-    );
-  }
+  if (resultDialog) return resultDialog;
   const warnings = check.warningsFor(form.values);
   return (
     <FormDialog

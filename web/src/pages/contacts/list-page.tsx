@@ -3,7 +3,8 @@ import { useState, type ReactNode } from 'react';
 import { useNavigate, useParams } from 'react-router';
 import { api } from '../../api/client.js';
 import { plural } from '../../lib/format.js';
-import { Action } from '../../ui/action.js';
+import { useLeave } from '../../lib/leave.js';
+import { Action, useAct } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
 import { DownloadLink } from '../../ui/download-link.js';
 import { Page } from '../../ui/page.js';
@@ -21,17 +22,6 @@ export function ListPage(): ReactNode {
     queryFn: () => api.lists.retrieve(id),
   });
   const list = query.data;
-  const takeOut = ({ phone }: Contact): ReactNode => (
-    <Action
-      small
-      needs="send"
-      run={() => api.lists.removeContact(id, phone)}
-      done="Taken out of the list"
-      changes={['contacts']}
-    >
-      Take out
-    </Action>
-  );
   return (
     <Page
       title={list?.name ?? 'List'}
@@ -40,10 +30,10 @@ export function ListPage(): ReactNode {
       actions={list && <Actions list={list} />}
     >
       <Loaded query={query}>
-        {() => (
+        {(loaded) => (
           <ContactTable
             listId={id}
-            actions={takeOut}
+            actions={(contact) => <TakeOut list={loaded} contact={contact} />}
             empty={<Empty icon="person" title="Nobody is in this list yet" />}
           />
         )}
@@ -52,11 +42,39 @@ export function ListPage(): ReactNode {
   );
 }
 
+/** A campaign looks at its list only when a text falls due, so Undo loses none that still waits. */
+function TakeOut({ list, contact: { phone, name } }: { list: List; contact: Contact }): ReactNode {
+  const act = useAct();
+  const [id, who] = [`member/${list.id}/${phone}`, name ?? phone];
+  const undo = (): void =>
+    void act({
+      id: `${id}/undo`,
+      run: () => api.lists.addContact(list.id, phone),
+      done: `${who} is back in “${list.name}”`,
+      failed: `${who} was not put back into “${list.name}”.`,
+      changes: ['contacts'],
+    });
+  return (
+    <Action
+      small
+      needs="send"
+      id={id}
+      run={() => api.lists.removeContact(list.id, phone)}
+      done={() => ({ text: `${who} was taken out of “${list.name}”`, action: { label: 'Undo', run: undo } })}
+      failed={`${who} was not taken out.`}
+      changes={['contacts']}
+    >
+      Take out
+    </Action>
+  );
+}
+
 function Actions({ list }: { list: List }): ReactNode {
   const [dialog, setDialog] = useState<'rename' | 'import' | 'add'>();
   const navigate = useNavigate();
   const close = (): void => setDialog(undefined);
-  const { id, appId } = list;
+  const leave = useLeave();
+  const { id, appId, name } = list;
   return (
     <>
       <Button needs="send" icon="plus" onClick={() => setDialog('add')}>
@@ -71,9 +89,16 @@ function Actions({ list }: { list: List }): ReactNode {
       </Button>
       <Action
         needs="send"
-        ask={{ title: 'Delete this list?', body: 'Its contacts stay.', yes: 'Delete it', danger: true }}
-        run={() => api.lists.del(id).then(() => navigate('/lists'))}
+        ask={{
+          title: 'Delete this list?',
+          body: 'Its contacts stay. Texts that still wait in campaigns to this list will not be sent.',
+          yes: 'Delete it',
+          danger: true,
+        }}
+        id={`delete/${id}`}
+        run={() => api.lists.del(id).then(() => leave('/lists'))}
         done="List deleted"
+        failed={`“${name}” was not deleted.`}
         changes={[]}
       >
         Delete

@@ -2,13 +2,13 @@ import { useState, type ReactNode } from 'react';
 import { Link, useNavigate } from 'react-router';
 import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
-import { refresh } from '../../api/queries.js';
 import { count } from '../../lib/format.js';
 import { Button } from '../../ui/button.js';
 import { Time } from '../../ui/controls.js';
 import { TextField } from '../../ui/fields.js';
-import { FormDialog, useForm } from '../../ui/form.js';
+import { FormDialog } from '../../ui/form.js';
 import { Card, Page } from '../../ui/page.js';
+import { useRecordForm } from '../../ui/record-form.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
 import type { List } from './contact.js';
@@ -63,13 +63,16 @@ export function ListsPage(): ReactNode {
 }
 
 export function ListForm({ list, onClose }: { list?: List; onClose: (id?: string) => void }): ReactNode {
-  const form = useForm({
-    initial: { name: list?.name ?? '' },
-    submit: async (body) => {
-      const saved = await (list ? api.lists.update(list.id, body) : api.lists.create(body));
-      await refresh('contacts');
-      onClose(saved.id);
-    },
+  const form = useRecordForm({
+    noun: 'list',
+    record: list,
+    valuesOf: (record) => ({ name: record?.name ?? '' }),
+    bodyOf: (values) => values,
+    read: ({ id }, options) => api.lists.retrieve(id, options),
+    update: ({ id }, { name = '' }, options) => api.lists.update(id, { name }, options),
+    create: api.lists.create,
+    changes: ['contacts'],
+    onSaved: ({ id }) => onClose(id),
   });
   return (
     <FormDialog

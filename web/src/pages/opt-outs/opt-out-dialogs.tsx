@@ -1,15 +1,18 @@
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { whileUnchanged } from '../../api/chosen-file.js';
 import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { refresh } from '../../api/queries.js';
 import { count, fullTime, plural } from '../../lib/format.js';
+import { useIsOpen } from '../../lib/open.js';
 import { Dialog } from '../../ui/dialog.js';
 import { useFeedback } from '../../ui/feedback.js';
 import { TextField } from '../../ui/fields.js';
-import { BLANK_IMPORT, ImportFields, ImportResult } from '../../ui/file-import.js';
+import { BLANK_IMPORT, ImportFields } from '../../ui/file-import.js';
 import { FormDialog, useForm } from '../../ui/form.js';
 import { CheckNotices, useImportCheck } from '../../ui/import-check.js';
+import { useImportResult } from '../../ui/import-result.js';
+import { MAX_REJECTIONS } from '../../ui/rejections.js';
 import { Loaded } from '../../ui/states.js';
 import { Pager } from '../../ui/table.js';
 
@@ -22,13 +25,20 @@ export const SOURCES: Record<Schemas['OptOutDto']['source'], string> = {
 
 export function AddOptOut({ onClose }: { onClose: () => void }): ReactNode {
   const { toast } = useFeedback();
+  const isOpen = useIsOpen();
   const form = useForm({
     initial: { phone: '', note: '' },
+    failed: 'The number was not opted out.',
     submit: async ({ phone, note }) => {
-      const added = await api.optOuts.create({ phone, note: note || undefined });
-      toast(`${added.phone} has opted out`);
-      onClose();
-      await refresh('opt-outs');
+      let isNew = false;
+      const added = await api.optOuts.create(
+        { phone, note: note || undefined },
+        { onResponse: ({ status }) => (isNew = status === 201) },
+      );
+      const kept = note && '. Your note is in its history';
+      toast(isNew ? `${added.phone} has opted out` : `${added.phone} had opted out already${kept}`);
+      if (isOpen()) onClose();
+      await refresh('opt-outs', 'contacts');
     },
   });
   return (
@@ -45,7 +55,7 @@ export function AddOptOut({ onClose }: { onClose: () => void }): ReactNode {
 }
 
 export function ImportOptOuts({ onClose }: { onClose: () => void }): ReactNode {
-  const [result, setResult] = useState<Schemas['OptOutImportResultDto']>();
+  const [resultDialog, showResult] = useImportResult();
   const check = useImportCheck();
   const form = useForm({
     initial: BLANK_IMPORT,
@@ -55,23 +65,20 @@ export function ImportOptOuts({ onClose }: { onClose: () => void }): ReactNode {
       yes: 'Opt them out',
       danger: true,
     }),
+    failed: 'The opt-outs were not imported.',
     submit: async (values) => {
-      const { file } = values;
-      const upload = (dryRun: boolean): Promise<Schemas['OptOutImportResultDto']> =>
-        whileUnchanged(file, () => api.optOuts.import({ ...values, dryRun, file: file as File }));
-      if (!(await check.passes(values, () => upload(true)))) return;
-      setResult(await upload(false));
-      await refresh('opt-outs');
+      const file = values.file as File;
+      const upload = (more: object): Promise<Schemas['OptOutImportResultDto']> =>
+        whileUnchanged(file, () => api.optOuts.import({ ...values, ...more, file }));
+      if (!(await check.passes(values, () => upload({ dryRun: true })))) return;
+      const result = await upload({ maxRejections: MAX_REJECTIONS });
+      const { added, alreadyListed, rejected, skipped } = result;
+      const details = `${count(alreadyListed)} listed already, ${count(rejected)} rejected${skipped > 0 ? `, ${count(skipped)} left out` : ''}.`;
+      showResult({ file, title: `${plural(added, 'number')} added.`, details, result, onClose });
+      await refresh('opt-outs', 'contacts');
     },
   });
-  if (result) {
-    return (
-      <ImportResult title={`${plural(result.added, 'number')} added.`} result={result} onClose={onClose}>
-        {count(result.alreadyListed)} listed already, {count(result.rejected)} rejected
-        {result.skipped > 0 && `, ${count(result.skipped)} left out`}.
-      </ImportResult>
-    );
-  }
+  if (resultDialog) return resultDialog;
   const warnings = check.warningsFor(form.values);
   return (
     <FormDialog

@@ -1,12 +1,11 @@
 import { useState, type ReactNode } from 'react';
-import { API_PATH } from '../../api/base.js';
 import { api, type Schemas } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { useFilters } from '../../lib/filters.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
 import { Search, Time } from '../../ui/controls.js';
-import { Icon } from '../../ui/icon.js';
+import { DownloadLink } from '../../ui/download-link.js';
 import { Card, Page } from '../../ui/page.js';
 import { Empty } from '../../ui/states.js';
 import { PagedTable, type Column } from '../../ui/table.js';
@@ -45,11 +44,8 @@ export function OptOutsPage(): ReactNode {
   );
   const actions = (
     <>
-      <a className="button" href={`${API_PATH}/opt-outs/export`} download>
-        <Icon name="download" />
-        Export
-      </a>
-      <Button icon="upload" needs="send" onClick={() => setDialog(<ImportOptOuts onClose={close} />)}>
+      <DownloadLink path="/opt-outs/export" />
+      <Button icon="upload" needs="admin" onClick={() => setDialog(<ImportOptOuts onClose={close} />)}>
         Import
       </Button>
       <Button
@@ -92,9 +88,11 @@ function OptBackIn({ phone }: { phone: string }): ReactNode {
       small
       needs="admin"
       ask={{ title: `Opt ${phone} back in?`, body, yes: 'Opt back in', danger: true }}
+      id={`opt-in/${phone}`}
       run={() => api.optOuts.del(phone)}
+      failed={`${phone} was not opted back in.`}
       done={`${phone} can be texted again`}
-      changes={['opt-outs']}
+      changes={['opt-outs', 'contacts']}
     >
       Remove
     </Action>

@@ -1,17 +1,17 @@
 import { useState, type ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { api, type Schemas } from '../../api/client.js';
-import { once } from '../../api/idempotency.js';
-import { refresh } from '../../api/queries.js';
 import { isoTime, LOCAL_ZONE, localInputTime, plural } from '../../lib/format.js';
 import { Button } from '../../ui/button.js';
 import { MoreOptions, SelectField, TextField, ZoneField } from '../../ui/fields.js';
-import { FormDialog, useForm, type Form } from '../../ui/form.js';
+import { FormDialog, type Form } from '../../ui/form.js';
+import { useRecordForm } from '../../ui/record-form.js';
 import { ListOptions, useLists, useListVariables } from '../contacts/contact.js';
 import { ImportContacts } from '../contacts/import-contacts.js';
 import { CategoryField, CostNote, SenderField, type Category } from '../messages/send-options.js';
 import { TemplatePicker, TemplateText } from '../templates/template.js';
 import { describeCron, fromCron, toCron, WEEKDAYS, type Recurrence } from './recurrence.js';
+import { RunCheck } from './run-check.js';
 
 type Schedule = Schemas['ScheduleDetailDto'];
 
@@ -39,7 +39,7 @@ function valuesOf(schedule: Schedule | undefined): Values {
   };
 }
 
-function requestOf(values: Values, before: Values): Schemas['ScheduleCreateDto'] {
+function bodyOf(values: Values): Schemas['ScheduleCreateDto'] {
   const { name, listId, text, timeZone, category, from, endAt } = values;
   return {
     name: name || null,
@@ -48,8 +48,8 @@ function requestOf(values: Values, before: Values): Schemas['ScheduleCreateDto']
     category,
     cron: toCron(values),
     from: from || null,
-    listId: listId === before.listId ? undefined : listId,
-    endAt: endAt === before.endAt ? undefined : (isoTime(endAt) ?? null),
+    listId: listId || undefined,
+    endAt: isoTime(endAt) ?? null,
   };
 }
 
@@ -58,12 +58,14 @@ export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClo
   const lists = useLists();
   const [importing, setImporting] = useState(false);
   const own = schedule && !schedule.listId && (schedule.to ?? plural(schedule.recipientCount, 'recipient'));
-  const form = useForm({
-    initial: valuesOf(schedule),
-    draft: {
-      key: `schedule/${schedule?.id ?? 'new'}`,
-      saved: schedule && (() => api.schedules.retrieve(schedule.id).then(valuesOf)),
-    },
+  const form = useRecordForm({
+    noun: 'schedule',
+    record: schedule,
+    valuesOf,
+    bodyOf,
+    read: ({ id }, options) => api.schedules.retrieve(id, options),
+    update: ({ id }, changes, options) => api.schedules.update(id, changes, options),
+    create: api.schedules.create,
     ask: (values) => ({
       title: schedule ? 'Save these changes?' : 'Start this schedule?',
       yes: schedule ? 'Save' : 'Start',
@@ -76,21 +78,16 @@ export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClo
               : own}
             .
           </p>
+          {values.category === 'marketing' && (
+            <p>This is marketing, so a run waits out quiet hours where each recipient is.</p>
+          )}
+          {values.listId && <RunCheck {...schedule} {...values} />}
           <CostNote />
         </>
       ),
     }),
-    submit: async (values, before) => {
-      const body = requestOf(values, before);
-      if (schedule) {
-        await api.schedules.update(schedule.id, body);
-        await refresh('schedules');
-        onClose();
-      } else {
-        const { id } = await once(['schedule', body], (keyed) => api.schedules.create(body, keyed));
-        await navigate(`/schedules/${id}`);
-      }
-    },
+    changes: ['schedules'],
+    onSaved: ({ id }) => (schedule ? onClose() : void navigate(`/schedules/${id}`)),
   });
   const { values, bind } = form;
   const variables = useListVariables(values.listId);

@@ -1,8 +1,12 @@
 import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
-import { useNavigate, useParams } from 'react-router';
+import { useParams } from 'react-router';
+import { onlyAsShown } from '../../api/as-shown.js';
 import { api, type Schemas } from '../../api/client.js';
-import { fullTime, humanize, plural, shortTime } from '../../lib/format.js';
+import { aboutRows } from '../../api/row-wording.js';
+import { humanize, plural, shortTime } from '../../lib/format.js';
+import { useLeave } from '../../lib/leave.js';
+import { useCan } from '../../session/session.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
 import { Bubble } from '../../ui/message-text.js';
@@ -10,13 +14,23 @@ import { Card, Facts, Page } from '../../ui/page.js';
 import { Empty, Loaded, Notice } from '../../ui/states.js';
 import { campaignName } from '../campaigns/campaign.js';
 import { CampaignTable } from '../campaigns/campaigns-page.js';
+import { zonedTime } from '../campaigns/departure.js';
 import { ListLink } from '../contacts/contact.js';
 import { CostNote } from '../messages/send-options.js';
 import { describeCron } from './recurrence.js';
+import { RunCheck } from './run-check.js';
 import { ScheduleForm } from './schedule-form.js';
 import { ScheduleStatus } from './schedules-page.js';
 
 type Schedule = Schemas['ScheduleDetailDto'];
+
+/** A longer list takes too long to read on every visit. The questions before saving and resuming read any. */
+const MAX_CHECKED_ON_PAGE = 10_000;
+
+function audienceOf({ to, listId, recipientCount }: Schedule): string {
+  if (listId) return `Whoever is in the list then, now ${plural(recipientCount, 'contact')}`;
+  return to ?? plural(recipientCount, 'recipient');
+}
 
 export function SchedulePage(): ReactNode {
   const { id = '' } = useParams();
@@ -39,27 +53,32 @@ export function SchedulePage(): ReactNode {
 }
 
 function Details({ schedule }: { schedule: Schedule }): ReactNode {
-  const { id, to, recipientCount, nextRuns, timeZone, lastSkippedAt, lastSkipReason, lastRunAt, endAt } =
+  const { id, recipientCount, nextRuns, timeZone, lastSkippedAt, lastSkipReason, lastRunAt, endAt } =
     schedule;
+  const { listId } = schedule;
+  const canCheck = useCan('send') && recipientCount <= MAX_CHECKED_ON_PAGE;
   const runTime = (at: string): string =>
     new Date(at).toLocaleString(undefined, { dateStyle: 'full', timeStyle: 'short', timeZone });
   return (
     <>
       {lastSkippedAt && lastSkippedAt > (lastRunAt ?? '') && (
         <Notice tone="warn" title={`Runs were skipped from ${shortTime(lastSkippedAt)}.`}>
-          {lastSkipReason}
+          {aboutRows(lastSkipReason?.replace(/^text /, 'The text ') ?? '')}
         </Notice>
+      )}
+      {canCheck && listId && nextRuns.length > 0 && (
+        <RunCheck key={recipientCount} {...schedule} listId={listId} />
       )}
       <div className="halves">
         <Card title="Message">
           <Bubble text={schedule.text} mediaUrls={schedule.mediaUrls} />
           <Facts
             facts={{
-              To: to ?? plural(recipientCount, 'recipient'),
+              To: audienceOf(schedule),
               List: schedule.listId && <ListLink id={schedule.listId} />,
               From: schedule.from,
               Category: humanize(schedule.category),
-              'No run after': endAt && fullTime(endAt),
+              'No run after': endAt && zonedTime(endAt),
             }}
           />
         </Card>
@@ -85,24 +104,60 @@ function Details({ schedule }: { schedule: Schedule }): ReactNode {
   );
 }
 
+function ResumeNote({ schedule }: { schedule: Schedule }): ReactNode {
+  const { cron, timeZone, text, mediaUrls, listId } = schedule;
+  return (
+    <>
+      <Facts facts={{ When: `${describeCron(cron)} (${timeZone})`, To: audienceOf(schedule) }} />
+      <Bubble text={text} mediaUrls={mediaUrls} />
+      {listId && <RunCheck {...schedule} listId={listId} />}
+      <CostNote />
+    </>
+  );
+}
+
 function Actions({ schedule }: { schedule: Schedule }): ReactNode {
   const [editing, setEditing] = useState(false);
-  const navigate = useNavigate();
+  const leave = useLeave();
   const { id, paused } = schedule;
+  const name = `“${campaignName(schedule)}”`;
+  const resume = async (): Promise<Schedule> =>
+    api.schedules.update(
+      id,
+      { paused: false },
+      await onlyAsShown(schedule, ['text', 'listId', 'to', 'cron', 'timeZone'], (options) =>
+        api.schedules.retrieve(id, options),
+      ),
+    );
   return (
     <>
       <Button needs="send" onClick={() => setEditing(true)}>
         Edit
       </Button>
-      <Action
-        needs="send"
-        icon={paused ? 'play' : 'pause'}
-        ask={paused ? { title: 'Resume this schedule?', body: <CostNote />, yes: 'Resume' } : undefined}
-        run={() => api.schedules.update(id, { paused: !paused })}
-        changes={['schedules']}
-      >
-        {paused ? 'Resume' : 'Pause'}
-      </Action>
+      {paused ? (
+        <Action
+          needs="send"
+          icon="play"
+          id={`resume/${id}`}
+          ask={{ title: 'Resume this schedule?', body: <ResumeNote schedule={schedule} />, yes: 'Resume' }}
+          run={resume}
+          failed={`${name} was not resumed.`}
+          changes={['schedules']}
+        >
+          Resume
+        </Action>
+      ) : (
+        <Action
+          needs="send"
+          icon="pause"
+          id={`pause/${id}`}
+          run={() => api.schedules.update(id, { paused: true })}
+          failed={`${name} was not paused.`}
+          changes={['schedules']}
+        >
+          Pause
+        </Action>
+      )}
       <Action
         needs="send"
         ask={{
@@ -111,7 +166,9 @@ function Actions({ schedule }: { schedule: Schedule }): ReactNode {
           yes: 'Delete it',
           danger: true,
         }}
-        run={() => api.schedules.del(id).then(() => navigate('/schedules'))}
+        id={`delete/${id}`}
+        run={() => api.schedules.del(id).then(() => leave('/schedules'))}
+        failed={`${name} was not deleted.`}
         done="Schedule deleted"
         changes={[]}
       >
