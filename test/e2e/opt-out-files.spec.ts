@@ -31,8 +31,8 @@ it('takes the good rows, and says what became of the others', async () => {
     rejected: 2,
     skipped: 0,
     rejections: [
-      { row: 3, value: '4.47701E+11', reason: expect.stringMatching(/spreadsheet/) },
-      { row: 6, value: '', reason: expect.stringMatching(/empty/) },
+      { row: 3, name: 'Sam', value: '4.47701E+11', reason: expect.stringMatching(/spreadsheet/) },
+      { row: 6, name: 'Bo', value: '', reason: expect.stringMatching(/empty/) },
     ],
   });
   expect(await app.all('/opt-outs/+12025550145/history')).toMatchObject([
