@@ -143,6 +143,7 @@ function addBatch(batch: Command): void {
     .option('--template <name>', "a stored template's name or id, instead of --text")
     .option('--list <name>', "a stored list's name or id, instead of a file")
     .option('--copy-of <id>', "an earlier batch's recipients and settings, instead of a file")
+    .option('--only-unsent', 'with --copy-of a canceled batch, only those who were still waiting')
     .option('--send-at-column <name>', "the column with each row's own time, or two as Date,Time")
     .option('--time-zone-column <name>', "the column with the zone of each row's time")
     .option('--send-before <duration>', "send that long before each row's time, such as P1D or PT2H")

@@ -24,6 +24,7 @@ export interface BatchOptions extends RemoteOptions {
   template?: string;
   list?: string;
   copyOf?: string;
+  onlyUnsent?: boolean;
   sendAtColumn?: string;
   timeZoneColumn?: string;
   skipRows?: string[];
@@ -47,6 +48,7 @@ export async function batch(path: string | undefined, options: BatchOptions): Pr
   if ([path, options.list, options.copyOf].filter((source) => source !== undefined).length !== 1) {
     throw badInput('Give one of a file, --list or --copy-of.');
   }
+  if (options.onlyUnsent && options.copyOf === undefined) throw badInput('--only-unsent needs --copy-of.');
   if ((options.text ?? options.template ?? options.copyOf ?? options.media) === undefined) {
     throw badInput('--text is required, such as --text "Hi {{first name|there}}".');
   }
@@ -106,7 +108,13 @@ async function paramsOf(
     rate: asNumber(options.rate),
     templateId: await idOf(session, 'template', options.template),
   };
-  if (path === undefined) return { ...fields, copyOf, listId: await idOf(session, 'list', options.list) };
+  if (path === undefined)
+    return {
+      ...fields,
+      copyOf,
+      onlyUnsent: options.onlyUnsent,
+      listId: await idOf(session, 'list', options.list),
+    };
 
   const { file, isWorkbook } = await openListFile(path).catch(asBadInput);
   // The server takes a form's blank field as left out, so `--send-at "$UNSET"` would send at once.

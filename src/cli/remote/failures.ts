@@ -5,7 +5,7 @@ import { quotedCommand } from '../quoted-command.js';
 import type { Target } from './target.js';
 
 const COMPOUND_FIELDS =
-  /\b(mediaUrls|sendAt|expiresAt|timeZone|defaultCountry|phoneColumn|maxFailureRate|recipientTimeZone|smartEncoding|countryColumn|hiddenRows|sendAtColumn|sendBefore|dateOrder|copyOf|skipRows|allowDuplicates|timeZoneColumn)\b|(?<=\b[Ss]et )(?:sheet|encoding)\b/g;
+  /\b(mediaUrls|sendAt|expiresAt|timeZone|defaultCountry|phoneColumn|maxFailureRate|recipientTimeZone|smartEncoding|countryColumn|hiddenRows|sendAtColumn|sendBefore|dateOrder|copyOf|onlyUnsent|skipRows|allowDuplicates|timeZoneColumn)\b|(?<=\b[Ss]et )(?:sheet|encoding)\b/g;
 
 /** The client's error in a command's words, with its exit code. `wasReached` tells a restart from a wrong address. */
 export function explained(error: unknown, target: Target, wasReached: boolean): unknown {

@@ -141,7 +141,9 @@ function shown(report: DryRun): object {
   const { firstSendAt, lastSendAt, columns, phoneColumn, sheet, skipped, senders } = report;
   return {
     ...{ recipients: total, optedOut, rejected, duplicates, skipped, segments, estimatedCost, countries },
-    ...{ senders, firstSendAt, lastSendAt, columns, phoneColumn, sheet, warnings },
+    ...{ senders, firstSendAt, lastSendAt, columns, phoneColumn, sheet },
+    // Contacts' names are other people's words, which belong only in members that are marked as untrusted.
+    warnings: warnings.map((warning) => ({ ...warning, recipients: undefined })),
     // A list's cells may have come from a public form.
     untrustedSample: report.sample.slice(0, SHOWN),
     untrustedRejections: report.rejections.slice(0, SHOWN),

@@ -1,6 +1,6 @@
 import type { MouseEvent, ReactNode } from 'react';
 import type { Pages } from '../api/paging.js';
-import { Button } from './button.js';
+import { Button, isSecondClick } from './button.js';
 import { Loaded } from './states.js';
 
 export interface Column<Row> {
@@ -47,8 +47,9 @@ export function Table<Row>({ label, columns, rows, keyOf }: TableProps<Row>): Re
 }
 
 /** A click anywhere in a row follows its `row-link`, unless it selected text or hit another control. */
-function followRowLink({ target, currentTarget }: MouseEvent): void {
-  if ((target as Element).closest('a, button') || getSelection()?.toString()) return;
+function followRowLink(event: MouseEvent): void {
+  const { target, currentTarget } = event;
+  if (isSecondClick(event) || (target as Element).closest('a, button') || getSelection()?.toString()) return;
   currentTarget.querySelector<HTMLElement>('.row-link')?.click();
 }
 

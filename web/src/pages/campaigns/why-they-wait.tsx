@@ -2,7 +2,7 @@ import { useQueries } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api } from '../../api/client.js';
 import { Notice } from '../../ui/states.js';
-import { isHeld, WAITS, waitSentences } from '../messages/waiting.js';
+import { isHeld, waitSentences } from '../messages/waiting.js';
 import type { Batch } from './campaign.js';
 
 /** Enough of a campaign's waiting texts to meet each reason that holds many of them. */
@@ -23,8 +23,12 @@ export function WhyTheyWait({ batch: { id, counts } }: { batch: Batch }): ReactN
   // The last of each reason stays, which is the text that leaves first.
   const byReason = new Map(held.map((text) => [text.waitingFor.reason, text]));
   return [...byReason].map(([reason, { waitingFor, expiresAt }]) => (
-    <Notice key={reason} tone={reason === 'quiet_hours' ? 'info' : 'warn'} title={`${WAITS[reason].label}.`}>
-      Texts of this campaign are waiting. For example: {waitSentences(waitingFor, expiresAt)}
+    <Notice
+      key={reason}
+      tone={reason === 'quiet_hours' ? 'info' : 'warn'}
+      title="A text of this campaign is held back."
+    >
+      {waitSentences(waitingFor, expiresAt)}
     </Notice>
   ));
 }

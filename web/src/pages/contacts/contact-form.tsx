@@ -188,16 +188,18 @@ function AttributeFields({ form: { values, set }, stored, parts }: AttributeFiel
   };
   return (
     <div className="pair">
-      {[...names.values()].map((name) => (
-        <TextField
-          key={name}
-          label={name}
-          name={`attribute/${name}`}
-          dir="auto"
-          value={values[`attribute/${name}`] ?? ''}
-          onChange={(value) => change(name, value)}
-        />
-      ))}
+      {[...names.values()]
+        .sort((a, b) => a.localeCompare(b))
+        .map((name) => (
+          <TextField
+            key={name}
+            label={name}
+            name={`attribute/${name}`}
+            dir="auto"
+            value={values[`attribute/${name}`] ?? ''}
+            onChange={(value) => change(name, value)}
+          />
+        ))}
     </div>
   );
 }
