@@ -1,15 +1,15 @@
 import type { ReactNode } from 'react';
-import { api, type Schemas } from '../../api/client.js';
+import { api } from '../../api/client.js';
 import { once } from '../../api/idempotency.js';
 import { useIsOpen } from '../../lib/open.js';
 import { useStored } from '../../lib/stored.js';
+import { useCan } from '../../session/session.js';
 import { useFeedback } from '../../ui/feedback.js';
 import { TextField } from '../../ui/fields.js';
 import { FormDialog, useForm } from '../../ui/form.js';
 import { Bubble } from '../../ui/message-text.js';
-import type { Toast } from '../../ui/toasts.js';
+import { noticeOfSend } from '../messages/send-notice.js';
 import { CostNote } from '../messages/send-options.js';
-import { isHeld, waitSentences } from '../messages/waiting.js';
 import { OptOutWarning } from '../opt-outs/opt-out-warning.js';
 
 interface TestProps {
@@ -19,17 +19,11 @@ interface TestProps {
   onClose: () => void;
 }
 
-function noticeOf({ status, to, waitingFor }: Schemas['MessageDto']): Toast {
-  if (status === 'suppressed') return { tone: 'bad', text: `The test was not sent: ${to} has opted out.` };
-  if (isHeld(waitingFor))
-    return { tone: 'warn', text: `The test has not left. ${waitSentences(waitingFor)}` };
-  return { text: 'Test sent' };
-}
-
 /** One recipient's text, sent now to a number of one's own. */
 export function SendTest({ text, from, mediaUrls, onClose }: TestProps): ReactNode {
   const [last, remember] = useStored('test-number', '');
   const { notify } = useFeedback();
+  const canRead = useCan('read');
   const isOpen = useIsOpen();
   const form = useForm({
     initial: { to: last },
@@ -38,7 +32,7 @@ export function SendTest({ text, from, mediaUrls, onClose }: TestProps): ReactNo
       const body = { to, text, mediaUrls, from: from || undefined, smartEncoding: false };
       const sent = await once(['test', body], (keyed) => api.messages.create(body, keyed));
       remember(to);
-      notify(noticeOf(sent));
+      void noticeOfSend(sent, canRead).then(notify);
       if (isOpen()) onClose();
     },
   });
