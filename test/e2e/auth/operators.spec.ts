@@ -354,7 +354,7 @@ describe('the audit trail', () => {
     const path = `/webhook-endpoints/${(await program.post('/webhook-endpoints', endpoint).expect(201)).body.id}`;
     await program.post(`${path}/replay`, {}).expect(202);
     await program.patch(path, { url: `${to}/quince` }).expect(200);
-    await program.delete(path).expect(204);
+    await program.delete(path).expect(200);
 
     const trail = (await app.all('/audit-events'))
       .filter(({ apiKeyName }) => apiKeyName === 'Script')
