@@ -28,7 +28,7 @@ export function useImportResult(): [dialog: ReactNode, show: (outcome: Outcome) 
   const { notify } = useFeedback();
   const isOpen = useIsOpen();
   const leaveNotice = ({ file, result: { rejected, rejections } }: Outcome, text: string): void =>
-    notify({
+    void notify({
       text,
       ...(rejected > 0 && {
         tone: 'warn',
