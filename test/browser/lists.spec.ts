@@ -5,7 +5,7 @@ import { newPhone } from '../support/client.js';
 import { importInto, newList } from '../support/lists.js';
 import { newOperator } from '../support/operators.js';
 import { useStack } from '../support/stack.js';
-import { until } from '../support/until.js';
+import { gate, until } from '../support/until.js';
 import {
   button,
   dialog,
@@ -43,10 +43,15 @@ describe('what is confirmed', () => {
     const listId = await newList(stack, ['phone,timeZone', `${ana},${zoneAtHour(2)}`]);
     const { page, tolerate } = await open(`/campaigns/new?listId=${listId}`);
     tolerate(/409/);
+    // The form must work before the lists have loaded.
+    const lists = gate();
+    await page.route('**/lists?*', (route) => lists.opened.then(() => route.continue()));
+    await page.reload();
     await field(page, 'Name').fill('Zoë 春のセール');
     await field(page, 'Text').fill('Sale');
     await button(page, 'See the dry run').click();
     await button(page, 'Send to 1 recipient…').click();
+    lists.open();
     await sees(dialog(page, 'Send'), /to 1 recipient, on .*:00:00.* until quiet hours end/);
     await importInto(
       stack,

@@ -105,7 +105,7 @@ export function RecipientsCard({
       {values.source === 'list' && (
         <SelectField label="List" required {...bind('listId')}>
           <option value="">Choose a list</option>
-          <ListOptions />
+          <ListOptions chosen={values.listId} />
         </SelectField>
       )}
       {values.source === 'copy' && original && (

@@ -23,17 +23,24 @@ export async function findContact(phone: string, appId: string | null): Promise<
   return rival ? null : (found ?? null);
 }
 
-export function useLists(): List[] {
-  const { data } = useQuery({
+/** Undefined until they have loaded. */
+function useLoadedLists(): List[] | undefined {
+  return useQuery({
     queryKey: ['contacts', 'lists', 'all'],
     queryFn: () => api.lists.list({ limit: 1000 }),
     enabled: useCan('read'),
-  });
-  return data?.data ?? [];
+  }).data?.data;
 }
 
-export function ListOptions(): ReactNode {
-  return useLists().map(({ id, name, size }) => (
+export function useLists(): List[] {
+  return useLoadedLists() ?? [];
+}
+
+/** `chosen` has an option while the lists load, or the browser would refuse the form as having no list. */
+export function ListOptions({ chosen }: { chosen: string }): ReactNode {
+  const lists = useLoadedLists();
+  if (!lists) return chosen && <option value={chosen}>Loading…</option>;
+  return lists.map(({ id, name, size }) => (
     <option key={id} value={id}>
       {name} ({count(size)})
     </option>
@@ -41,7 +48,9 @@ export function ListOptions(): ReactNode {
 }
 
 export function ListLink({ id }: { id: string }): ReactNode {
-  const list = useLists().find((each) => each.id === id);
+  const lists = useLoadedLists();
+  if (!lists) return '…';
+  const list = lists.find((each) => each.id === id);
   return list ? <Link to={`/lists/${id}`}>{list.name}</Link> : 'A list that has been deleted';
 }
 

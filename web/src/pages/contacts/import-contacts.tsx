@@ -71,7 +71,7 @@ export function ImportContacts({ listId: given, onClose }: ImportProps): ReactNo
         <div className="pair">
           <SelectField label="Into" {...form.bind('listId')}>
             <option value="">A new list</option>
-            <ListOptions />
+            <ListOptions chosen={form.values.listId} />
           </SelectField>
           {!form.values.listId && (
             <TextField label="Name of the list" placeholder="The file’s name" {...form.bind('name')} />

@@ -56,6 +56,10 @@ function bodyOf(values: Values): Schemas['ScheduleCreateDto'] {
 export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClose: () => void }): ReactNode {
   const navigate = useNavigate();
   const lists = useLists();
+  const sizeNow = (listId: string): string => {
+    const list = lists.find(({ id }) => id === listId);
+    return list ? `, now ${plural(list.size, 'contact')}` : '';
+  };
   const [importing, setImporting] = useState(false);
   const own = schedule && !schedule.listId && (schedule.to ?? plural(schedule.recipientCount, 'recipient'));
   const form = useRecordForm({
@@ -73,10 +77,7 @@ export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClo
         <>
           <p>
             {describeCron(toCron(values))} ({values.timeZone}), it texts{' '}
-            {values.listId
-              ? `whoever is in the list then, now ${plural(lists.find(({ id }) => id === values.listId)?.size ?? 0, 'contact')}`
-              : own}
-            .
+            {values.listId ? `whoever is in the list then${sizeNow(values.listId)}` : own}.
           </p>
           {values.category === 'marketing' && (
             <p>This is marketing, so a run waits out quiet hours where each recipient is.</p>
@@ -117,7 +118,7 @@ export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClo
         {...bind('listId')}
       >
         <option value="">{own ? `As they are: ${own}` : 'Choose a list'}</option>
-        <ListOptions />
+        <ListOptions chosen={values.listId} />
       </SelectField>
       <TemplatePicker
         text={values.text}
