@@ -55,13 +55,20 @@ export class Router {
   providersOf(route: Route | NamedProviders): Provider[] {
     if ('providers' in route) return this.registry.all.filter(({ name }) => route.providers.includes(name));
     if (Boolean(route.sandbox) !== this.settings.sandbox || this.isBarred(route)) return [];
-    const routing = this.resolve(route);
+    const routing = this.resolve(this.hasMoved(route) ? { ...route, provider: undefined } : route);
     return routing.ok ? routing.providers : [];
   }
 
   /** Whether ALLOWED_COUNTRIES has been narrowed since the message was accepted. */
   isBarred(route: Route | NamedProviders): boolean {
     return 'country' in route && this.settings.allowedCountries?.has(route.country ?? '') === false;
+  }
+
+  /** Whether the message's provider is gone and another lists its number, as after porting it. */
+  private hasMoved({ provider, from }: Route): boolean {
+    if (!provider || !from || isSenderName(from)) return false;
+    const { all } = this.registry;
+    return all.every(({ name }) => name !== provider) && all.some((each) => ownsSender(each, from));
   }
 
   private resolve(route: Route): Routing {

@@ -109,6 +109,7 @@ describe('after a move to another vendor and narrower rules', () => {
     ids.storedBefore = await later({ from: 'Acme', text: '🙂'.repeat(350) });
     ids.plivoNumber = await later({ from: app.plivo.sender });
     ids.pinned = await later({ provider: 'plivo' });
+    ids.ported = await later({ provider: 'plivo', from: '+13125550100' });
     ids.briton = await later({ to: BRITON });
     ids.tollFree = await later({ to: '+18002345678' });
     ids.batch = (await createBatch(app, campaign, { provider: 'plivo', sendAt: TOMORROW })).id;
@@ -134,7 +135,7 @@ describe('after a move to another vendor and narrower rules', () => {
       ALLOWED_COUNTRIES: 'US',
       REFUSED_LINES: 'toll_free',
     });
-    const movable = [ids.named, ids.mms, ids.long, ids.storedBefore];
+    const movable = [ids.named, ids.mms, ids.long, ids.storedBefore, ids.ported];
     await fallDue(...movable);
     for (const id of movable) expect((await app.untilStatus(id, 'delivered')).provider).toBe('twilio');
   });
@@ -143,7 +144,7 @@ describe('after a move to another vendor and narrower rules', () => {
     await fallDue(ids.briton, ids.tollFree);
     expect((await afterGrace(ids.briton, 'failed')).error.code).toBe('country_not_allowed');
     expect((await app.untilStatus(ids.tollFree, 'failed')).error.code).toBe('line_refused');
-    expect(app.simulators.twilio.received).toHaveLength(4);
+    expect(app.simulators.twilio.received).toHaveLength(5);
   });
 
   it('waits out the grace for what needs the old vendor, then fails a text and pauses a batch', async () => {
