@@ -90,12 +90,13 @@ describe('when answers are lost', () => {
   it('repeats a read, but no write that takes no key', async () => {
     const proxy = await newProxy([503, 'cut', undefined, 'lose']);
     const { lists } = connect({ baseUrl: proxy.url });
+    const { id } = await connect().lists.create({ name: 'Once' });
     await lists.list();
-    expect(await failure(lists.create({ name: 'Once' }))).toMatchObject({
+    expect(await failure(lists.del(id))).toMatchObject({
       code: 'connection_failed',
       inDoubt: true,
     });
-    expect(proxy.requests.map(({ method }) => method)).toEqual(['GET', 'GET', 'GET', 'POST']);
+    expect(proxy.requests.map(({ method }) => method)).toEqual(['GET', 'GET', 'GET', 'DELETE']);
   });
 
   it('waits as long as Retry-After asks, unless that is longer than it may try', async () => {

@@ -51,7 +51,7 @@ export function AuthenticatorSetup({ onDone }: { onDone: () => void }): ReactNod
 
 export function RequiredSetup({ onDone }: { onDone: () => void }): ReactNode {
   const way = (
-    <Action look="quiet" changes={[]} run={signOut}>
+    <Action id="sign-out" look="quiet" changes={[]} run={signOut}>
       Sign out
     </Action>
   );

@@ -1,5 +1,5 @@
 import { useIsMutating } from '@tanstack/react-query';
-import { useId, type ComponentProps, type ReactNode } from 'react';
+import type { ComponentProps, ReactNode } from 'react';
 import { queries, refresh, type Topic } from '../api/queries.js';
 import { explain } from '../api/wording.js';
 import { Button, isSecondClick } from './button.js';
@@ -11,7 +11,7 @@ export type Done<Result> = string | ((result: Result) => string | Toast | undefi
 
 export interface ActionOptions<Result> {
   /** Names the act and its target, such as `revoke/${id}`. It is pending wherever that name is shown. */
-  id?: string;
+  id: string;
   run: () => Promise<Result>;
   /** Asked first, for whatever costs money or cannot be undone. */
   ask?: Question;
@@ -27,7 +27,7 @@ export function toastOf<Result>(done: Done<Result> | undefined, result: Result):
 }
 
 /** Starts acts. Each runs as it was given, whatever is rendered later, and outlives the component that started it. */
-export function useAct(): <Result>(options: ActionOptions<Result> & { id: string }) => Promise<void> {
+export function useAct(): <Result>(options: ActionOptions<Result>) => Promise<void> {
   const { confirm, notify } = useFeedback();
   return async ({ id, run, ask, done, failed, changes }) => {
     const mutationKey = ['action', id];
@@ -59,11 +59,10 @@ export function useAct(): <Result>(options: ActionOptions<Result> & { id: string
 }
 
 export function useAction<Result>(options: ActionOptions<Result>): { start: () => void; busy: boolean } {
-  const [act, ownId] = [useAct(), useId()];
-  const { id = ownId } = options;
+  const act = useAct();
   return {
-    start: () => void act({ ...options, id }),
-    busy: useIsMutating({ mutationKey: ['action', id] }) > 0,
+    start: () => void act(options),
+    busy: useIsMutating({ mutationKey: ['action', options.id] }) > 0,
   };
 }
 

@@ -6,7 +6,7 @@ import { explain } from '../api/wording.js';
 import { useIsOpen } from '../lib/open.js';
 import { Button } from './button.js';
 import { Dialog } from './dialog.js';
-import { replaceQuestion, RestoredNotice } from './draft-notices.js';
+import { RestoredNotice } from './draft-notices.js';
 import { useFeedback, type Question } from './feedback.js';
 import type { Binding } from './fields.js';
 import { useFormDraft, type FormDraft } from './form-draft.js';
@@ -26,10 +26,8 @@ export interface Form<Values> {
   discard: () => void;
 }
 
-interface DraftOptions<Values> {
+interface DraftOptions {
   key: string;
-  /** For a form that edits a record: loads its values as they are now, to be compared before saving. */
-  saved?: () => Promise<Values>;
   /** For a form whose submitting is not the last step. */
   outlivesSubmit?: boolean;
 }
@@ -37,10 +35,10 @@ interface DraftOptions<Values> {
 interface FormOptions<Values> {
   initial: Values;
   /** Keeps what was typed until it is submitted or canceled. Not for a form that holds a secret. */
-  draft?: DraftOptions<Values>;
+  draft?: DraftOptions;
   ask?: (values: Values) => Question | undefined;
-  /** `before` is what the values replace. Resolving with `false` keeps the draft, as nothing was submitted. */
-  submit: (values: Values, before: Values, typing: FormDraft<Values>) => Promise<unknown>;
+  /** Resolving with `false` keeps the draft, as nothing was submitted. */
+  submit: (values: Values, typing: FormDraft<Values>) => Promise<unknown>;
   /** Opens the notice of a failure that comes after the form was left: "The template was not saved." */
   failed?: string;
 }
@@ -54,13 +52,7 @@ export function useForm<Values extends object>(options: FormOptions<Values>): Fo
   const { confirm, notify } = useFeedback();
   const isOpen = useIsOpen();
   const save = async (): Promise<void> => {
-    const saved = await draft?.saved?.();
-    const newer = saved
-      ? typing.clashesWith(saved).map((name): [string, unknown] => [name, saved[name]])
-      : [];
-    if (newer.length > 0 && !(await confirm(replaceQuestion(newer)))) return;
-    const before = saved ?? initial;
-    const result = await submit({ ...before, ...typing.typed }, before, typing);
+    const result = await submit({ ...initial, ...typing.typed }, typing);
     if (result !== false && !draft?.outlivesSubmit) typing.discard();
   };
   // Under the draft's key, so that a form which is opened again is still busy.

@@ -79,7 +79,7 @@ export function useRecordForm<
     draft: { key: `${noun}/${options.draftId ?? record?.id ?? 'new'}` },
     ask,
     failed: `The ${noun} was not saved.`,
-    submit: async (values, _before, typing) => {
+    submit: async (values, typing) => {
       const saved = await (record ? edit(typing) : make(values));
       if (saved === undefined) return false;
       const toast = toastOf(done, saved);

@@ -56,6 +56,7 @@ interface DownloadProps {
 export function DownloadRejections({ total, source, kind, load }: DownloadProps): ReactNode {
   return (
     <Action
+      id={`download/${kind}/${source}`}
       small
       icon="download"
       run={async () => downloadRejections(await load(), source, kind)}

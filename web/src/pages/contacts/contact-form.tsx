@@ -149,6 +149,7 @@ function KnownContact({
       </Link>
       {list && !listIds.includes(list.id) && (
         <Action
+          id={`add/${list.id}/${phone}`}
           small
           run={() => api.lists.addContact(list.id, phone).then(() => isOpen() && onDone())}
           done={`${who} is in “${list.name}”`}

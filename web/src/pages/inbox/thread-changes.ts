@@ -1,5 +1,6 @@
 /** Changes to a thread that must not pass over a text, or a colleague's change, which the reader has not seen. */
 import { api, TextgateError, type Schemas } from '../../api/client.js';
+import { withVersion } from '../../api/versions.js';
 import type { Conversation } from './thread.js';
 
 /** Closes the thread or clears its flag, unless it has a newer message than `seenId`. */
@@ -14,10 +15,9 @@ export async function changeIfSeen(
 
 /** Assigns the thread, unless a colleague has assigned it since it was `shown`. */
 export async function assign(shown: Conversation, assigneeId: string | null): Promise<Conversation> {
-  let ifMatch: string | undefined;
-  const current = await api.conversations.retrieve(shown.id, {
-    onResponse: ({ headers }) => (ifMatch = headers.get('etag') ?? undefined),
-  });
+  const { record: current, ifMatch } = await withVersion((request) =>
+    api.conversations.retrieve(shown.id, request),
+  );
   if (current.assigneeId !== shown.assigneeId && current.assigneeId !== assigneeId) {
     const change = current.assigneeName ? `given to ${current.assigneeName}` : 'unassigned';
     throw new Error(`It has just been ${change}.`);
