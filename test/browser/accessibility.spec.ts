@@ -55,6 +55,9 @@ const ROUTES: Record<string, [shows: string, ...dialogs: string[]]> = {
 
 const ADA = '+13125550147';
 
+const long = (name: string): string =>
+  `${name} of the Featherstonehaugh-Cholmondeley Memorial Health Centre`.slice(0, 64);
+
 const create = async (path: string, body: object): Promise<string> =>
   (await stack.post(path, body).expect(201)).body.id;
 
@@ -62,23 +65,23 @@ const create = async (path: string, body: object): Promise<string> =>
 async function fillWithData(): Promise<Record<string, string>> {
   const endpoint = await create('/webhook-endpoints', {
     url: (await newReceiver()).url,
-    description: 'Bookings',
+    description: long('Bookings'),
   });
-  const app = await newApp(stack, { name: 'Pharmacy' });
-  const listId = await newList(stack, ['Phone,Name,Clinic', `${ADA},Ada Byron,Mill Lane`]);
+  const app = await newApp(stack, { name: long('Pharmacy') });
+  const listId = await newList(stack, ['Phone,Name,Clinic', `${ADA},${long('Ada Byron')},Mill Lane`]);
   const failed = await app.api.send({
     to: MAGIC_NUMBERS.undelivered.number,
     text: 'Your prescription is ready',
   });
-  const batch = await createBatch(stack, [{ to: ADA }, { to: newPhone() }], { name: 'Flu shots' });
+  const batch = await createBatch(stack, [{ to: ADA }, { to: newPhone() }], { name: long('Flu shots') });
   const schedule = await create('/schedules', {
-    name: 'Weekly notice',
+    name: long('Weekly notice'),
     listId,
     text: 'Hi {{name}}',
     cron: '0 9 * * MON',
     timeZone: 'UTC',
   });
-  await create('/templates', { name: 'Reminder', text: 'See you soon, {{name}}' });
+  await create('/templates', { name: long('Reminder'), text: 'See you soon, {{name}}' });
   await create('/auto-replies', { keywords: ['hours'], text: 'From 9 to 5' });
   await create('/opt-outs', { phone: newPhone() });
   await stack.post('/sandbox/inbound', { from: ADA, text: 'Are you open on Saturday?' }).expect(200);
@@ -121,15 +124,33 @@ it('knows every route', () => {
   expect(Object.keys(ROUTES).sort()).toEqual(routes.sort());
 });
 
-it('finds nothing serious on any page or in its dialogs', async () => {
+/** What has to be scrolled sideways at the width of a phone, a laptop or a desktop. */
+async function overflows(page: Page): Promise<string[]> {
+  const findings: string[] = [];
+  for (const width of [375, 1280, 1440]) {
+    await page.setViewportSize({ width, height: 900 });
+    const tooWide = await page
+      .locator('html, main, .table, dialog[open], .dialog-body')
+      .evaluateAll((all) =>
+        all
+          .filter((each) => each.scrollWidth > each.clientWidth + 1)
+          .map((each) => each.className || each.tagName),
+      );
+    findings.push(...tooWide.map((name) => `${name} overflows at ${width} pixels`));
+  }
+  return findings;
+}
+
+it('finds nothing serious or too wide on any page or in its dialogs, with long names', async () => {
   const parameters = await fillWithData();
   const { page } = await open(`${stack.url}/lists`, { key: null });
-  await signInWithPassword(page, (await newOperator(stack, 'admin', 'Practice manager')).credentials);
+  await signInWithPassword(page, (await newOperator(stack, 'admin', long('Practice manager'))).credentials);
   await sees(page, 'Patients');
   const findings: string[] = [];
   const check = async (place: string) => {
     await page.locator('.skeleton').first().waitFor({ state: 'detached' });
-    findings.push(...(await seriousFindings(page)).map((finding) => `${place}, ${finding}`));
+    const found = [...(await overflows(page)), ...(await seriousFindings(page))];
+    findings.push(...found.map((finding) => `${place}, ${finding}`));
   };
   for (const [route, [shows, ...dialogs]] of Object.entries(ROUTES)) {
     await goTo(page, `/${route.replace(/:.*/, parameters[route.split('/')[0]!] ?? '')}`);
@@ -141,8 +162,6 @@ it('finds nothing serious on any page or in its dialogs', async () => {
       await check(`/${route}, ${opener}`);
       await page.keyboard.press('Escape');
     }
-    // It is the same on every page, so once is enough.
-    if (route === '') await button(page, 'Virtual phone').click();
   }
 
   await goTo(page, '/campaigns/new');

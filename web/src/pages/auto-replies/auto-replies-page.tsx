@@ -124,7 +124,13 @@ function RuleForm({ rule, onClose }: { rule: Rule | undefined; onClose: () => vo
         required={!values.fallback}
         {...bind('keywords')}
       />
-      <TextArea label="Reply" required hint={<SegmentCount text={values.text} />} {...bind('text')} />
+      <TextArea
+        label="Reply"
+        required
+        placeholder="Hi {{name|there}}, …"
+        hint={<SegmentCount text={values.text} />}
+        {...bind('text')}
+      />
       <Checkbox
         label="Match the first word"
         hint="Otherwise the keyword must be the whole text."

@@ -12,7 +12,6 @@ import { contactPath, type Contact } from './contact.js';
 const COLUMNS: Column<Contact>[] = [
   {
     title: 'Contact',
-    kind: 'prose',
     cell: ({ phone, appId, name }) => (
       <Link className="row-link" to={contactPath(phone, appId)}>
         <bdi>{name ?? phone}</bdi>

@@ -20,7 +20,6 @@ const CALM_ARRIVALS = 8;
 const COLUMNS: Column<Message>[] = [
   {
     title: 'Contact',
-    kind: 'prose',
     cell: ({ id, direction, to, from, contactName }) => (
       <Link className={`row-link contact ${direction}`} to={`/messages/${id}`}>
         <Icon name="send" />

@@ -20,13 +20,15 @@ export function StaffPage(): ReactNode {
     {
       title: 'Name',
       kind: 'prose',
-      cell: ({ name }) => (
-        <strong>
-          <bdi>{name}</bdi>
-        </strong>
+      cell: ({ name, email }) => (
+        <>
+          <strong>
+            <bdi>{name}</bdi>
+          </strong>
+          <p className="hint">{email}</p>
+        </>
       ),
     },
-    { title: 'E-mail', kind: 'wide', cell: ({ email }) => email },
     { title: 'Role', cell: ({ role }) => humanize(role) },
     { title: 'Second factor', kind: 'labelled', cell: ({ totpEnabled }) => (totpEnabled ? 'On' : 'Off') },
     { title: 'Last sign-in', kind: 'minor', cell: ({ lastSignInAt }) => <Time at={lastSignInAt} /> },

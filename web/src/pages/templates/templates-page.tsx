@@ -17,7 +17,14 @@ export function TemplatesPage(): ReactNode {
   const [editing, setEditing] = useState<Template | 'new'>();
   const pages = usePages(['templates'], (query) => api.templates.list(query));
   const columns: Column<Template>[] = [
-    { title: 'Template', kind: 'prose', cell: ({ name }) => <strong>{name}</strong> },
+    {
+      title: 'Template',
+      cell: ({ name }) => (
+        <strong>
+          <bdi>{name}</bdi>
+        </strong>
+      ),
+    },
     { title: 'Text', kind: 'wide', cell: ({ text }) => <bdi>{text}</bdi> },
     { title: 'Segments', kind: 'number', cell: ({ segments }) => count(segments) },
     {
