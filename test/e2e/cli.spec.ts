@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Progress } from '../../src/cli/remote/progress.js';
+import { createBatch, untilBatch } from '../support/batches.js';
 import { API_KEY, newPhone } from '../support/client.js';
 import { useFlakyProxies, type Fault } from '../support/flaky-proxy.js';
 import { newList } from '../support/lists.js';
@@ -235,4 +236,14 @@ it('sends a stored template to a stored list, each at its own time', async () =>
     0,
     { total: 2, rate: 30, sendAt: '2035-04-02T09:30:00.000Z' },
   ]);
+});
+
+it('copies only the rest of a canceled batch', async () => {
+  const [texted, left] = [newPhone(), newPhone()];
+  const { id } = await createBatch(stack, [texted, { to: left, sendAt: '2100-01-01T00:00Z' }]);
+  await untilBatch(stack, id, { counts: { delivered: 1 } });
+  await stack.post(`/batches/${id}/cancel`).expect(200);
+  const args = ['--copy-of', id, '--only-unsent', '--send-at', '2100-01-02T00:00Z', '--dry-run', '--json'];
+  const { stdout } = await textgate('batch', ...args);
+  expect(JSON.parse(stdout)).toMatchObject({ total: 1, sample: [{ to: left }] });
 });

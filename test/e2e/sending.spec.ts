@@ -42,6 +42,7 @@ describe('a message that goes well', () => {
     expect(message).toMatchObject({
       ...sent,
       status: 'delivered',
+      waitingFor: null,
       provider: 'plivo',
       providerMessageId: received.providerMessageId,
       price: { amount: expect.stringMatching(/^0\.\d+$/), currency: 'USD' },
