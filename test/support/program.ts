@@ -5,12 +5,17 @@ import { until } from './until.js';
 export type Env = Record<string, string | undefined>;
 
 const MAIN = resolve('dist/main.js');
-/** A process ends before optimised code would pay for its compiling, and starts a quarter quicker with room to grow. */
+/**
+ * A process ends before optimised code would pay for its compiling. It starts quicker with room to grow, and without
+ * looking up each module's real path.
+ */
 const SHORT_LIVED = [
   '--no-opt',
   '--single-threaded',
-  '--min-semi-space-size=16',
+  '--min-semi-space-size=64',
+  '--max-semi-space-size=64',
   '--initial-old-space-size=256',
+  '--preserve-symlinks',
 ];
 
 /** The built program as a child process. It inherits no setting and no `.env`, which could hold real credentials. */
