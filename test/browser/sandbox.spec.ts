@@ -54,8 +54,9 @@ describe('signing in', () => {
     for (const name of PAGES) {
       await goTo(page, name);
       await page.getByRole('heading', { name, level: 1 }).waitFor();
+      // These two hold the first key and this sign-in.
       await page
-        .locator(name === 'API keys' ? 'main table' : 'main .empty')
+        .locator(['API keys', 'Audit trail'].includes(name) ? 'main table' : 'main .empty')
         .first()
         .waitFor();
     }
