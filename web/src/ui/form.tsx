@@ -52,7 +52,7 @@ export function useForm<Values extends object>(options: FormOptions<Values>): Fo
   const { confirm, notify } = useFeedback();
   const isOpen = useIsOpen();
   const save = async (): Promise<void> => {
-    const result = await submit({ ...initial, ...typing.typed }, typing);
+    const result = await submit(values, typing);
     if (result !== false && !draft?.outlivesSubmit) typing.discard();
   };
   // Under the draft's key, so that a form which is opened again is still busy.

@@ -51,8 +51,11 @@ export function useRecordForm<
   /** Undefined if the person chose to keep the newer values. */
   async function edit({ typed, clashesWith }: FormDraft<Values>): Promise<Row | undefined> {
     if (!record || !read || !update) throw new Error(`This ${noun} cannot be edited.`);
+    let refused: { ifMatch: string | undefined; error: TextgateError } | undefined;
     for (;;) {
       const { record: current, ifMatch } = await withVersion((request) => read(record, request));
+      // The same version would only be refused again.
+      if (refused && refused.ifMatch === ifMatch) throw refused.error;
       const saved = valuesOf(current);
       const newer = clashesWith(saved).map((name): [string, unknown] => [name, saved[name]]);
       if (newer.length > 0 && !(await confirm(replaceQuestion(newer)))) return undefined;
@@ -62,8 +65,7 @@ export function useRecordForm<
         return await update(current, changed, { ifMatch });
       } catch (error) {
         if (!(error instanceof TextgateError && error.code === 'changed_meanwhile')) throw error;
-        // Without a new version, reading again would never end.
-        if ((await withVersion((request) => read(record, request))).ifMatch === ifMatch) throw error;
+        refused = { ifMatch, error };
       }
     }
   }
