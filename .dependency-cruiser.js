@@ -11,6 +11,7 @@ const LAYERS = [
   ['http', 'startup'],
   ['audit', 'spreadsheets'],
   ['apps', 'consent'],
+  ['questions'],
   ['templates'],
   ['messaging'],
   ['auth', 'contacts', 'dispatch', 'events', 'media', 'sandbox'],

@@ -78,16 +78,22 @@ SELECT count(*)::int AS count FROM changed;
 SELECT batch_row AS row, id, to_number AS "to", from_number AS "from", text, status, segments, provider,
 provider_message_id AS "providerMessageId", error, trim_scale(price_amount) AS amount, price_currency AS currency,
 coalesce(recipient_time_zone, time_zone) AS "timeZone", time_zone AS "ownZone", send_at AS "sendAt",
-updated_at AS "updatedAt", CASE WHEN $withCells THEN (SELECT cells FROM batch_inputs WHERE id = m.id) END AS cells
-FROM messages m WHERE (batch_id, id) > ($batchId::uuid, $afterId::uuid) AND batch_id <= $batchId::uuid ORDER BY batch_id, id LIMIT $limit;
+updated_at AS "updatedAt", CASE WHEN $withCells THEN (SELECT cells FROM batch_inputs WHERE id = m.id) END AS cells, reference, CASE WHEN from_pinned THEN from_number END AS "ownSender", coalesce(repeats, id) AS "firstId",
+row_time AS "rowTime",
+CASE WHEN m.expires_at <= m.row_time THEN m.row_time END AS appointment, coalesce(m.answer, CASE WHEN NOT m.superseded AND m.status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered') THEN 'silent' END) AS answer, answered_at AS "answeredAt", superseded
+FROM messages m
+WHERE (batch_id, id) > ($batchId::uuid, $afterId::uuid) AND batch_id <= $batchId::uuid AND ($answer::text IS NULL OR coalesce(m.answer, CASE WHEN NOT m.superseded AND m.status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered') THEN 'silent' END) = $answer)
+AND ($since::timestamptz IS NULL OR row_time >= $since) AND ($until::timestamptz IS NULL OR row_time < $until)
+ORDER BY batch_id, id LIMIT $limit;
 
 -- RETRYABLE
 SELECT id, batch_row AS row, to_number AS "to", text, coalesce(recipient_time_zone, time_zone) AS "timeZone",
-expires_at AS "expiresAt", (SELECT cells FROM batch_inputs WHERE id = m.id) AS cells,
+ends_at AS "endsAt", (SELECT cells FROM batch_inputs WHERE id = m.id) AS cells, reference, CASE WHEN from_pinned THEN from_number END AS "ownSender", coalesce(repeats, id) AS "firstId",
+row_time AS "rowTime",
 -- An edit of the batch clears written_by, and an edit of the row alone sets it.
 $textEditedAt::timestamptz IS NOT NULL AND (written_by IS NULL OR attempted_at < $textEditedAt) AS "hasOldText"
-FROM messages m
-WHERE (batch_id, id) > ($batchId::uuid, $afterId::uuid) AND batch_id <= $batchId::uuid AND (NOT $unexpiredOnly OR expires_at > now())
+FROM messages m, LATERAL (SELECT CASE WHEN $unexpiredOnly THEN expires_at ELSE CASE WHEN m.expires_at <= m.row_time THEN m.row_time END END AS ends_at) reminder
+WHERE (batch_id, id) > ($batchId::uuid, $afterId::uuid) AND batch_id <= $batchId::uuid AND (ends_at <= now()) IS NOT TRUE AND NOT superseded
 AND (status::text = ANY ($statuses::text[]) OR (status = 'canceled' AND updated_at >= $canceledSince::timestamptz))
 AND (error -> 'permanent' = 'true') IS NOT TRUE AND to_number <> '[erased]'
 AND NOT EXISTS (SELECT FROM batch_retries WHERE message_id = m.id OFFSET 0)

@@ -13,7 +13,8 @@ app AS (
   FROM apps WHERE id = $appId::uuid AND NOT paused AND ($passesLimits OR $room::int IS NOT NULL OR NOT (daily_limit IS NOT NULL OR monthly_limit IS NOT NULL))
   FOR SHARE SKIP LOCKED),
 picked AS (
-  SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones
+  SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones,
+  superseded, repeats, created_at
   FROM messages
   WHERE (due_at, id) >= ($fromDueAt::timestamptz, $fromId::uuid) AND queue = $queue AND status IN ('scheduled', 'queued') AND due_at <= now()
   AND ($batchId::uuid IS NULL OR EXISTS (SELECT FROM batch)) AND ($appId::uuid IS NULL OR EXISTS (SELECT FROM app))
@@ -28,7 +29,9 @@ judged AS MATERIALIZED (
       WHERE r.retry_id = picked.id AND earlier.status IN ('queued', 'sending', 'submitted', 'sent', 'delivered') OFFSET 0) THEN 'canceled'
     WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
         SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
-        WHERE c.phone = picked.to_number OFFSET 0)) THEN 'canceled'
+        WHERE c.phone = picked.to_number OFFSET 0)) OR CASE WHEN picked.superseded THEN 'superseded' WHEN picked.repeats IS NOT NULL THEN (
+        SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered' END
+        FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
     WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
@@ -71,7 +74,9 @@ changed AS (
     WHEN 'canceled' THEN (SELECT jsonb_strip_nulls(jsonb_build_object('status', 'canceled', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'reason', CASE WHEN (SELECT status FROM batch) = 'canceled' THEN NULL
             WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
                 SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
-                WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE 'already_sent' END)))
+                WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE coalesce(CASE WHEN t.superseded THEN 'superseded' WHEN t.repeats IS NOT NULL THEN (
+                  SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered' END
+                  FROM messages WHERE id = t.repeats) END, 'already_sent') END)))
     WHEN 'failed' THEN jsonb_strip_nulls(jsonb_build_object('status', 'failed', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'error', CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
           ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END))
     ELSE jsonb_strip_nulls(jsonb_build_object('status', t.verdict, 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')))) END, updated_at = now()
@@ -148,7 +153,8 @@ app AS (
   FROM apps WHERE id = $appId::uuid AND NOT paused AND ($passesLimits OR $room::int IS NOT NULL OR NOT (daily_limit IS NOT NULL OR monthly_limit IS NOT NULL))
   FOR SHARE SKIP LOCKED),
 picked AS (
-  SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones , first_due_at, app_id
+  SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones,
+  superseded, repeats, created_at , first_due_at, app_id
   FROM messages
   WHERE (due_at, id) >= ($fromDueAt::timestamptz, $fromId::uuid) AND queue = $queue AND status IN ('scheduled', 'queued') AND due_at <= now()
   AND ($batchId::uuid IS NULL OR EXISTS (SELECT FROM batch)) AND ($appId::uuid IS NULL OR EXISTS (SELECT FROM app))
@@ -163,7 +169,9 @@ judged AS MATERIALIZED (
       WHERE r.retry_id = picked.id AND earlier.status IN ('queued', 'sending', 'submitted', 'sent', 'delivered') OFFSET 0) THEN 'canceled'
     WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
         SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
-        WHERE c.phone = picked.to_number OFFSET 0)) THEN 'canceled'
+        WHERE c.phone = picked.to_number OFFSET 0)) OR CASE WHEN picked.superseded THEN 'superseded' WHEN picked.repeats IS NOT NULL THEN (
+        SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered' END
+        FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
     WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
@@ -220,7 +228,9 @@ changed AS (
     WHEN 'canceled' THEN (SELECT jsonb_strip_nulls(jsonb_build_object('status', 'canceled', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'reason', CASE WHEN (SELECT status FROM batch) = 'canceled' THEN NULL
             WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
                 SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
-                WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE 'already_sent' END)))
+                WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE coalesce(CASE WHEN t.superseded THEN 'superseded' WHEN t.repeats IS NOT NULL THEN (
+                  SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered' END
+                  FROM messages WHERE id = t.repeats) END, 'already_sent') END)))
     WHEN 'failed' THEN jsonb_strip_nulls(jsonb_build_object('status', 'failed', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'error', CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
           ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END))
     ELSE jsonb_strip_nulls(jsonb_build_object('status', t.verdict, 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')))) END, updated_at = now()
@@ -298,7 +308,8 @@ app AS (
   FOR SHARE SKIP LOCKED),
 picked AS (
   SELECT found.*, chosen.sender FROM unnest($ids::uuid[], $senders::text[]) AS chosen(id, sender),
-  LATERAL (SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones , queue FROM messages WHERE id = chosen.id OFFSET 0 FOR UPDATE SKIP LOCKED) found
+  LATERAL (SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones,
+    superseded, repeats, created_at , queue FROM messages WHERE id = chosen.id OFFSET 0 FOR UPDATE SKIP LOCKED) found
   WHERE queue = $queue AND status IN ('scheduled', 'queued') AND due_at <= now()
   AND ($batchId::uuid IS NULL OR EXISTS (SELECT FROM batch)) AND ($appId::uuid IS NULL OR EXISTS (SELECT FROM app))),
 judged AS MATERIALIZED (
@@ -310,7 +321,9 @@ judged AS MATERIALIZED (
       WHERE r.retry_id = picked.id AND earlier.status IN ('queued', 'sending', 'submitted', 'sent', 'delivered') OFFSET 0) THEN 'canceled'
     WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
         SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
-        WHERE c.phone = picked.to_number OFFSET 0)) THEN 'canceled'
+        WHERE c.phone = picked.to_number OFFSET 0)) OR CASE WHEN picked.superseded THEN 'superseded' WHEN picked.repeats IS NOT NULL THEN (
+        SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered' END
+        FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
     WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
@@ -353,7 +366,9 @@ changed AS (
     WHEN 'canceled' THEN (SELECT jsonb_strip_nulls(jsonb_build_object('status', 'canceled', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'reason', CASE WHEN (SELECT status FROM batch) = 'canceled' THEN NULL
             WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
                 SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
-                WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE 'already_sent' END)))
+                WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE coalesce(CASE WHEN t.superseded THEN 'superseded' WHEN t.repeats IS NOT NULL THEN (
+                  SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered' END
+                  FROM messages WHERE id = t.repeats) END, 'already_sent') END)))
     WHEN 'failed' THEN jsonb_strip_nulls(jsonb_build_object('status', 'failed', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'error', CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
           ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END))
     ELSE jsonb_strip_nulls(jsonb_build_object('status', t.verdict, 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')))) END, updated_at = now()
@@ -431,7 +446,8 @@ app AS (
   FOR SHARE SKIP LOCKED),
 picked AS (
   SELECT found.*, chosen.sender FROM unnest($ids::uuid[], $senders::text[]) AS chosen(id, sender),
-  LATERAL (SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones , first_due_at, app_id, queue FROM messages WHERE id = chosen.id OFFSET 0 FOR UPDATE SKIP LOCKED) found
+  LATERAL (SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones,
+    superseded, repeats, created_at , first_due_at, app_id, queue FROM messages WHERE id = chosen.id OFFSET 0 FOR UPDATE SKIP LOCKED) found
   WHERE queue = $queue AND status IN ('scheduled', 'queued') AND due_at <= now()
   AND ($batchId::uuid IS NULL OR EXISTS (SELECT FROM batch)) AND ($appId::uuid IS NULL OR EXISTS (SELECT FROM app))),
 judged AS MATERIALIZED (
@@ -443,7 +459,9 @@ judged AS MATERIALIZED (
       WHERE r.retry_id = picked.id AND earlier.status IN ('queued', 'sending', 'submitted', 'sent', 'delivered') OFFSET 0) THEN 'canceled'
     WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
         SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
-        WHERE c.phone = picked.to_number OFFSET 0)) THEN 'canceled'
+        WHERE c.phone = picked.to_number OFFSET 0)) OR CASE WHEN picked.superseded THEN 'superseded' WHEN picked.repeats IS NOT NULL THEN (
+        SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered' END
+        FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
     WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
@@ -500,7 +518,9 @@ changed AS (
     WHEN 'canceled' THEN (SELECT jsonb_strip_nulls(jsonb_build_object('status', 'canceled', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'reason', CASE WHEN (SELECT status FROM batch) = 'canceled' THEN NULL
             WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
                 SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
-                WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE 'already_sent' END)))
+                WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE coalesce(CASE WHEN t.superseded THEN 'superseded' WHEN t.repeats IS NOT NULL THEN (
+                  SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered' END
+                  FROM messages WHERE id = t.repeats) END, 'already_sent') END)))
     WHEN 'failed' THEN jsonb_strip_nulls(jsonb_build_object('status', 'failed', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'error', CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
           ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END))
     ELSE jsonb_strip_nulls(jsonb_build_object('status', t.verdict, 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')))) END, updated_at = now()

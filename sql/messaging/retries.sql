@@ -16,4 +16,4 @@ SELECT (SELECT message_id FROM batch_retries WHERE retry_id = $id::uuid) AS "ret
 -- REMINDER_ENDS
 SELECT m.expires_at AS at FROM messages m JOIN batches b ON b.id = m.batch_id
 WHERE m.id = coalesce((SELECT earlier[1] FROM batch_retries WHERE retry_id = $id::uuid), $id::uuid)
-AND b.send_before IS NOT NULL;
+AND (b.send_before IS NOT NULL OR CASE WHEN m.expires_at <= m.row_time THEN m.row_time END IS NOT NULL);

@@ -6,6 +6,7 @@ export const CHANGE_TYPES = {
   'PATCH /messages/:id': 'message.edited',
   'POST /messages/:id/cancel': 'message.canceled',
   'POST /messages/:id/retry': 'message.retried',
+  'PUT /messages/:id/answer': 'message.answered',
   'POST /conversations/:id/messages': 'conversation.replied',
   'PATCH /conversations/:id': 'conversation.edited',
   'POST /batches': 'batch.created',

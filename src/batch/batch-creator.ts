@@ -5,7 +5,7 @@ import { Contacts } from '../contacts/contacts.js';
 import { Lists } from '../contacts/lists.js';
 import { pick } from '../database/rows.js';
 import { invalidField } from '../errors/problem.js';
-import { assertScope, type Caller } from '../http/access.js';
+import { assertScope, hasScope, type Caller } from '../http/access.js';
 import { Idempotency, type IdempotentRequest } from '../http/idempotency.js';
 import { Composer, type Envelope } from '../messaging/composer.js';
 import type { Template } from '../sms/template.js';
@@ -14,11 +14,10 @@ import type { SpooledFile } from '../spreadsheets/upload/spool.js';
 import { Templates } from '../templates/templates.js';
 import { BatchLifecycle } from './batch-lifecycle.js';
 import type { BatchCreateDto, BatchOptionsDto } from './batch-requests.dto.js';
-import type { BatchState } from './batch-views.js';
 import type { BatchDto, DryRunDto } from './batch.dto.js';
-import { wrongStatus } from './batches.service.js';
 import { AlreadyWaiting } from './import/already-waiting.js';
 import { BatchPlanner, type BatchPlan } from './import/batch-plan.js';
+import { planCopy } from './import/copies.js';
 import { DryRuns } from './import/dry-run.js';
 import { openFileSource } from './import/file-source.js';
 import { Importer } from './import/importer.js';
@@ -26,6 +25,8 @@ import { readRecipients, recipientsSource } from './import/recipients-source.js'
 import { assertDigest, matchingDigest } from './import/rows-digest.js';
 import { readTemplate, type RowSource } from './import/source.js';
 import { StoredSources, withRecipients } from './import/stored-sources.js';
+import { RowSelections } from './row-selection.js';
+import { SeriesRuns, type SeriesRun } from './series/series-runs.js';
 
 export interface CreateContext {
   caller: Caller;
@@ -51,9 +52,11 @@ interface Opened {
   envelope: Envelope;
   source: RowSource;
   plan: BatchPlan;
+  series: SeriesRun | undefined;
 }
 
 const FILE_FIELDS = ['phoneColumn', 'countryColumn', 'sheet', 'encoding', 'hiddenRows'] as const;
+const COPY_FIELDS = ['onlyUnsent', 'answer', 'wholeSeries', 'since', 'until'] as const;
 
 /** Turns a request into a batch, or into a dry run's report. */
 @Injectable()
@@ -62,6 +65,8 @@ export class BatchCreator {
     private readonly composer: Composer,
     private readonly planner: BatchPlanner,
     private readonly alreadyWaiting: AlreadyWaiting,
+    private readonly seriesRuns: SeriesRuns,
+    private readonly selections: RowSelections,
     private readonly importer: Importer,
     private readonly dryRuns: DryRuns,
     private readonly stored: StoredSources,
@@ -88,8 +93,9 @@ export class BatchCreator {
   }
 
   private async orderOf(dto: BatchCreateDto, caller: Caller): Promise<Order> {
-    const { listId, copyOf, onlyUnsent = false } = dto;
-    if (onlyUnsent && !copyOf) throw invalidField('onlyUnsent', 'needs copyOf');
+    const { listId, copyOf, onlyUnsent } = dto;
+    const lone = COPY_FIELDS.find((field) => dto[field]);
+    if (lone && !copyOf) throw invalidField(lone, 'needs copyOf');
     if (listId) {
       // Its dry run shows the contacts, which a key without `read` may not see.
       if (dto.dryRun) assertScope(caller, 'read');
@@ -99,21 +105,14 @@ export class BatchCreator {
     if (copyOf) {
       assertScope(caller, 'read');
       const original = await this.lifecycle.getWhole(copyOf.toLowerCase());
-      if (original.status === 'importing') throw wrongStatus('not_copyable', 'copied', original);
-      if (onlyUnsent && original.status !== 'canceled')
-        throw invalidField('onlyUnsent', 'is only for a copy of a canceled batch');
-      if (original.lastSendAt && !dto.sendAtColumn && !dto.sendAt) {
-        throw invalidField(
-          'sendAtColumn',
-          'is needed, as each row of the original had its own time. To text them all together, give one time to send at',
-        );
-      }
+      const copy = planCopy(original, dto);
+      const selection = await this.selections.of(original, dto);
       return {
-        dto: asCopyOf(original, dto),
+        dto: copy.dto,
         appId: original.appId,
         // A copy of the unsent messages keeps the list, so that anyone who is taken off the list is still left out.
         listId: onlyUnsent ? (original.listId ?? undefined) : undefined,
-        open: (template) => this.stored.ofBatch(original, template, onlyUnsent),
+        open: (template, envelope) => this.stored.ofBatch(selection, template, envelope, copy.rules),
       };
     }
     if (!dto.recipients) throw invalidField('recipients', 'is required');
@@ -135,13 +134,15 @@ export class BatchCreator {
   }
 
   private dryRun(order: Order, { caller, signal }: CreateContext): Promise<DryRunDto> {
-    return this.whileOpen(order, caller, undefined, async ({ dto, envelope, source, plan }) => {
+    return this.whileOpen(order, caller, undefined, async ({ dto, envelope, source, plan, series }) => {
       const report = await this.dryRuns.report(envelope, plan.chunks, signal, dto.maxRejections);
       const warnings = await withRecipients([...report.warnings, ...plan.warnings()], source);
       if (order.appId !== undefined)
         report.rejections = await this.contacts.named(report.rejections, order.appId);
       const { sendAtColumn, timeColumns } = plan;
-      return { ...report, ...source.file, sendAtColumn, timeColumns, warnings };
+      const changeSample = series && hasScope(caller, 'read') ? await series.sample() : [];
+      const changes = series?.changes ?? null;
+      return { ...report, ...source.file, sendAtColumn, timeColumns, changes, changeSample, warnings };
     });
   }
 
@@ -150,18 +151,23 @@ export class BatchCreator {
     // A colleague may have changed stored recipients since the dry run, so they are compared before a batch is made.
     if (digest && order.appId !== undefined)
       await this.whileOpen(order, caller, id, ({ plan }) => assertDigest(plan.chunks, digest, signal));
-    return this.whileOpen(order, caller, id, async ({ dto, envelope, source: { file, columns }, plan }) => {
-      const { isTimed, warnings } = plan;
-      const chunks = digest ? matchingDigest(plan.chunks, digest) : plan.chunks;
-      if (!isTimed) await this.limits.admitBatch(envelope.origin.appId, envelope.sendAt);
-      const fields = { ...pick(dto, STORED_OPTIONS), listId: order.listId, writtenBy: caller.id };
-      const batch = await this.importer.run(
-        { id, envelope, fields, warnings, isTimed, columns },
-        chunks,
-        signal,
-      );
-      return file ? { ...batch, sheet: file.sheet, encoding: file.encoding } : batch;
-    });
+    return this.whileOpen(
+      order,
+      caller,
+      id,
+      async ({ dto, envelope, source: { file, columns }, plan, series }) => {
+        const { isTimed, warnings } = plan;
+        const chunks = digest ? matchingDigest(plan.chunks, digest) : plan.chunks;
+        if (!isTimed) await this.limits.admitBatch(envelope.origin.appId, envelope.sendAt);
+        const fields = { ...pick(dto, STORED_OPTIONS), listId: order.listId, writtenBy: caller.id };
+        const batch = await this.importer.run(
+          { id, envelope, fields, warnings, isTimed, columns, series },
+          chunks,
+          signal,
+        );
+        return file ? { ...batch, sheet: file.sheet, encoding: file.encoding } : batch;
+      },
+    );
   }
 
   private async whileOpen<T>(
@@ -178,23 +184,12 @@ export class BatchCreator {
     const source = await order.open(template, envelope);
     try {
       const plan = await this.planner.plan(dto, envelope, template, source);
-      const watched = await this.alreadyWaiting.watch(plan, origin.appId ?? null);
-      return await use({ dto, envelope, source, plan: watched });
+      const series = await this.seriesRuns.open(dto, envelope, plan);
+      const own = { series: series?.name, sendBefore: dto.sendBefore };
+      const watched = await this.alreadyWaiting.watch(series?.plan ?? plan, origin.appId ?? null, own);
+      return await use({ dto, envelope, source, plan: watched, series });
     } finally {
       source.close?.();
     }
   }
-}
-
-/** A copy takes the original's settings wherever the request gives none. It never takes the original's times. */
-function asCopyOf(original: BatchState, dto: BatchOptionsDto): BatchOptionsDto {
-  const kept = {
-    ...pick(original, ['name', 'concurrency', 'maxFailureRate', 'rate']),
-    ...pick(original, ['from', 'provider', 'mediaUrls', 'metadata', 'smartEncoding']),
-    ...pick(original, dto.templateId ? [] : ['text', 'category']),
-  };
-  const given = [...Object.entries(kept), ...Object.entries(dto)].filter(
-    ([, value]) => value !== null && value !== undefined,
-  );
-  return Object.fromEntries(given);
 }

@@ -17,12 +17,16 @@ type BatchChange = { status: BatchStatus; reason?: BatchReason | null } & Partia
   Pick<Batch, 'rejected' | 'duplicates' | 'triedBefore' | 'failedBefore' | 'importId'>
 >;
 
+/** Work that commits together with a change. It runs before the batch is locked, and may take long. */
+type Preparation = (tx: Prisma.TransactionClient) => Promise<void>;
+
 type Decision = (state: BatchState) => BatchChange | undefined;
 
 /** Pauses that last until a person fixes the cause. Such a batch completes if all its messages expire meanwhile. */
 export const HELD_REASONS = ['limit_reached', 'no_provider'] as const satisfies BatchReason[];
 
 const EDIT_POLL_MS = 200;
+const PREPARATION_TIMEOUT_MS = 3_600_000;
 
 /** Every change of a batch's status goes through here, with its event. */
 @Injectable()
@@ -67,10 +71,10 @@ export class BatchLifecycle implements BatchPauser {
   }
 
   /** `decide` runs under the batch's lock. An import's commits wait for that lock, and claims skip the batch. */
-  async change(id: string, decide: Decision): Promise<BatchState> {
+  async change(id: string, decide: Decision, prepare?: Preparation): Promise<BatchState> {
     // An edit holds the lock for a long time, and waiting for it in the database would tie up a connection.
     while (await this.isBeingEdited(id)) await sleep(EDIT_POLL_MS);
-    return this.changeNow(id, decide);
+    return this.changeNow(id, decide, prepare);
   }
 
   /** Does nothing during an edit, because the send loop cannot wait. The loop will ask again. */
@@ -86,8 +90,9 @@ export class BatchLifecycle implements BatchPauser {
     return (await this.sql.run(IS_BEING_EDITED, { batchId })).length > 0;
   }
 
-  private async changeNow(id: string, decide: Decision): Promise<BatchState> {
-    const state = await this.prisma.$transaction(async (tx) => {
+  private async changeNow(id: string, decide: Decision, prepare?: Preparation): Promise<BatchState> {
+    const work = async (tx: Prisma.TransactionClient): Promise<BatchState> => {
+      await prepare?.(tx);
       // The database's clock, because a retry compares `finishedAt` with the times of messages.
       const [locked] = await tx.$queryRaw<{ now: Date }[]>`
         SELECT clock_timestamp() AS now FROM batches WHERE id = ${id}::uuid FOR NO KEY UPDATE`;
@@ -95,7 +100,8 @@ export class BatchLifecycle implements BatchPauser {
       if (!locked || !before) throw notFound('batch');
       const change = decide(before);
       return change ? apply(tx, before, change, locked.now) : before;
-    });
+    };
+    const state = await this.prisma.$transaction(work, prepare && { timeout: PREPARATION_TIMEOUT_MS });
     if (state.status === 'running' || state.status === 'scheduled') this.wakeUps.send();
     return state;
   }

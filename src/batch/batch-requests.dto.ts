@@ -1,4 +1,4 @@
-import { ApiProperty, ApiPropertyOptional, getSchemaPath, IntersectionType } from '@nestjs/swagger';
+import { ApiProperty, ApiPropertyOptional, getSchemaPath, IntersectionType, OmitType } from '@nestjs/swagger';
 import { ArrayNotEmpty, IsArray } from 'class-validator';
 import { OwnedPageQuery } from '../apps/origin.js';
 import type { BatchStatus } from '../generated/prisma/enums.js';
@@ -8,6 +8,7 @@ import {
   ChoiceField,
   Field,
   IdField,
+  NameField,
   NumberField,
   TextField,
   TimeField,
@@ -16,6 +17,7 @@ import {
 } from '../http/fields.js';
 import { CursorField } from '../http/paging.js';
 import { RecipientZoneField, SendOptionsDto } from '../messaging/message-requests.dto.js';
+import { AnswerFilterField } from '../questions/question.dto.js';
 import { MAX_TEXT_LENGTH } from '../sms/segments.js';
 import { FileOptionsDto } from '../spreadsheets/file-options.dto.js';
 import { MaxRejectionsField } from '../spreadsheets/rejection.js';
@@ -37,6 +39,9 @@ export class RecipientDto {
   @ApiPropertyOptional({ description: 'For quiet hours only.' }) recipientTimeZone?: string;
   @ApiPropertyOptional({ description: "Its own time, instead of the batch's. Not in a schedule." })
   sendAt?: string;
+  @ApiPropertyOptional({ description: "Your own id for it, such as the appointment's." }) reference?: string;
+  @ApiPropertyOptional({ description: "Its own sender, instead of the batch's. Not in a schedule." })
+  from?: string;
 }
 
 /** The items are checked by `readRecipients`, whose errors name the faulty item. */
@@ -85,7 +90,54 @@ class DryRunOptionsDto {
   digest?: string;
 }
 
-export class BatchOptionsDto extends IntersectionType(SendOptionsDto, FileOptionsDto, DryRunOptionsDto) {
+export class SeriesOptionsDto {
+  @NameField({
+    optional,
+    max: 200,
+    description:
+      "Compares the rows with the app's earlier batches of this name, and sends only what is new or has moved. A batch without a name is a series under its id.",
+  })
+  series?: string;
+
+  @BooleanField({
+    optional,
+    description:
+      'With `series`: cancels the waiting texts of rows that are gone, within the dates that these rows cover.',
+  })
+  cancelMissing?: boolean;
+
+  @BooleanField({ optional, description: 'With `series`: allows canceling more than half of what waits.' })
+  allowMassCancel?: boolean;
+}
+
+/** Picks among a batch's rows. */
+export class RowSelectionDto {
+  @AnswerFilterField()
+  answer?: string;
+
+  @BooleanField({ optional, description: 'Adds the other batches of its series.' })
+  wholeSeries?: boolean;
+
+  @TimeField({ optional, description: 'Only rows whose own time is at or after this.' })
+  since?: string;
+
+  @TimeField({ optional, description: 'Only rows whose own time is before this.' })
+  until?: string;
+
+  @TextField({
+    optional,
+    max: 64,
+    description: "For a local `since` or `until`. The default is the batch's.",
+  })
+  timeZone?: string;
+}
+
+export class BatchOptionsDto extends IntersectionType(
+  SendOptionsDto,
+  FileOptionsDto,
+  SeriesOptionsDto,
+  DryRunOptionsDto,
+) {
   @TemplateField()
   text?: string;
 
@@ -114,6 +166,20 @@ export class BatchOptionsDto extends IntersectionType(SendOptionsDto, FileOption
       "An ISO 8601 duration such as `P1D`: sends that long before each row's time, and never after it.",
   })
   sendBefore?: string;
+
+  @TextField({
+    optional,
+    max: 200,
+    description: "The column with each row's `reference`, such as the appointment's id.",
+  })
+  keyColumn?: string;
+
+  @TextField({
+    optional,
+    max: 200,
+    description: "The column with each row's sender. An empty cell leaves it to `from`.",
+  })
+  fromColumn?: string;
 
   @ChoiceField(DATE_ORDERS, {
     optional,
@@ -146,7 +212,10 @@ export class BatchOptionsDto extends IntersectionType(SendOptionsDto, FileOption
   maxFailureRate?: number;
 }
 
-export class BatchCreateDto extends BatchOptionsDto {
+export class BatchCreateDto extends IntersectionType(
+  BatchOptionsDto,
+  OmitType(RowSelectionDto, ['timeZone']),
+) {
   @RecipientsField({
     optional,
     description: 'Up to 100,000. Required unless there is a `listId` or `copyOf`.',
@@ -158,7 +227,8 @@ export class BatchCreateDto extends BatchOptionsDto {
 
   @IdField({
     optional,
-    description: "Texts that batch's recipients again, with its text and settings unless others are given.",
+    description:
+      "Texts that batch's recipients again, with its text and settings unless others are given. `answer`, `wholeSeries`, `since` and `until` pick among them.",
   })
   copyOf?: string;
 
@@ -190,7 +260,7 @@ export class BatchUpdateDto {
   timeZone?: string;
 }
 
-export class BatchExportQuery extends ExportQuery {
+export class BatchExportQuery extends IntersectionType(ExportQuery, RowSelectionDto) {
   @BooleanField({ optional, description: "Adds the list's own columns." })
   includeInput?: boolean;
 }
@@ -226,6 +296,9 @@ export class BatchQuery extends OwnedPageQuery {
 
   @IdField({ optional })
   scheduleId?: string;
+
+  @TextField({ optional, max: 200 })
+  series?: string;
 }
 
 export class RejectionQuery {

@@ -5,12 +5,12 @@ import type { Origin } from '../apps/origin.js';
 import { SpendingLimits } from '../apps/spending-limits.js';
 import { pick, pickSet } from '../database/rows.js';
 import type { SqlRunner } from '../database/sql.js';
-import { accept, refuse, type Parsed } from '../errors/parsed.js';
+import { accept } from '../errors/parsed.js';
 import { conflict } from '../errors/problem.js';
 import { assertScope, type Caller } from '../http/access.js';
 import { Idempotency } from '../http/idempotency.js';
 import { Composer, type Envelope } from '../messaging/composer.js';
-import { expiryOfRetry } from '../messaging/reminder-expiry.js';
+import { storedQuestion } from '../questions/question.js';
 import type { CreateContext } from './batch-creator.js';
 import { BatchLifecycle } from './batch-lifecycle.js';
 import type { BatchRetryDto } from './batch-requests.dto.js';
@@ -20,9 +20,10 @@ import { RETRYABLE, type RetrySelection } from './batch.sql.js';
 import { wrongStatus } from './batches.service.js';
 import { DryRuns } from './import/dry-run.js';
 import { Importer } from './import/importer.js';
+import { RowSenders } from './import/row-senders.js';
 import { assertDigest, matchingDigest } from './import/rows-digest.js';
 import { screen, type Screened } from './import/screening.js';
-import { CHUNK_ROWS, type Candidate, type RowTime } from './import/source.js';
+import { CHUNK_ROWS, timeBefore, type Candidate } from './import/source.js';
 import { newTexts } from './import/stored-sources.js';
 
 interface RetryPlan {
@@ -39,6 +40,7 @@ export class BatchRetries {
   constructor(
     private readonly composer: Composer,
     private readonly lifecycle: BatchLifecycle,
+    private readonly senders: RowSenders,
     private readonly importer: Importer,
     private readonly dryRuns: DryRuns,
     private readonly idempotency: Idempotency,
@@ -113,7 +115,10 @@ export class BatchRetries {
       textEditedAt: source.textEditedAt,
     };
     const chunks = (): AsyncIterable<Screened> =>
-      screen(this.composer, envelope, this.failures(source, selection, envelope), { allowDuplicates: true });
+      screen(this.composer, envelope, this.failures(source, selection, envelope), {
+        allowDuplicates: true,
+        senders: this.senders,
+      });
     return { source, envelope, selection, chunks };
   }
 
@@ -134,7 +139,11 @@ export class BatchRetries {
       // Unless the batch was edited, its messages' texts are final and must not be encoded again.
       smartEncoding: source.textEditedAt !== null && (source.smartEncoding ?? undefined),
     };
-    return this.composer.envelope(options, origin);
+    // The question is not checked again, since a retry is worth sending even after `closesAt`.
+    return {
+      ...this.composer.envelope(options, origin),
+      question: storedQuestion(source.question) ?? undefined,
+    };
   }
 
   private async *failures(
@@ -144,21 +153,18 @@ export class BatchRetries {
   ): AsyncGenerator<Candidate[]> {
     const newTextOf = source.textEditedAt ? newTexts(source, source.text) : undefined;
     for await (const rows of this.lifecycle.pages(RETRYABLE, selection, CHUNK_ROWS)) {
-      yield rows.map(({ id, row, to, text, timeZone, expiresAt, hasOldText, cells }) => ({
+      yield rows.map(({ id, row, to, text, timeZone, endsAt, hasOldText, cells, ...earlier }) => ({
         row,
         to,
         cells: cells ?? [],
         text: hasOldText && newTextOf ? newTextOf({ cells }) : accept(text),
         timeZone: timeZone ?? undefined,
-        time: selection.unexpiredOnly && expiresAt ? noLaterThan(expiresAt, envelope) : undefined,
+        time: endsAt ? timeBefore(earlier.rowTime ?? endsAt, endsAt, envelope) : undefined,
+        reference: earlier.reference ?? undefined,
+        from: earlier.ownSender ?? undefined,
+        repeats: earlier.firstId,
         retryOf: id,
       }));
     }
   }
-}
-
-function noLaterThan(at: Date, envelope: Envelope): Parsed<RowTime> {
-  const expiresAt = expiryOfRetry(at, envelope);
-  if (!expiresAt) return refuse("of this row comes before the retry's sendAt");
-  return accept({ at, sendAt: envelope.sendAt, expiresAt });
 }

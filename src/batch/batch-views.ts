@@ -1,8 +1,11 @@
 import { viewOfOwner } from '../apps/origin.js';
 import type { Batch, BatchWatch, Prisma, Schedule } from '../generated/prisma/client.js';
 import { FAILED, MIN_FAILURE_SAMPLE, TRIED } from '../messaging/sql/batch-guards.sql.js';
+import type { AnswerCounts } from '../questions/question.dto.js';
+import { storedQuestion } from '../questions/question.js';
 import type { Warning } from '../spreadsheets/warning.js';
 import { textWarnings, withoutTextWarnings } from '../templates/text-warnings.js';
+import { countAnswers } from './answers/answer-counts.js';
 import {
   OUTBOUND_STATUSES,
   type BatchDto,
@@ -10,6 +13,7 @@ import {
   type CampaignDto,
   type Counts,
 } from './batch.dto.js';
+import type { ChangesDto } from './series/changes.dto.js';
 
 type Results = Pick<BatchDto, 'id' | 'spend' | 'replied' | 'optedOut'>;
 
@@ -21,6 +25,7 @@ export interface BatchState extends Batch, Results {
   /** Messages that are scheduled, queued or being sent. */
   pending: number;
   segments: number;
+  answers: AnswerCounts | null;
 }
 
 type Tally = Pick<BatchState, 'counts' | 'total' | 'pending' | 'segments'>;
@@ -54,9 +59,11 @@ export async function readBatches(
     if (status === 'scheduled' || status === 'queued' || status === 'sending') tally.pending += messages;
   }
   const results = new Map((await readResults(db, ids)).map((row) => [row.id, row]));
-  return batches.map(
+  const states = batches.map(
     (batch) => ({ ...batch, ...tallies.get(batch.id), ...results.get(batch.id) }) as BatchState,
   );
+  const answers = await countAnswers(db, states);
+  return states.map((state) => ({ ...state, answers: answers.get(state.id) ?? null }));
 }
 
 function emptyTally(): Tally {
@@ -105,6 +112,7 @@ export function viewOfCampaign(row: Batch | Omit<Schedule, 'recipients'>): Campa
     provider: row.provider,
     mediaUrls: row.mediaUrls,
     metadata: row.metadata as Record<string, unknown> | null,
+    question: storedQuestion(row.question),
     listId: row.listId,
     warnings: textWarnings(row.text, 'columns' in row ? row.columns : undefined),
     createdAt: row.createdAt.toISOString(),
@@ -127,7 +135,10 @@ export function viewOfBatch(state: BatchState): BatchDto {
     counts: state.counts,
     segments: state.segments,
     // Rounded down, so that 1 means done.
-    progress: total === 0 ? 0 : Math.floor((10_000 * (total - pending)) / total) / 10_000,
+    progress:
+      total === 0
+        ? Number(state.status === 'completed')
+        : Math.floor((10_000 * (total - pending)) / total) / 10_000,
     eta: etaOf(state),
     concurrency: state.concurrency,
     maxFailureRate: state.maxFailureRate,
@@ -137,6 +148,9 @@ export function viewOfBatch(state: BatchState): BatchDto {
     spend: state.spend,
     replied: state.replied,
     optedOut: state.optedOut,
+    answers: state.answers,
+    series: state.series,
+    changes: state.changes as ChangesDto | null,
     columns: state.columns,
     sendBefore: state.sendBefore,
     timeZone: state.timeZone,
@@ -159,6 +173,7 @@ export function withoutContent<View extends CampaignDto>(view: View): View {
     text: '',
     mediaUrls: [],
     metadata: null,
+    question: null,
     warnings: withoutTextWarnings(view.warnings),
   };
 }

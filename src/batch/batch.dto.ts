@@ -4,8 +4,10 @@ import { BatchStatus, type Category, type MessageStatus } from '../generated/pri
 import type { EditableFields } from '../http/etags.js';
 import { PageOf } from '../http/paging.js';
 import { MESSAGE_STATUSES, PriceDto } from '../messaging/message.dto.js';
+import { ANSWER_COUNTS, QuestionDto, type AnswerCounts } from '../questions/question.dto.js';
 import { RejectionDto } from '../spreadsheets/rejection.js';
 import { Warning } from '../spreadsheets/warning.js';
+import { ChangedRowDto, ChangesDto } from './series/changes.dto.js';
 
 export const BATCH_STATUSES = Object.values(BatchStatus);
 export const OUTBOUND_STATUSES = MESSAGE_STATUSES.filter((status) => status !== 'received');
@@ -44,6 +46,7 @@ export class CampaignDto extends OwnedDto {
   @ApiProperty({ type: [String] }) mediaUrls!: string[];
   @ApiProperty({ type: Object, additionalProperties: true, nullable: true })
   metadata!: Record<string, unknown> | null;
+  @ApiPropertyOptional({ type: QuestionDto, nullable: true }) question?: QuestionDto | null;
   @ApiProperty({ ...nullableText, description: 'The list that it goes to.' }) listId!: string | null;
   @ApiProperty({ type: [Warning], description: "What is doubtful in its text, and in a batch's rows." })
   warnings!: Warning[];
@@ -96,6 +99,15 @@ export class BatchDto extends CampaignDto {
   replied!: number;
   @ApiProperty({ type: 'integer', description: 'Recipients who opted out by a text within a week.' })
   optedOut!: number;
+  @ApiPropertyOptional({
+    ...ANSWER_COUNTS,
+    nullable: true,
+    description: 'With a question: how many gave each answer, and `unclear` and `silent`.',
+  })
+  answers?: AnswerCounts | null;
+  @ApiPropertyOptional(nullableText) series?: string | null;
+  @ApiPropertyOptional({ type: ChangesDto, nullable: true, description: 'With `series`.' })
+  changes?: ChangesDto | null;
   @ApiProperty({ type: [String], description: 'What a new text may use as variables.' }) columns!: string[];
   @ApiProperty(nullableText) sendBefore!: string | null;
   @ApiPropertyOptional({
@@ -178,6 +190,17 @@ export class DryRunDto {
     description: 'The accepted recipients by two-letter code, with `001` for no country.',
   })
   countries!: Record<string, number>;
+  @ApiProperty({
+    type: ChangesDto,
+    nullable: true,
+    description: 'With `series`. The other figures then cover only the texts that would be added.',
+  })
+  changes!: ChangesDto | null;
+  @ApiProperty({
+    type: [ChangedRowDto],
+    description: 'The first 20 of each kind, for a caller with the scope `read`.',
+  })
+  changeSample!: ChangedRowDto[];
   @ApiProperty({ type: [Warning] }) warnings!: Warning[];
 }
 

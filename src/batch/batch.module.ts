@@ -4,6 +4,7 @@ import { BatchPauser } from '../dispatch/batch-pauser.js';
 import { MessagingModule } from '../messaging/messaging.module.js';
 import { UploadModule } from '../spreadsheets/upload/spool.js';
 import { TemplatesModule } from '../templates/templates.module.js';
+import { AnswerList } from './answers/answer-list.js';
 import { BatchCreator } from './batch-creator.js';
 import { BatchExport } from './batch-export.js';
 import { BatchLifecycle } from './batch-lifecycle.js';
@@ -19,7 +20,10 @@ import { CostEstimates } from './import/cost-estimates.js';
 import { DryRuns } from './import/dry-run.js';
 import { ImportCleaner } from './import/import-cleaner.js';
 import { Importer } from './import/importer.js';
+import { RowSenders } from './import/row-senders.js';
 import { StoredSources } from './import/stored-sources.js';
+import { RowSelections } from './row-selection.js';
+import { SeriesRuns } from './series/series-runs.js';
 
 @Module({
   imports: [ContactsModule, MessagingModule, TemplatesModule, UploadModule],
@@ -40,6 +44,10 @@ import { StoredSources } from './import/stored-sources.js';
     DryRuns,
     ImportCleaner,
     Importer,
+    AnswerList,
+    RowSelections,
+    RowSenders,
+    SeriesRuns,
     StoredSources,
   ],
   exports: [BatchPauser, BatchesService, Importer, StoredSources],

@@ -1,5 +1,6 @@
 import { statement } from '../database/statement.js';
 import type { Prisma } from '../generated/prisma/client.js';
+import { ANSWER, APPOINTMENT } from '../messaging/sql/answers.sql.js';
 import { BEFORE, WAITING } from '../messaging/sql/effects.js';
 import { ERASED } from '../messaging/sql/retired.sql.js';
 import { endMessages } from '../messaging/sql/waiting.sql.js';
@@ -41,7 +42,20 @@ export const CANCEL_WAITING = endMessages<{ batchId: string; keyPrefix: string; 
   ORDER BY queue, due_at, id LIMIT $limit FOR UPDATE SKIP LOCKED`,
 );
 
-export interface OutcomeRow {
+/** What a new message takes over from the one that it copies or retries. */
+export interface Lineage {
+  reference: string | null;
+  /** Set if the request or the row named the sender. */
+  ownSender: string | null;
+  /** The first of the messages that this one repeats, or itself. */
+  firstId: string;
+  rowTime: Date | null;
+}
+
+const LINEAGE = `reference, CASE WHEN from_pinned THEN from_number END AS "ownSender", coalesce(repeats, id) AS "firstId",
+    row_time AS "rowTime"`;
+
+export interface OutcomeRow extends Lineage {
   row: number;
   id: string;
   to: string;
@@ -60,25 +74,41 @@ export interface OutcomeRow {
   sendAt: Date | null;
   updatedAt: Date;
   cells: Cells;
+  appointment: Date | null;
+  /** With `silent`, whether or not the batch asks a question. */
+  answer: string | null;
+  answeredAt: Date | null;
+  superseded: boolean;
+}
+
+export interface RowFilter {
+  answer: string | null;
+  since: Date | null;
+  until: Date | null;
 }
 
 export const OUTCOMES = statement<
-  { batchId: string; afterId: string; limit: number; withCells: boolean },
+  RowFilter & { batchId: string; afterId: string; limit: number; withCells: boolean },
   OutcomeRow
 >(`
   SELECT batch_row AS row, id, to_number AS "to", from_number AS "from", text, status, segments, provider,
     provider_message_id AS "providerMessageId", error, trim_scale(price_amount) AS amount, price_currency AS currency,
     coalesce(recipient_time_zone, time_zone) AS "timeZone", time_zone AS "ownZone", send_at AS "sendAt",
-    updated_at AS "updatedAt", CASE WHEN $withCells THEN ${CELLS} END AS cells
-  FROM messages m WHERE ${BATCH_ROWS_AFTER} ORDER BY batch_id, id LIMIT $limit`);
+    updated_at AS "updatedAt", CASE WHEN $withCells THEN ${CELLS} END AS cells, ${LINEAGE},
+    ${APPOINTMENT} AS appointment, ${ANSWER} AS answer, answered_at AS "answeredAt", superseded
+  FROM messages m
+  WHERE ${BATCH_ROWS_AFTER} AND ($answer::text IS NULL OR ${ANSWER} = $answer)
+    AND ($since::timestamptz IS NULL OR row_time >= $since) AND ($until::timestamptz IS NULL OR row_time < $until)
+  ORDER BY batch_id, id LIMIT $limit`);
 
-export interface RetryableRow {
+export interface RetryableRow extends Lineage {
   id: string;
   row: number;
   to: string;
   text: string;
   timeZone: string | null;
-  expiresAt: Date | null;
+  /** For a reminder: the time after which it is of no use. */
+  endsAt: Date | null;
   /** The batch's text has been edited, and this message was not given a text of its own after that. */
   hasOldText: boolean | null;
   cells: Cells;
@@ -96,11 +126,11 @@ export interface RetrySelection {
 /** Failures that may work later, and messages canceled from $canceledSince on, that no retry has taken yet. */
 export const RETRYABLE = statement<RetrySelection & { afterId: string; limit: number }, RetryableRow>(`
   SELECT id, batch_row AS row, to_number AS "to", text, coalesce(recipient_time_zone, time_zone) AS "timeZone",
-    expires_at AS "expiresAt", ${CELLS} AS cells,
+    ends_at AS "endsAt", ${CELLS} AS cells, ${LINEAGE},
     -- An edit of the batch clears written_by, and an edit of the row alone sets it.
     $textEditedAt::timestamptz IS NOT NULL AND (written_by IS NULL OR attempted_at < $textEditedAt) AS "hasOldText"
-  FROM messages m
-  WHERE ${BATCH_ROWS_AFTER} AND (NOT $unexpiredOnly OR expires_at > now())
+  FROM messages m, LATERAL (SELECT CASE WHEN $unexpiredOnly THEN expires_at ELSE ${APPOINTMENT} END AS ends_at) reminder
+  WHERE ${BATCH_ROWS_AFTER} AND (ends_at <= now()) IS NOT TRUE AND NOT superseded
     AND (status::text = ANY ($statuses::text[]) OR (status = 'canceled' AND updated_at >= $canceledSince::timestamptz))
     AND (error -> 'permanent' = 'true') IS NOT TRUE AND to_number <> '${ERASED}'
     AND NOT EXISTS (SELECT FROM batch_retries WHERE message_id = m.id OFFSET 0)

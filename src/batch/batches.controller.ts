@@ -18,6 +18,8 @@ import { ApiExample, ApiProblems, SENDING_PROBLEMS } from '../http/openapi/decor
 import { IdParam, validated } from '../http/validation.js';
 import { withUpload } from '../spreadsheets/upload/form.js';
 import { Spool } from '../spreadsheets/upload/spool.js';
+import { AnswerPage, AnswerQuery } from './answers/answer-list.dto.js';
+import { AnswerList } from './answers/answer-list.js';
 import { BatchCreator } from './batch-creator.js';
 import { BatchExport } from './batch-export.js';
 import {
@@ -48,6 +50,7 @@ export class BatchesController {
     private readonly editor: BatchEditor,
     private readonly retries: BatchRetries,
     private readonly exporter: BatchExport,
+    private readonly answerList: AnswerList,
     private readonly spool: Spool,
   ) {}
 
@@ -69,6 +72,8 @@ export class BatchesController {
   @ApiProblems(
     'not_found',
     'not_copyable',
+    'no_question',
+    'cancels_most',
     'changed_since_dry_run',
     'batch_deleted',
     'import_canceled',
@@ -206,11 +211,20 @@ export class BatchesController {
     return this.batches.rejections(id, query);
   }
 
+  @Get(':id/answers')
+  @Access('read')
+  @ApiOperation({ summary: "List who was asked and what they answered, in the order of the rows' own times" })
+  @ApiOkResponse({ type: AnswerPage })
+  @ApiProblems('no_question', 'batch_deleted')
+  answers(@IdParam() id: string, @Query() query: AnswerQuery): Promise<AnswerPage> {
+    return this.answerList.page(id, query);
+  }
+
   @Get(':id/export')
   @Access('read')
   @ApiOperation({ summary: "Download every recipient's outcome" })
   @ApiDownload()
-  @ApiProblems('not_exportable', 'batch_deleted')
+  @ApiProblems('not_exportable', 'no_question', 'batch_deleted')
   async export(
     @IdParam() id: string,
     @Query() query: BatchExportQuery,

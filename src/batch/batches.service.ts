@@ -13,6 +13,7 @@ import type { BatchQuery, RejectionQuery } from './batch-requests.dto.js';
 import { outcomesOf, viewOfBatch, withoutContent, type BatchState } from './batch-views.js';
 import type { BatchDto } from './batch.dto.js';
 import { ImportCleaner } from './import/import-cleaner.js';
+import { inSeries } from './series/series-name.js';
 
 /** A cancel request answers after this many steps. The sweep cancels the remaining messages. */
 const CANCEL_STEPS_IN_REQUEST = 5;
@@ -29,8 +30,10 @@ export class BatchesService {
   ) {}
 
   async list(query: BatchQuery): Promise<Page<BatchDto>> {
-    const { status, scheduleId, appId } = query;
-    const states = await this.lifecycle.current(pageArgs(query, { status, scheduleId, appId }));
+    const { status, scheduleId, appId, series } = query;
+    const states = await this.lifecycle.current(
+      pageArgs(query, { status, scheduleId, appId, ...(series && inSeries(series)) }),
+    );
     const page = toPage(query, states, viewOfBatch);
     // Reading may have moved a batch on to another status.
     return { ...page, data: page.data.filter((batch) => !status || batch.status === status) };
@@ -43,7 +46,9 @@ export class BatchesService {
   /** Hides a batch's content from a caller who may change the batch, but neither wrote it nor may read it. */
   async shownTo(caller: Caller, batch: BatchDto): Promise<BatchDto> {
     const row = await this.prisma.batch.findUnique({ where: { id: batch.id }, select: { writtenBy: true } });
-    return maySee(caller, row?.writtenBy) ? batch : { ...withoutContent(batch), warnings: [], columns: [] };
+    return maySee(caller, row?.writtenBy)
+      ? batch
+      : { ...withoutContent(batch), warnings: [], columns: [], answers: null };
   }
 
   async rejections(batchId: string, query: RejectionQuery): Promise<Page<RejectionDto>> {

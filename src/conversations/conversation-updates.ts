@@ -3,10 +3,11 @@ import { Injectable } from '@nestjs/common';
 import { currentApp } from '../database/request-scope.js';
 import { inTransaction } from '../database/sql.js';
 import { invalidField, notFound, Problem } from '../errors/problem.js';
-import { Prisma, type Conversation, type Operator } from '../generated/prisma/client.js';
+import type { Conversation, Operator, Prisma } from '../generated/prisma/client.js';
 import type { Caller } from '../http/access.js';
 import type { Precondition } from '../http/etags.js';
 import { MessageSearch } from '../messaging/search/message-search.js';
+import { jsonColumn } from '../prisma/json-column.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { assertInConversation, conversationChanged, inboundOf } from './conversation-messages.js';
 import type { AssigneeList, ConversationUpdateDto } from './conversation.dto.js';
@@ -43,7 +44,6 @@ export class ConversationUpdates {
     }
     if (readThrough && dto.unread !== undefined)
       throw invalidField('readThrough', 'cannot be given with unread');
-    const stored = metadata === null ? Prisma.DbNull : (metadata as Prisma.InputJsonObject | undefined);
 
     const isApplied = await this.prisma.$transaction(async (tx) => {
       const assignee = assigneeId ? await holdAssignee(tx, assigneeId) : undefined;
@@ -66,7 +66,14 @@ export class ConversationUpdates {
       }
       const after = await tx.conversation.update({
         where: { id },
-        data: { status, unread, possibleOptOut, assigneeId, metadata: stored, updatedAt: new Date() },
+        data: {
+          status,
+          unread,
+          possibleOptOut,
+          assigneeId,
+          metadata: jsonColumn(metadata),
+          updatedAt: new Date(),
+        },
       });
       // No change means no event. Otherwise an app that answers each event with the same write would loop forever.
       if (!isDeepStrictEqual(after, { ...before, updatedAt: after.updatedAt })) {

@@ -2,6 +2,8 @@ import { Module } from '@nestjs/common';
 import { ContactsModule } from '../contacts/contacts.module.js';
 import { MessagingModule } from '../messaging/messaging.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
+import { AnswersController } from './answers/answers.controller.js';
+import { AnswersService } from './answers/answers.service.js';
 import { AutoRepliesController } from './auto-replies/auto-replies.controller.js';
 import { AutoRepliesService } from './auto-replies/auto-replies.service.js';
 import { Responder } from './auto-replies/responder.js';
@@ -14,8 +16,9 @@ import { RepliesService } from './replies.service.js';
 
 @Module({
   imports: [ContactsModule, MessagingModule, TemplatesModule],
-  controllers: [ConversationsController, AutoRepliesController],
+  controllers: [ConversationsController, AutoRepliesController, AnswersController],
   providers: [
+    AnswersService,
     AutoRepliesService,
     ConversationsService,
     ConversationUpdates,

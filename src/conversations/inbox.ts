@@ -9,13 +9,14 @@ import type { NewMessage } from '../messaging/new-message.js';
 import { ProviderRegistry, type Provider } from '../providers/provider-registry.js';
 import type { InboundMessage, InlineReply } from '../providers/sms-provider.js';
 import { isPhoneNumber } from '../sms/phone/addresses.js';
+import { askedBefore, recordAnswer } from './answers/inbound-answers.js';
 import { Responder, type Prompt } from './auto-replies/responder.js';
 import { ruleFor } from './auto-replies/triggers.js';
 import { inboundRow, RECEIVING_APP, RECORD_RESPONSE } from './inbound-message.js';
 
-type Arrival = Omit<Prompt, 'conversationId'>;
+type Arrival = Omit<Prompt, 'conversationId'> & { wasAsked?: boolean };
 
-/** Takes in texts from people: stores them, honours what they say about consent, and answers. */
+/** Takes in texts from people: stores them, and reads them for consent, then for an answer, then for a rule. */
 @Injectable()
 export class Inbox {
   constructor(
@@ -65,7 +66,8 @@ export class Inbox {
     const arrival = { provider, message, row, contact, reading, inline };
     if (isPhoneNumber(contact)) {
       const rule = await ruleFor(this.sql, row, reading);
-      if (rule || reading.kind !== 'none') return this.commit({ ...arrival, rule });
+      const wasAsked = (await askedBefore(this.sql, row, reading)).length > 0;
+      if (rule || wasAsked || reading.kind !== 'none') return this.commit({ ...arrival, rule, wasAsked });
     } else if (reading.kind === 'opt_out') {
       // Only numbers can be opted out. This sender may be a number that the carrier garbled, so a person should look.
       return this.commit({ ...arrival, reading: { ...reading, kind: 'possible_opt_out' } });
@@ -90,15 +92,19 @@ export class Inbox {
    * The insert waits for a concurrent insert of the same text and then finds it, so a repeated webhook has no effects.
    */
   private async storeWithEffects(sql: SqlRunner, arrival: Arrival): Promise<NewMessage | undefined> {
-    const { provider, message, row, contact, reading } = arrival;
+    const { provider, message, row, contact, wasAsked } = arrival;
     const [stored] = await this.store.insert(sql, [row]);
     if (!stored?.isNew || !stored.conversationId) return undefined;
     const { conversationId } = stored;
+    const prompt = wasAsked
+      ? await recordAnswer(sql, { ...arrival, conversationId })
+      : { ...arrival, conversationId };
+    const { reading } = prompt;
 
     const text = { id: row.id, text: row.text, contact, conversationId, provider: provider.name, reading };
     const change = await applyConsent(sql, { ...text, number: row.to, receivedAt: message.receivedAt });
     await this.countResponse(sql, row, reading.kind === 'opt_out');
-    const reply = await this.responder.replyTo(sql, { ...arrival, conversationId }, change);
+    const reply = await this.responder.replyTo(sql, prompt, change);
     if (reply) await this.store.insert(sql, [reply]);
     return reply;
   }

@@ -55,7 +55,15 @@ export class RepliesService {
         if (!message || hasScope(caller, 'read')) return message;
         // Another key may have edited it since.
         const { text = '', mediaUrls = [], metadata = null } = dto;
-        return { ...message, contactName: undefined, text, mediaUrls, metadata };
+        return {
+          ...message,
+          contactName: undefined,
+          question: undefined,
+          answer: undefined,
+          text,
+          mediaUrls,
+          metadata,
+        };
       },
     });
   }

@@ -12,6 +12,7 @@ export const EVENT_TYPES = [
   'usage.alert',
   'conversation.updated',
   'provider.alert',
+  'message.answered',
 ] as const;
 
 export type EventType = (typeof EVENT_TYPES)[number];

@@ -47,6 +47,8 @@ const CATALOGUE = {
   not_editable: [409, 'The batch is neither scheduled nor paused.'],
   not_copyable: [409, 'The batch in `copyOf` is still importing.'],
   changed_since_dry_run: [409, 'The recipients or their texts no longer fit the `digest`.'],
+  cancels_most: [409, 'It would cancel most of what waits in its series, and has no `allowMassCancel`.'],
+  no_question: [409, 'It asks no question.'],
   not_exportable: [409, 'The batch is still importing.'],
   not_retryable: [409, 'It cannot be sent again; `detail` says why.'],
   already_retried: [409, 'The message has a retry already.'],

@@ -60,6 +60,11 @@ function FromText(read: (text: string) => unknown): PropertyDecorator {
   return Transform(({ value }): unknown => (typeof value === 'string' ? read(value) : value), FROM_TEXT);
 }
 
+/** Reads a form field as JSON. Broken JSON stays text, for the field's check to report. */
+export function FromJsonText(): PropertyDecorator {
+  return FromText((text): unknown => (rule.isJSON(text) ? JSON.parse(text) : text));
+}
+
 /** Counts UTF-16 units, as providers do. class-validator's `Length` counts an emoji as one. */
 export function textCheck({ min = 1, max }: Bounds): Check {
   return (value) => {

@@ -8,6 +8,8 @@ import { invalidField, Problem, valueOf } from '../errors/problem.js';
 import type { Category } from '../generated/prisma/enums.js';
 import type { Caller } from '../http/access.js';
 import { ProviderRegistry } from '../providers/provider-registry.js';
+import type { QuestionDto } from '../questions/question.dto.js';
+import { checkQuestion } from '../questions/question.js';
 import { parseSender } from '../sms/phone/addresses.js';
 import { notAllowedReason } from '../sms/phone/countries.js';
 import { lineAmong, lineType } from '../sms/phone/line-types.js';
@@ -34,6 +36,7 @@ export interface SendOptions {
   recipientTimeZone?: string;
   smartEncoding?: boolean;
   metadata?: Record<string, unknown>;
+  question?: QuestionDto;
 }
 
 /** `SendOptions`, checked once for any number of recipients. */
@@ -60,6 +63,7 @@ export interface Recipient {
    */
   timeZone?: string;
   batchRow?: number;
+  reference?: string;
 }
 
 export type Composed = { ok: true; message: NewMessage } | Refusal;
@@ -120,8 +124,13 @@ export class Composer {
     const { mediaUrls, metadata, category = 'transactional' } = options;
     // A code's text is encrypted exactly as it was worded, so smart encoding does not apply.
     const smartEncoding = category !== 'otp' && (options.smartEncoding ?? this.settings.smartEncoding);
+    const question =
+      options.question && checkQuestion(options.question, this.settings.replies.optOutKeywords, timeZone);
+    if (question?.closesAt && sendAt && new Date(question.closesAt) <= sendAt)
+      throw invalidField('question', 'has a closesAt that is not later than sendAt');
     const times = { sendAt, expiresAt, timeZone, recipientTimeZone };
-    return { origin, category, from, provider, mediaUrls, metadata, smartEncoding, defaultCountry, ...times };
+    const content = { mediaUrls, metadata, question, smartEncoding };
+    return { origin, category, from, provider, defaultCountry, ...content, ...times };
   }
 
   /** Throws a 400 that names the field. */
@@ -133,7 +142,7 @@ export class Composer {
 
   /** Never throws, as a file may hold a million bad rows. */
   compose(envelope: Envelope, recipient: Recipient): Composed {
-    const { to, id = newId(), ownZone, timeZone, batchRow } = recipient;
+    const { to, id = newId(), ownZone, timeZone, batchRow, reference } = recipient;
     const text = envelope.smartEncoding ? smartEncode(recipient.text) : recipient.text;
     const { origin, category, batchId, from, provider, mediaUrls } = envelope;
     const parsed =
@@ -194,6 +203,8 @@ export class Composer {
       batchId,
       batchRow,
       metadata: envelope.metadata,
+      reference,
+      question: batchId ? undefined : envelope.question,
       sendAt: sendAt?.toISOString(),
       expiresAt: envelope.expiresAt?.toISOString(),
       timeZone: ownZone ?? timeZone,

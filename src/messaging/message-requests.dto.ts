@@ -16,11 +16,13 @@ import {
 } from '../http/fields.js';
 import { PageQuery } from '../http/paging.js';
 import { ERROR_CODES, type ErrorCode } from '../providers/message-error.js';
+import { AnswerFilterField, QuestionField, type QuestionDto } from '../questions/question.dto.js';
 import { MAX_TEXT_LENGTH } from '../sms/segments.js';
 import { TemplateChoiceDto } from '../templates/template.dto.js';
 import { MESSAGE_STATUSES } from './message.dto.js';
 
 export const MAX_MEDIA_URLS = 10;
+export const MAX_REFERENCE_LENGTH = 200;
 
 const optional = true;
 const TIME = 'ISO 8601 with an offset, or a local time together with `timeZone`.';
@@ -81,9 +83,19 @@ export class SendOptionsDto {
 
   @MetadataField()
   metadata?: Record<string, unknown>;
+
+  @QuestionField()
+  question?: QuestionDto;
 }
 
 export class MessageCreateDto extends IntersectionType(SendOptionsDto, TemplateChoiceDto) {
+  @TextField({
+    optional,
+    max: MAX_REFERENCE_LENGTH,
+    description: 'Your own id for it. It need not be unique.',
+  })
+  reference?: string;
+
   @PhoneField()
   to!: string;
 
@@ -199,6 +211,12 @@ export class MessageFilterDto {
 
   @TextField({ optional, max: 200 })
   providerMessageId?: string;
+
+  @TextField({ optional, max: MAX_REFERENCE_LENGTH })
+  reference?: string;
+
+  @AnswerFilterField()
+  answer?: string;
 
   @TimeField({ optional, description: 'Created at or after this time.' })
   since?: string;

@@ -8,6 +8,7 @@ import type { Message } from '../generated/prisma/client.js';
 import type { Caller } from '../http/access.js';
 import { Idempotency, type IdempotentRequest } from '../http/idempotency.js';
 import { PrismaService } from '../prisma/prisma.service.js';
+import { filledQuestion } from '../questions/question.js';
 import { Composer, type Envelope } from './composer.js';
 import type { MessageRetryDto } from './message-requests.dto.js';
 import { MessageStore } from './message-store.js';
@@ -15,6 +16,7 @@ import { errorOf, MessageViews, viewOfNew } from './message-views.js';
 import type { MessageDto } from './message.dto.js';
 import type { NewMessage } from './new-message.js';
 import { expiryOfRetry } from './reminder-expiry.js';
+import { QUESTION_OF_MESSAGE } from './sql/answers.sql.js';
 import { ERASED } from './sql/retired.sql.js';
 import {
   INSERT_RETRIES,
@@ -120,7 +122,15 @@ export class MessageRetries {
       text,
       timeZone: timeZone ?? undefined,
     });
-    return { ...message, writtenBy: writtenBy ?? (batch?.listId ? null : batch?.writtenBy) ?? undefined };
+    const [asked] = await this.sql.run(QUESTION_OF_MESSAGE, { id: source.id });
+    return {
+      ...message,
+      writtenBy: writtenBy ?? (batch?.listId ? null : batch?.writtenBy) ?? undefined,
+      reference: source.reference ?? undefined,
+      question: asked && filledQuestion(asked),
+      repeats: source.repeats ?? source.id,
+      rowTime: source.rowTime?.toISOString(),
+    };
   }
 }
 
@@ -154,6 +164,7 @@ function whyNotRetryable(
   const error = errorOf(source.error);
   if (category === 'otp') return "A code's text is not kept. Ask for a new code.";
   if (to === ERASED) return 'Its recipient has been erased.';
+  if (source.superseded) return 'A later upload has moved or removed its row.';
   if (status === 'unknown') {
     return dto.includeUnknown
       ? undefined

@@ -4,6 +4,8 @@ import { Sql, type SqlRunner } from '../database/sql.js';
 import type { Message, Prisma, Receipt } from '../generated/prisma/client.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { messageError } from '../providers/message-error.js';
+import type { AnswerDto } from '../questions/question.dto.js';
+import { storedQuestion } from '../questions/question.js';
 import { contactNames } from './contact-names.js';
 import { conversationKey, conversationOf } from './message-store.js';
 import type {
@@ -15,12 +17,7 @@ import type {
 } from './message.dto.js';
 import type { NewMessage } from './new-message.js';
 import { RETRY_LINKS } from './sql/retries.sql.js';
-import {
-  CREATORS_OF_BATCHES,
-  FIND_CONVERSATIONS,
-  SHOWN_MESSAGES,
-  type ShownMessage,
-} from './sql/views.sql.js';
+import { SHARED_BY_BATCHES, FIND_CONVERSATIONS, SHOWN_MESSAGES, type ShownMessage } from './sql/views.sql.js';
 import { TRACE_SOURCE } from './traces/traces.js';
 import { WaitReasons } from './wait-reasons.js';
 
@@ -47,8 +44,8 @@ export class MessageViews {
       found.map((conversation) => [conversationKey(conversation), conversation.id]),
     );
     const ids = [...new Set(rows.flatMap(({ batchId }) => batchId ?? []))];
-    const batches = ids.length > 0 ? await sql.run(CREATORS_OF_BATCHES, { ids }) : [];
-    const creators = new Map(batches.map(({ id, createdBy }) => [id, createdBy]));
+    const batches = ids.length > 0 ? await sql.run(SHARED_BY_BATCHES, { ids }) : [];
+    const shared = new Map(batches.map((batch) => [batch.id, batch]));
     const nameOf = await contactNames(sql, pairs);
     const waits = await this.waits.of(rows, sql);
     return rows.map((row) => {
@@ -58,7 +55,9 @@ export class MessageViews {
         conversations.get(conversationKey(conversation)) ?? null,
         waits.get(row.id),
       );
-      view.createdBy ??= viewOfOwner({ createdBy: creators.get(row.batchId ?? '') }).createdBy;
+      const batch = shared.get(row.batchId ?? '');
+      view.createdBy ??= viewOfOwner({ createdBy: batch?.createdBy }).createdBy;
+      view.question ??= batch?.question ?? null;
       view.contactName = nameOf(conversation);
       return view;
     });
@@ -113,6 +112,11 @@ export function viewOfNew(message: NewMessage, conversationId: string | null): M
     batchId: message.batchId ?? null,
     conversationId,
     metadata: message.metadata ?? null,
+    reference: message.reference ?? null,
+    question: message.question ?? null,
+    answer: null,
+    inReplyTo: null,
+    superseded: false,
     sendAt: message.sendAt ?? null,
     expiresAt: message.expiresAt ?? null,
     createdAt: message.createdAt,
@@ -156,12 +160,22 @@ export function viewOfRow(
     batchId: row.batchId,
     conversationId,
     metadata: row.metadata as Record<string, unknown> | null,
+    reference: row.reference,
+    question: storedQuestion(row.question),
+    answer: answerOf(row),
+    inReplyTo: row.inReplyTo,
+    superseded: row.superseded,
     sendAt: row.sendAt?.toISOString() ?? null,
     expiresAt: row.expiresAt?.toISOString() ?? null,
     createdAt: row.createdAt.toISOString(),
     updatedAt: row.updatedAt.toISOString(),
     ...viewOfOwner(row),
   };
+}
+
+export function answerOf(row: Pick<Message, 'answer' | 'answerMessageId' | 'answeredAt'>): AnswerDto | null {
+  const { answer: name, answerMessageId: messageId, answeredAt } = row;
+  return name && answeredAt ? { name, messageId, at: answeredAt.toISOString() } : null;
 }
 
 export function errorOf(

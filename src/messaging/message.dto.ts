@@ -4,6 +4,7 @@ import { Category, Direction, MessageStatus } from '../generated/prisma/enums.js
 import type { EditableFields } from '../http/etags.js';
 import { PageOf } from '../http/paging.js';
 import { ERROR_CODES, type ErrorCode } from '../providers/message-error.js';
+import { AnswerDto, QuestionDto } from '../questions/question.dto.js';
 
 export const MESSAGE_STATUSES = Object.values(MessageStatus);
 
@@ -83,6 +84,17 @@ export class MessageDto extends OwnedDto {
   @ApiProperty(nullableText) batchId!: string | null;
   @ApiProperty(nullableText) conversationId!: string | null;
   @ApiProperty({ ...anyObject, nullable: true }) metadata!: Record<string, unknown> | null;
+  // These five are optional only because an answer that an older release stored lacks them.
+  @ApiPropertyOptional({ ...nullableText, description: 'Your own id for it.' }) reference?: string | null;
+  @ApiPropertyOptional({ type: QuestionDto, nullable: true }) question?: QuestionDto | null;
+  @ApiPropertyOptional({ type: AnswerDto, nullable: true }) answer?: AnswerDto | null;
+  @ApiPropertyOptional({
+    ...nullableText,
+    description: 'On an inbound text: the message whose question it answers.',
+  })
+  inReplyTo?: string | null;
+  @ApiPropertyOptional({ description: 'A later batch of its series has moved or removed its row.' })
+  superseded?: boolean;
   @ApiProperty({ ...time, nullable: true, description: 'When it will go, after any quiet hours.' })
   sendAt!: string | null;
   @ApiProperty({ ...time, nullable: true }) expiresAt!: string | null;

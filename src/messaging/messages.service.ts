@@ -58,7 +58,8 @@ export class MessagesService {
     if (dto.templateId && !hasScope(caller, 'read')) assertScope(caller, 'send', 'A template');
     const { templateId, variables, smartEncoding = this.settings.smartEncoding } = dto;
     const content: Content & TemplateChoiceDto = { text: dto.text, templateId, variables };
-    const { text, category } = await this.templates.fill(content);
+    // Only the text is previewed, so the replies of the template's question need no values.
+    const { text, category } = await this.templates.fill({ ...content, question: null });
     if (text === undefined) throw invalidField('text', 'is required');
     const sent = smartEncoding ? smartEncode(text) : text;
     return {
@@ -121,6 +122,7 @@ export class MessagesService {
   async shownTo<View extends MessageDto>(caller: Caller, message: View): Promise<View> {
     if (maySee(caller, null)) return message;
     delete message.contactName;
+    delete message.answer;
     const { id, batchId } = message;
     const own = await this.prisma.message.findUnique({ where: { id }, select: { writtenBy: true } });
     const batch = batchId ? await this.prisma.batch.findUnique({ where: { id: batchId } }) : null;
@@ -131,7 +133,7 @@ export class MessagesService {
       status,
       at,
     }));
-    return { ...message, text: '', mediaUrls: [], metadata: null, timeline };
+    return { ...message, text: '', mediaUrls: [], metadata: null, reference: null, question: null, timeline };
   }
 
   private async create(given: MessageCreateDto, id: string, caller: Caller): Promise<MessageDto> {
@@ -139,7 +141,8 @@ export class MessagesService {
       const { e164 } = valueOf('to', parsePhone(given.to, this.settings.defaultCountry));
       return hasScope(caller, 'read') ? { phone: e164, appId: caller.appId ?? null } : undefined;
     });
-    const [submitted] = await this.submitter.submit({ ...dto, recipients: [{ id, to: dto.to }] }, caller);
+    const recipients = [{ id, to: dto.to, reference: dto.reference }];
+    const [submitted] = await this.submitter.submit({ ...dto, recipients }, caller);
     return viewOfNew(submitted!.message, submitted!.conversationId);
   }
 

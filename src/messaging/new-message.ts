@@ -1,5 +1,6 @@
 import type { Creator } from '../apps/origin.js';
 import type { Category, Direction, MessageStatus } from '../generated/prisma/enums.js';
+import type { QuestionDto } from '../questions/question.dto.js';
 import type { Encoding } from '../sms/segments.js';
 
 /** The purpose under which `sealedText` is encrypted. */
@@ -31,6 +32,13 @@ export interface NewMessage {
   batchId?: string;
   batchRow?: number;
   metadata?: Record<string, unknown>;
+  reference?: string;
+  /** A batch stores this once, and not on its messages. */
+  question?: QuestionDto;
+  /** These three are described in `schema.prisma`. */
+  repeats?: string;
+  rowTime?: string;
+  rowHash?: number;
   sendAt?: string;
   expiresAt?: string;
   timeZone?: string;

@@ -12,7 +12,7 @@ import type { NewMessage } from './new-message.js';
 
 /** One text, for one or a few people. */
 export interface Command extends SendOptions {
-  recipients: { to: string; id?: string }[];
+  recipients: { to: string; id?: string; reference?: string }[];
   text?: string;
   /** Is told of each recipient who cannot be texted, and the others still are. Without it, all are refused. */
   onSkipped?: (reason: string) => void;

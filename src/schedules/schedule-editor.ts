@@ -3,7 +3,8 @@ import type { Origin } from '../apps/origin.js';
 import { readRecipients } from '../batch/import/recipients-source.js';
 import { pick } from '../database/rows.js';
 import { fieldError, invalidField, invalidFields, valueOf } from '../errors/problem.js';
-import { Prisma, type Schedule } from '../generated/prisma/client.js';
+import type { Prisma, Schedule } from '../generated/prisma/client.js';
+import { jsonColumn } from '../prisma/json-column.js';
 import { parsePhone } from '../sms/phone/phone.js';
 import { readCountry } from '../spreadsheets/file-options.dto.js';
 import { parseTime, parseTimeZone } from '../time/times.js';
@@ -23,6 +24,7 @@ const NO_CONTENT: Content = {
   provider: null,
   mediaUrls: [],
   metadata: null,
+  question: null,
   allowDuplicates: false,
   smartEncoding: null,
   recipientTimeZone: null,
@@ -68,7 +70,8 @@ export class ScheduleEditor {
       from: envelope.from ?? null,
       provider: envelope.provider ?? null,
       recipientTimeZone: envelope.recipientTimeZone ?? null,
-      metadata: (content.metadata as Prisma.InputJsonObject | null) ?? Prisma.DbNull,
+      metadata: jsonColumn(content.metadata),
+      question: jsonColumn(envelope.question ?? null),
     };
   }
 
@@ -99,8 +102,10 @@ function merged(dto: ScheduleUpdateDto, base: Content): Content {
   if (given && second) throw invalidField(given, `cannot be given together with ${second}`);
   const read = readRecipients(recipients ?? []).map((recipient) => ({ ...recipient, clockZone: undefined }));
   const audience = given ? { to, listId, recipients: read } : pick(base, AUDIENCE_FIELDS);
-  const timed = audience.recipients.findIndex(({ sendAt }) => sendAt !== undefined);
-  if (timed >= 0) throw invalidField(`recipients[${timed}].sendAt`, 'is only for a batch');
+  for (const member of ['sendAt', 'from'] as const) {
+    const index = audience.recipients.findIndex((recipient) => recipient[member] !== undefined);
+    if (index >= 0) throw invalidField(`recipients[${index}].${member}`, 'is only for a batch');
+  }
   const changed = CONTENT_FIELDS.filter((field) => dto[field] !== undefined);
   const content: Content = { ...base, ...pick(dto, changed), ...audience };
   if (content.to === null && content.listId === null && content.recipients.length === 0)

@@ -9,6 +9,8 @@ import { StoredSources } from '../batch/import/stored-sources.js';
 import { pick, pickSet } from '../database/rows.js';
 import type { Schedule } from '../generated/prisma/client.js';
 import { Composer, type Envelope } from '../messaging/composer.js';
+import type { QuestionDto } from '../questions/question.dto.js';
+import { OPEN_DAYS } from '../questions/question.js';
 import type { PermissionTally } from '../spreadsheets/index.js';
 
 export const AUDIENCE_FIELDS = ['to', 'recipients', 'listId'] as const;
@@ -18,15 +20,20 @@ const OPTION_FIELDS = [
   'provider',
   'mediaUrls',
   'metadata',
+  'question',
   'smartEncoding',
   'recipientTimeZone',
 ] as const;
 export const CONTENT_FIELDS = [...AUDIENCE_FIELDS, ...OPTION_FIELDS, 'text', 'allowDuplicates'] as const;
 
 /** What a schedule sends, and to whom. */
-export type Content = Omit<Pick<Schedule, (typeof CONTENT_FIELDS)[number]>, 'recipients' | 'metadata'> & {
+export type Content = Omit<
+  Pick<Schedule, (typeof CONTENT_FIELDS)[number]>,
+  'recipients' | 'metadata' | 'question'
+> & {
   recipients: RecipientDto[];
   metadata: Record<string, unknown> | null;
+  question: QuestionDto | null;
 };
 
 export function contentOf(row: Schedule): Content {
@@ -56,6 +63,7 @@ export class RunPlanner {
     const { origin, batchId, expiresAt, defaultCountry } = run;
     const options = pickSet(content, OPTION_FIELDS);
     const envelope = { ...this.composer.envelope(options, origin, defaultCountry), batchId, expiresAt };
+    if (envelope.question && expiresAt) envelope.question = closingBy(expiresAt, envelope.question);
     const template = readTemplate(content);
     const source = listId
       ? await this.stored.ofList(listId, template)
@@ -64,4 +72,10 @@ export class RunPlanner {
       screen(this.composer, envelope, candidatesOf(source, template), { allowDuplicates, permissions });
     return { envelope, source, screened };
   }
+}
+
+/** Two runs' questions must not be open together, or every answer would be unclear. */
+function closingBy(nextRun: Date, question: QuestionDto): QuestionDto {
+  const end = question.closesAt ? Date.parse(question.closesAt) : Date.now() + OPEN_DAYS * 86_400_000;
+  return +nextRun < end ? { ...question, closesAt: nextRun.toISOString() } : question;
 }

@@ -12,6 +12,7 @@ import {
   urlCheck,
 } from '../http/fields.js';
 import { MAX_MEDIA_URLS, RecipientZoneField, SmartEncodingField } from '../messaging/message-requests.dto.js';
+import { QuestionField, type QuestionDto } from '../questions/question.dto.js';
 import { TemplateIdField } from '../templates/template.dto.js';
 
 export const DEFAULT_GRACE_SECONDS = 3600;
@@ -58,6 +59,12 @@ class ScheduleFieldsDto {
 
   @MetadataField({ nullable })
   metadata?: Record<string, unknown> | null;
+
+  @QuestionField({
+    nullable,
+    description: "Each run asks it. A run's question closes when the next run is due.",
+  })
+  question?: QuestionDto | null;
 
   @TextField({ optional, max: 64, description: "For this request's numbers in national form." })
   defaultCountry?: string;

@@ -45,6 +45,7 @@ export const SCHEDULE_FIELDS: EditableFields<ScheduleDetailDto> = [
   'provider',
   'mediaUrls',
   'metadata',
+  'question',
   'listId',
   'to',
   'recipients',

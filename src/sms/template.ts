@@ -42,6 +42,15 @@ export function variableKey(name: string): string {
     .replace(/[\s_\p{Pd}\p{Cf}]/gu, '');
 }
 
+/** Fills a template from a row's cells, which stand in the order of `columns`. */
+export function filler(
+  template: Template,
+  columns: readonly string[],
+): (cells: readonly (string | undefined)[]) => Parsed<string> {
+  const places = new Map(columns.map((name, index) => [variableKey(name), index]));
+  return (cells) => template.render((key) => cells[places.get(key) ?? -1]);
+}
+
 /** Reads `{{name}}` and `{{name|fallback}}`. Everything else is literal text. */
 export function parseTemplate(text: string): Parsed<Template> {
   const [lead = '', ...openings] = text.split('{{');
@@ -87,12 +96,18 @@ export function hasFilter(inside: string): boolean {
 }
 
 function listVariables(parts: Part[]): TemplateVariable[] {
+  const placeholders = parts.filter((part) => typeof part !== 'string');
+  return mergeVariables(
+    placeholders.map(({ name, key, fallback }) => ({ name, key, hasFallback: fallback !== undefined })),
+  );
+}
+
+/** Each variable once, in order of first use. */
+export function mergeVariables(uses: TemplateVariable[]): TemplateVariable[] {
   const variables = new Map<string, TemplateVariable>();
-  for (const part of parts) {
-    if (typeof part === 'string') continue;
-    const variable = variables.get(part.key) ?? { name: part.name, key: part.key, hasFallback: true };
-    variable.hasFallback &&= part.fallback !== undefined;
-    variables.set(part.key, variable);
+  for (const use of uses) {
+    const first = variables.get(use.key) ?? use;
+    variables.set(use.key, { ...first, hasFallback: first.hasFallback && use.hasFallback });
   }
   return [...variables.values()];
 }

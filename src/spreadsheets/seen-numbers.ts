@@ -1,3 +1,5 @@
+import { hash } from 'node:crypto';
+
 const FIRST_SLOTS = 1024;
 const MAX_LOAD = 0.7;
 
@@ -17,17 +19,26 @@ export class SeenNumbers {
 
   /** The earlier row with this number and time. If there is none, `row` and `mark` are remembered. */
   firstRow(e164: string, row: number, at?: Date, mark = 0): number | undefined {
-    const [number, time] = [Number(e164), secondsOf(at)];
-    const slot = this.slotOf(number, time);
-    if (this.numbers[slot] === number) return this.rows[slot];
-    this.put(slot, number, time, row, mark);
-    if (++this.size > this.numbers.length * MAX_LOAD) this.grow();
-    return undefined;
+    return this.remember(Number(e164), secondsOf(at), row, mark);
+  }
+
+  /** The same for any text, of which 80 bits of a hash are kept. */
+  firstRowOfText(text: string, row: number): number | undefined {
+    const digest = hash('sha1', text, 'buffer');
+    return this.remember(digest.readUIntBE(0, 6) + 1, digest.readUInt32BE(6), row, 0);
   }
 
   /** The 32 bits that were remembered with the first row, such as a checksum of its text. */
   markOf(e164: string, at?: Date): number | undefined {
     return this.marks[this.slotOf(Number(e164), secondsOf(at))];
+  }
+
+  private remember(number: number, time: number, row: number, mark: number): number | undefined {
+    const slot = this.slotOf(number, time);
+    if (this.numbers[slot] === number) return this.rows[slot];
+    this.put(slot, number, time, row, mark);
+    if (++this.size > this.numbers.length * MAX_LOAD) this.grow();
+    return undefined;
   }
 
   private slotOf(number: number, time: number): number {

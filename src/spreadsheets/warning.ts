@@ -8,6 +8,9 @@ class RemedyDto {
   @ApiPropertyOptional() allowDuplicates?: boolean;
   @ApiPropertyOptional() sendAtColumn?: string;
   @ApiPropertyOptional() timeZoneColumn?: string;
+  @ApiPropertyOptional() series?: string;
+  @ApiPropertyOptional() cancelMissing?: boolean;
+  @ApiPropertyOptional() allowMassCancel?: boolean;
 }
 
 export class WarnedRecipientDto {

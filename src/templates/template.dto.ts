@@ -1,4 +1,4 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
 import type { EditableFields } from '../http/etags.js';
 import {
   ChoiceField,
@@ -9,6 +9,7 @@ import {
   type Variables,
 } from '../http/fields.js';
 import { PageOf } from '../http/paging.js';
+import { QuestionDto, QuestionField } from '../questions/question.dto.js';
 import { MAX_TEXT_LENGTH } from '../sms/segments.js';
 import { Warning } from '../spreadsheets/warning.js';
 
@@ -33,7 +34,9 @@ export class TemplateChoiceDto {
   @TemplateIdField()
   templateId?: string;
 
-  @VariablesField({ description: "For `templateId`. With the scope `read`, the contact's fill the gaps." })
+  @VariablesField({
+    description: "For `templateId` or `question`. With the scope `read`, the contact's fill the gaps.",
+  })
   variables?: Variables;
 }
 
@@ -41,12 +44,14 @@ export class TemplateCreateDto {
   @NameField(NAME) name!: string;
   @TextField(TEXT) text!: string;
   @ChoiceField(CATEGORIES, CATEGORY) category?: TemplateCategory | null;
+  @QuestionField({ nullable: true }) question?: QuestionDto | null;
 }
 
 export class TemplateUpdateDto {
   @NameField({ optional, ...NAME }) name?: string;
   @TextField({ optional, ...TEXT }) text?: string;
   @ChoiceField(CATEGORIES, CATEGORY) category?: TemplateCategory | null;
+  @QuestionField({ nullable: true }) question?: QuestionDto | null;
 }
 
 export class TemplateDto {
@@ -55,7 +60,8 @@ export class TemplateDto {
   @ApiProperty() name!: string;
   @ApiProperty() text!: string;
   @ApiProperty({ type: String, enum: CATEGORIES, nullable: true }) category!: TemplateCategory | null;
-  @ApiProperty({ type: [String] }) variables!: string[];
+  @ApiPropertyOptional({ type: QuestionDto, nullable: true }) question?: QuestionDto | null;
+  @ApiProperty({ type: [String], description: 'Those of its text and its replies.' }) variables!: string[];
   @ApiProperty({ type: 'integer', description: 'With the fallbacks, and no other value filled in.' })
   segments!: number;
   @ApiProperty({ type: [Warning], description: 'What is doubtful in its text.' }) warnings!: Warning[];
@@ -65,4 +71,4 @@ export class TemplateDto {
 
 export class TemplatePage extends PageOf(TemplateDto) {}
 
-export const TEMPLATE_FIELDS: EditableFields<TemplateDto> = ['name', 'text', 'category'];
+export const TEMPLATE_FIELDS: EditableFields<TemplateDto> = ['name', 'text', 'category', 'question'];

@@ -10,7 +10,8 @@ SELECT 1 FROM pg_advisory_xact_lock(hashtextextended('edit ' || $batchId::text, 
 SELECT 1 WHERE NOT pg_try_advisory_xact_lock_shared(hashtextextended('edit ' || $batchId::text, 0));
 
 -- LOCK_WAITING
-SELECT id, batch_row AS row, to_number AS "to", country, text, send_at AS "sendAt", expires_at AS "expiresAt",
+SELECT id, batch_row AS row, to_number AS "to", CASE WHEN from_pinned THEN from_number END AS "from",
+country, text, send_at AS "sendAt", expires_at AS "expiresAt",
 time_zone AS "timeZone", recipient_time_zone AS "recipientTimeZone", written_by AS "writtenBy", (SELECT cells FROM batch_inputs WHERE id = m.id) AS cells
 FROM messages m WHERE (batch_id, id) > ($batchId::uuid, $afterId::uuid) AND batch_id <= $batchId::uuid AND status::text IN ('scheduled', 'queued')
 ORDER BY batch_id, id LIMIT $limit FOR UPDATE;

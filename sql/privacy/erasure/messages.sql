@@ -180,6 +180,7 @@ blanked AS (
   to_number = CASE direction WHEN 'outbound' THEN '[erased]' ELSE to_number END,
   from_number = CASE direction WHEN 'inbound' THEN '[erased]' ELSE from_number END,
   text = '', sealed_text = NULL, media_urls = '{}', metadata = NULL,
+  reference = NULL, question = NULL, row_time = NULL, row_hash = NULL,
   time_zone = NULL, recipient_time_zone = NULL, zones = NULL,
   error = jsonb_set(m.error, '{message}', to_jsonb(split_part(m.error ->> 'message', ' Provider: ', 1))), due_at = NULL, attempts = attempts + sign(attempts)::int,
   timeline = jsonb_build_array(

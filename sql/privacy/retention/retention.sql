@@ -97,6 +97,7 @@ marked AS (
   UPDATE batches b SET reason = 'retention'
   WHERE id = ANY ((SELECT ids FROM page)::uuid[]) AND status::text IN ('completed', 'canceled', 'failed') AND updated_at < $cutoff
   AND (SELECT coalesce(sum(messages), 0) = 0 FROM batch_totals WHERE batch_id = b.id AND status IN ('scheduled', 'queued', 'sending'))
+  AND NOT EXISTS (SELECT FROM messages WHERE batch_id = b.id AND row_time > now() OFFSET 0)
   AND (b.id IN (
       SELECT (SELECT retry_of FROM batches WHERE id = w.batch_id) FROM batch_watches w)) IS NOT TRUE
   AND NOT EXISTS (SELECT FROM batches s WHERE s.id = b.retry_of AND s.reason IS DISTINCT FROM 'retention')

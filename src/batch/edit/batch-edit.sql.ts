@@ -26,6 +26,8 @@ export interface WaitingRow {
   id: string;
   row: number;
   to: string;
+  /** Set if the request or the row named the sender. */
+  from: string | null;
   country: string | null;
   text: string;
   sendAt: Date | null;
@@ -37,7 +39,8 @@ export interface WaitingRow {
 }
 
 export const LOCK_WAITING = statement<{ batchId: string; afterId: string; limit: number }, WaitingRow>(`
-  SELECT id, batch_row AS row, to_number AS "to", country, text, send_at AS "sendAt", expires_at AS "expiresAt",
+  SELECT id, batch_row AS row, to_number AS "to", CASE WHEN from_pinned THEN from_number END AS "from",
+    country, text, send_at AS "sendAt", expires_at AS "expiresAt",
     time_zone AS "timeZone", recipient_time_zone AS "recipientTimeZone", written_by AS "writtenBy", ${CELLS} AS cells
   FROM messages m WHERE ${BATCH_ROWS_AFTER} AND status::text IN ${WAITING}
   ORDER BY batch_id, id LIMIT $limit FOR UPDATE`);

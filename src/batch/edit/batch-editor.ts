@@ -4,7 +4,7 @@ import { AppDirectory } from '../../apps/app-directory.js';
 import { recordEvents } from '../../database/event-outbox.sql.js';
 import { pagesOf, pickSet } from '../../database/rows.js';
 import { Sql } from '../../database/sql.js';
-import { accept } from '../../errors/parsed.js';
+import { accept, type Parsed } from '../../errors/parsed.js';
 import { conflict, invalidField } from '../../errors/problem.js';
 import { assertScope, type Caller } from '../../http/access.js';
 import type { Precondition } from '../../http/etags.js';
@@ -16,11 +16,12 @@ import type { BatchUpdateDto } from '../batch-requests.dto.js';
 import { viewOfBatch, type BatchState } from '../batch-views.js';
 import type { BatchDto } from '../batch.dto.js';
 import { wrongStatus } from '../batches.service.js';
+import { RowSenders } from '../import/row-senders.js';
 import { CHUNK_ROWS } from '../import/source.js';
 import { newTexts } from '../import/stored-sources.js';
 import { BEGIN_EDIT, LOCK_BATCH, LOCK_WAITING, UPDATE_BATCH, type WaitingRow } from './batch-edit.sql.js';
 
-type Rewrite = (row: WaitingRow) => NewMessage;
+type Rewrite = (rows: WaitingRow[]) => Promise<NewMessage[]>;
 
 const EDITABLE = ['scheduled', 'running', 'paused'];
 
@@ -35,6 +36,7 @@ export class BatchEditor {
     private readonly composer: Composer,
     private readonly store: MessageStore,
     private readonly lifecycle: BatchLifecycle,
+    private readonly senders: RowSenders,
     private readonly apps: AppDirectory,
   ) {}
 
@@ -76,7 +78,7 @@ export class BatchEditor {
           throw invalidField('expiresAt', 'must be later than sendAt');
         if (rewrite) {
           for await (const rows of pagesOf(sql, LOCK_WAITING, { batchId }, CHUNK_ROWS))
-            await this.store.editLocked(sql, rows.map(rewrite));
+            await this.store.editLocked(sql, await rewrite(rows));
         }
         await sql.run(UPDATE_BATCH, { batchId, changes });
       });
@@ -106,11 +108,12 @@ export class BatchEditor {
   private rewriter(batch: BatchState, dto: BatchUpdateDto, envelope: Envelope): Rewrite {
     const textOf =
       dto.text === undefined ? ({ text }: WaitingRow) => accept(text) : newTexts(batch, dto.text);
-    return (row) => {
+    const rewrite = (row: WaitingRow, sender: Parsed<Envelope> = accept(envelope)): NewMessage => {
       const refusal = (reason: string): Error =>
         invalidField('text', `cannot be used, so nothing was changed. Row ${row.row}: ${reason}`);
       const text = textOf(row);
       if (!text.ok) throw refusal(`the text ${text.reason}`);
+      if (!sender.ok) throw refusal(`the sender ${sender.reason}`);
       const own = {
         sendAt: dto.sendAt === undefined ? (row.sendAt ?? undefined) : envelope.sendAt,
         expiresAt: dto.expiresAt === undefined ? (row.expiresAt ?? undefined) : envelope.expiresAt,
@@ -118,7 +121,7 @@ export class BatchEditor {
       };
       const to = row.country ? { e164: row.to, country: row.country } : row.to;
       const composed = this.composer.compose(
-        { ...envelope, ...own },
+        { ...sender.value, ...own },
         { id: row.id, to, text: text.value, timeZone: row.timeZone ?? undefined },
       );
       if (!composed.ok) throw refusal(`${composed.field} ${composed.reason}`);
@@ -126,6 +129,10 @@ export class BatchEditor {
         ...composed.message,
         writtenBy: dto.text === undefined ? (row.writtenBy ?? undefined) : undefined,
       };
+    };
+    return async (rows) => {
+      const envelopes = await this.senders.envelopes(envelope, rows);
+      return rows.map((row) => rewrite(row, envelopes.get(row.from ?? '')));
     };
   }
 }

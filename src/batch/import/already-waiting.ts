@@ -3,6 +3,10 @@ import { Sql } from '../../database/sql.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import type { Warning } from '../../spreadsheets/index.js';
 import { RowCounts } from '../../spreadsheets/number-tally.js';
+import { DAY_MS } from '../../time/zone-offset.js';
+import type { BatchOptionsDto } from '../batch-requests.dto.js';
+import { MAX_BEFORE_DAYS } from '../reminders/row-times.js';
+import { seriesOf } from '../series/series-name.js';
 import type { BatchPlan } from './batch-plan.js';
 import { ALREADY_WAITING } from './import.sql.js';
 import type { Screened } from './screening.js';
@@ -15,39 +19,61 @@ export class AlreadyWaiting {
     private readonly sql: Sql,
   ) {}
 
-  /** Returns the same plan, with a warning about such rows added. */
-  async watch(plan: BatchPlan, appId: string | null): Promise<BatchPlan> {
-    const unfinished = await this.prisma.batch.findMany({
-      where: { appId, status: { in: ['scheduled', 'running', 'paused'] } },
-      select: { id: true },
+  /** Returns the same plan, with a warning about such rows added. The batches of its own series do not count. */
+  async watch(
+    plan: BatchPlan,
+    appId: string | null,
+    { series, sendBefore }: BatchOptionsDto,
+  ): Promise<BatchPlan> {
+    // A batch whose reminders have all left may still have appointments to come.
+    const hasReminded = {
+      status: 'completed',
+      sendBefore,
+      lastSendAt: { gt: new Date(Date.now() - MAX_BEFORE_DAYS * DAY_MS) },
+    } as const;
+    const batches = await this.prisma.batch.findMany({
+      where: {
+        appId,
+        OR: [{ status: { in: ['scheduled', 'running', 'paused'] } }, ...(sendBefore ? [hasReminded] : [])],
+      },
+      select: { id: true, series: true },
     });
-    if (unfinished.length === 0) return plan;
+    const batchIds = batches.filter((batch) => seriesOf(batch) !== series).map(({ id }) => id);
+    if (batchIds.length === 0) return plan;
     const { sql } = this;
-    const batchIds = unfinished.map(({ id }) => id);
     const rows = new RowCounts<'waiting'>();
-    let earlierBatch: string | undefined;
+    const overlaps = new Map<string, number>();
 
     async function* chunks(): AsyncGenerator<Screened> {
       for await (const chunk of plan.chunks) {
         const texts = JSON.stringify(
-          chunk.messages.map(({ batchRow, to, text, sendAt }) => ({
-            row: batchRow,
-            phone: to,
+          chunk.messages.map(({ batchRow: row, to: phone, text, sendAt: at, rowTime, reference }) => ({
+            row,
+            phone,
             text,
-            at: sendAt,
+            at,
+            rowTime,
+            reference,
           })),
         );
-        for (const { row, batchId } of await sql.run(ALREADY_WAITING, { batchIds, texts })) {
-          rows.add('waiting', row);
-          earlierBatch ??= batchId;
+        for (const same of await sql.run(ALREADY_WAITING, {
+          batchIds,
+          sendBefore: sendBefore ?? null,
+          texts,
+        })) {
+          rows.add('waiting', same.row);
+          overlaps.set(same.batchId, (overlaps.get(same.batchId) ?? 0) + 1);
         }
         yield chunk;
       }
     }
     const warnings = (): Warning[] => {
-      const what = `a person for whom this text is already waiting in another batch, such as ${earlierBatch}, and who would get it twice. Cancel one of the batches, or delete these rows.`;
+      const [[largest] = []] = [...overlaps].sort(([, a], [, b]) => b - a);
+      const what = `a person for whom another batch, such as ${largest}, already has this text or reminder, and who would get it twice. Replace that batch, cancel one of the two, or delete these rows.`;
       const warning = rows.warning('waiting', 'already_waiting', what);
-      return warning ? [warning, ...plan.warnings()] : plan.warnings();
+      // A batch can be in one series only.
+      const remedy = series === undefined ? { series: largest, cancelMissing: true } : undefined;
+      return warning ? [{ ...warning, remedy }, ...plan.warnings()] : plan.warnings();
     };
     return { ...plan, chunks: chunks(), warnings };
   }

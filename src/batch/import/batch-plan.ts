@@ -3,9 +3,10 @@ import { Settings } from '../../config/settings.js';
 import { invalidField } from '../../errors/problem.js';
 import { Composer, type Envelope } from '../../messaging/composer.js';
 import type { Template } from '../../sms/template.js';
+import { quoteNames } from '../../spreadsheets/columns.js';
 import { PermissionTally, type Warning } from '../../spreadsheets/index.js';
-import type { SkipRuleDto } from '../../spreadsheets/skip-rows.dto.js';
-import { columnsOfRule, rowSkipper, type RowSkipper } from '../../spreadsheets/skip-rows.js';
+import { columnsOfRule, rowSkipper } from '../../spreadsheets/skip-rows.js';
+import { invalidFile } from '../../spreadsheets/spreadsheet-error.js';
 import { textWarnings } from '../../templates/text-warnings.js';
 import { parseTime } from '../../time/times.js';
 import type { BatchOptionsDto } from '../batch-requests.dto.js';
@@ -13,7 +14,9 @@ import { RowTimes } from '../reminders/row-times.js';
 import { ColumnsOfTimes, unusedTimes } from '../reminders/time-columns.js';
 import { ListTally } from './list-tally.js';
 import { MeaninglessValues } from './meaningless-values.js';
-import { candidatesOf, screen, type Screened } from './screening.js';
+import { RowReplies } from './row-replies.js';
+import { RowSenders } from './row-senders.js';
+import { candidatesOf, screen, type RowReaders, type Screened } from './screening.js';
 import type { RowSource, SourceRow } from './source.js';
 
 export interface BatchPlan {
@@ -23,6 +26,7 @@ export interface BatchPlan {
   sendAtColumn: string | null;
   /** The columns that could serve as `sendAtColumn`. */
   timeColumns: string[];
+  times: RowTimes | undefined;
   /** Complete once `chunks` has ended. */
   warnings: () => Warning[];
 }
@@ -32,6 +36,7 @@ export interface BatchPlan {
 export class BatchPlanner {
   constructor(
     private readonly composer: Composer,
+    private readonly senders: RowSenders,
     private readonly settings: Settings,
   ) {}
 
@@ -43,7 +48,10 @@ export class BatchPlanner {
   ): Promise<BatchPlan> {
     const isTimed = dto.sendAtColumn !== undefined || source.hasOwnTimes === true;
     assertTimesAgree(dto, source, isTimed);
-    const skipper = await skipperOf(source, dto.skipRows ?? []);
+    const { skipRows = [], allowDuplicates, sendBefore } = dto;
+    const named = [...skipRows.map(({ column }) => column), dto.keyColumn ?? [], dto.fromColumn ?? []].flat();
+    const readers =
+      named.length > 0 && (await learnColumns(source, named)) ? readersOf(dto, source.columns) : {};
     const sample = await firstChunk(source);
     const judged = new ColumnsOfTimes(source.columns, sample);
     const columns = dto.sendAtColumn === undefined ? undefined : judged.find(dto.sendAtColumn);
@@ -64,9 +72,19 @@ export class BatchPlanner {
     );
     const permissions = new PermissionTally(source.columns);
     const values = new MeaninglessValues(template, source.columns);
-    const rules = { allowDuplicates: dto.allowDuplicates, defaultZone, tally, times, values, permissions };
+    const replies = new RowReplies(envelope.question, source.columns);
+    const rules = {
+      allowDuplicates,
+      isSeries: dto.series !== undefined,
+      sendBefore,
+      defaultZone,
+      senders: this.senders,
+    };
+    const watchers = { tally, times, values, replies, permissions };
+    const candidates = candidatesOf(source, template, { ...readers, times });
     return {
-      chunks: screen(this.composer, envelope, candidatesOf(source, template, times, skipper), rules),
+      chunks: screen(this.composer, envelope, candidates, { ...rules, ...watchers }),
+      times,
       isTimed,
       sendAtColumn: columns?.map((index) => source.columns[index ?? -1]).join() ?? null,
       timeColumns,
@@ -74,6 +92,7 @@ export class BatchPlanner {
         ...permissions.warnings(),
         ...textWarnings(dto.text ?? '', source.columns),
         ...values.warnings(),
+        ...replies.warnings(),
         ...(times?.warnings() ?? unusedTimes(timeColumns)),
         ...(source.warnings ?? []),
         ...tally.warnings(),
@@ -92,19 +111,36 @@ function assertTimesAgree(dto: BatchOptionsDto, source: RowSource, isTimed: bool
   if (lone && !isTimed) throw invalidField(lone, 'needs sendAtColumn, or recipients with their own sendAt');
 }
 
-/** A source that is not a file learns its columns as it is read, so it is read until it has the rules' columns. */
-async function skipperOf(source: RowSource, rules: SkipRuleDto[]): Promise<RowSkipper | undefined> {
-  if (rules.length === 0) return undefined;
+/**
+ * A source that is not a file learns its columns as it is read, so it is read until it has these. Resolves with whether
+ * it has any rows.
+ */
+async function learnColumns(source: RowSource, names: string[]): Promise<boolean> {
   let hasRows = false;
   for await (const rows of source.rows()) {
     hasRows ||= rows.length > 0;
-    if (
-      hasRows &&
-      (source.file || rules.every(({ column }) => columnsOfRule(source.columns, column).length > 0))
-    )
+    if (hasRows && (source.file || names.every((name) => columnsOfRule(source.columns, name).length > 0)))
       break;
   }
-  return hasRows ? rowSkipper(rules, source.columns) : undefined;
+  return hasRows;
+}
+
+function readersOf(dto: BatchOptionsDto, columns: readonly string[]): RowReaders {
+  const placeOf = (field: 'keyColumn' | 'fromColumn'): number | undefined => {
+    const name = dto[field];
+    if (name === undefined) return undefined;
+    const places = columnsOfRule(columns, name);
+    if (places.length === 1) return places[0];
+    const fault = places.length > 1 ? 'Several columns are named' : 'There is no column';
+    throw invalidFile(`${fault} ${quoteNames([name])}. The columns are ${quoteNames(columns)}.`, field, {
+      columns,
+    });
+  };
+  return {
+    skipper: dto.skipRows?.length ? rowSkipper(dto.skipRows, columns) : undefined,
+    keyColumn: placeOf('keyColumn'),
+    fromColumn: placeOf('fromColumn'),
+  };
 }
 
 async function firstChunk(source: RowSource): Promise<SourceRow[]> {

@@ -13,7 +13,7 @@ import { NO_COUNTRY } from './list-tally.js';
 import { RowsDigest } from './rows-digest.js';
 import { countLeftOut, TimeSpan, type Screened } from './screening.js';
 
-/** The report's defaults for a source that has no file and no column of times. */
+/** The report's defaults for a source that has no file, no column of times and no series. */
 const NO_FILE = {
   columns: null,
   phoneColumn: null,
@@ -23,6 +23,8 @@ const NO_FILE = {
   encoding: null,
   sendAtColumn: null,
   timeColumns: [],
+  changes: null,
+  changeSample: [],
 };
 
 /** Reports what some rows would send, and stores nothing. */

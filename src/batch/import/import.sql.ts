@@ -1,6 +1,6 @@
 import { statement } from '../../database/statement.js';
 import { deleteWordsSql } from '../../messaging/search/words.sql.js';
-import { tallyRows, tallySql } from '../../messaging/sql/effects.js';
+import { tallyRows, tallySql, WAITING } from '../../messaging/sql/effects.js';
 import { BATCH_ROWS_AFTER, deleteInputsSql } from '../batch.sql.js';
 
 export const LEASE_SECONDS = 10;
@@ -61,15 +61,23 @@ export const REMOVE_NOTES = statement<{ batchId: string }>(`
   WITH rejections AS (DELETE FROM batch_rejections WHERE batch_id = $batchId::uuid)
   DELETE FROM batch_retries WHERE batch_id = $batchId::uuid`);
 
-/** Takes a JSON array of new texts, and returns each that one of the batches would also send within an hour of it. */
+/**
+ * Takes a JSON array of new texts, and returns each that one of the batches also covers. That batch has the same text
+ * waiting for the same hour or, with the same `send_before`, a text for the same appointment.
+ */
 export const ALREADY_WAITING = statement<
-  { batchIds: string[]; texts: string },
+  { batchIds: string[]; sendBefore: string | null; texts: string },
   { row: number; batchId: string }
 >(`
   SELECT t.row, same.batch_id AS "batchId"
-  FROM json_to_recordset($texts::json) AS t(row int, phone text, text text, at timestamptz), LATERAL (
-    SELECT batch_id FROM (SELECT batch_id, status, text, send_at FROM messages WHERE to_number = t.phone OFFSET 0) m
-    WHERE batch_id = ANY ($batchIds::uuid[]) AND status IN ('scheduled', 'queued') AND m.text = t.text
-      AND abs(extract(epoch FROM greatest(send_at, now()) - greatest(t.at, now()))) < 3600
-    LIMIT 1) same
+  FROM json_to_recordset($texts::json) AS t(row int, phone text, text text, at timestamptz, "rowTime" timestamptz, reference text),
+    LATERAL (
+      SELECT batch_id
+      FROM (
+        SELECT batch_id, status, text, send_at, row_time, reference, superseded FROM messages WHERE to_number = t.phone OFFSET 0) m,
+        LATERAL (SELECT send_before FROM batches WHERE id = m.batch_id OFFSET 0) b
+      WHERE batch_id = ANY ($batchIds::uuid[]) AND NOT superseded AND m.status <> 'canceled' AND (
+        (m.status IN ${WAITING} AND m.text = t.text AND abs(extract(epoch FROM greatest(send_at, now()) - greatest(t.at, now()))) < 3600)
+        OR (b.send_before = $sendBefore::text AND (row_time = t."rowTime" OR (m.reference = t.reference AND row_time > now()))))
+      LIMIT 1) same
   ORDER BY t.row`);

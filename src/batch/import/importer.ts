@@ -1,4 +1,6 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
+import { retryingConflicts } from '../../database/database-errors.js';
 import { newId } from '../../database/ids.js';
 import { pick } from '../../database/rows.js';
 import { inTransaction, Sql, type SqlRunner } from '../../database/sql.js';
@@ -6,16 +8,19 @@ import { conflict, unavailable } from '../../errors/problem.js';
 import type { Prisma, Batch } from '../../generated/prisma/client.js';
 import type { Envelope } from '../../messaging/composer.js';
 import { LOCK_RETRIES } from '../../messaging/sql/retries.sql.js';
+import { jsonColumn } from '../../prisma/json-column.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { toStorable, toStorableJson } from '../../sms/text.js';
 import { type Warning, withoutSample } from '../../spreadsheets/index.js';
 import { Log } from '../../telemetry/log.js';
 import { activeStatus, BatchLifecycle } from '../batch-lifecycle.js';
-import { viewOfBatch } from '../batch-views.js';
+import { viewOfBatch, type BatchState } from '../batch-views.js';
 import type { BatchDto } from '../batch.dto.js';
+import type { SeriesRun } from '../series/series-runs.js';
+import { LOCK_SERIES } from '../series/series.sql.js';
 import { ChunkWriter, ImportLost } from './chunk-writer.js';
 import { ImportCleaner } from './import-cleaner.js';
-import { LEASE_SECONDS, RENEW_LEASE, TAKE_LEASE } from './import.sql.js';
+import { ABANDONED_IMPORTS, LEASE_SECONDS, RENEW_LEASE, TAKE_LEASE } from './import.sql.js';
 import { countLeftOut, TimeSpan, type Screened, type LeftOut } from './screening.js';
 
 type StoredField =
@@ -42,9 +47,11 @@ interface NewBatch {
   columns: readonly string[];
   /** `admit` may refuse by throwing. It runs while no other retry of that batch is being imported. */
   retry?: { of: string; admit(sql: SqlRunner): Promise<void> };
+  series?: SeriesRun;
 }
 
 const UNFINISHED = ['import_failed', 'import_interrupted'];
+const SERIES_POLL_MS = 250;
 
 /**
  * Stores a batch in chunks that commit separately. Nothing can be sent until the last chunk is stored. An import that
@@ -75,7 +82,12 @@ export class Importer {
     const { id } = batch;
     const importId = newId();
     signal?.throwIfAborted();
-    await this.prisma.$transaction((tx) => begin(tx, batch, importId));
+    // A series' runs take turns, so that each is compared with all that came before it.
+    while (!(await this.prisma.$transaction((tx) => begin(tx, batch, importId)))) {
+      await sleep(SERIES_POLL_MS);
+      signal?.throwIfAborted();
+      await this.sql.run(ABANDONED_IMPORTS);
+    }
     const renewal = setInterval(
       () => void this.sql.run(RENEW_LEASE, { batchId: id }).catch(() => {}),
       LEASE_SECONDS * 200,
@@ -89,14 +101,10 @@ export class Importer {
       const columns = batch.columns.map(toStorable);
       const times = batch.isTimed && { sendAt: span.first, lastSendAt: span.last };
       await this.prisma.batch.updateMany({ where: { id, importId }, data: { warnings, columns, ...times } });
-      const state = await this.lifecycle.change(id, (current) => {
-        if (current.importId !== importId) throw new ImportLost();
-        signal?.throwIfAborted();
-        const done = { ...leftOut, importId: null };
-        return current.total === 0
-          ? { ...done, status: 'failed', reason: 'no_recipients' }
-          : { ...done, status: activeStatus(current) };
-      });
+      const state = await retryingConflicts(() => this.finish(batch, importId, leftOut, signal));
+      await batch.series
+        ?.tidy()
+        .catch((err: unknown) => this.log.warn("A series' times were not updated", { err }));
       return viewOfBatch(state);
     } catch (error) {
       clearInterval(renewal);
@@ -109,6 +117,33 @@ export class Importer {
     } finally {
       clearInterval(renewal);
     }
+  }
+
+  /** Lets the batch's messages go. One commit also cancels those that they replace, so a crash does both or neither. */
+  private finish(
+    { id, series }: NewBatch,
+    importId: string,
+    leftOut: LeftOut,
+    signal?: AbortSignal,
+  ): Promise<BatchState> {
+    const replace = async (tx: Prisma.TransactionClient): Promise<void> => {
+      const changes = jsonColumn(await series?.apply(inTransaction(tx)));
+      await tx.batch.update({ where: { id }, data: { changes } });
+    };
+    // A run of a series may rightly have nothing new to send.
+    const wasCompared = series && (leftOut.skipped > 0 || Object.values(series.changes).some(Boolean));
+    return this.lifecycle.change(
+      id,
+      (current) => {
+        if (current.importId !== importId) throw new ImportLost();
+        signal?.throwIfAborted();
+        const done = { ...leftOut, importId: null };
+        return current.total === 0 && !wasCompared
+          ? { ...done, status: 'failed', reason: 'no_recipients' }
+          : { ...done, status: activeStatus(current) };
+      },
+      series && replace,
+    );
   }
 
   /** The next chunk is composed while earlier ones are being written. */
@@ -145,8 +180,15 @@ export class Importer {
   }
 }
 
-async function begin(tx: Prisma.TransactionClient, batch: NewBatch, importId: string): Promise<void> {
+/** Stores the batch as `importing`. Resolves with false, and stores nothing, while another run of its series imports. */
+async function begin(tx: Prisma.TransactionClient, batch: NewBatch, importId: string): Promise<boolean> {
   const { id, envelope, fields, retry } = batch;
+  const [series, appId] = [batch.series?.name, envelope.origin.appId ?? null];
+  if (series !== undefined) {
+    await inTransaction(tx).run(LOCK_SERIES, { series });
+    if (await tx.batch.count({ where: { series, appId, status: 'importing', importId: { not: null } } }))
+      return false;
+  }
   if (retry) {
     await inTransaction(tx).run(LOCK_RETRIES, { sourceId: retry.of });
     if (await tx.batch.count({ where: { status: 'importing', retryOf: retry.of } })) {
@@ -158,8 +200,10 @@ async function begin(tx: Prisma.TransactionClient, batch: NewBatch, importId: st
     ...fields,
     ...pick(envelope, ['category', 'from', 'provider', 'sendAt', 'expiresAt', 'timeZone', 'smartEncoding']),
     mediaUrls: envelope.mediaUrls ?? [],
-    metadata: envelope.metadata as Prisma.InputJsonObject | undefined,
-    appId: envelope.origin.appId,
+    metadata: jsonColumn(envelope.metadata),
+    question: jsonColumn(envelope.question),
+    series,
+    appId,
     createdBy: envelope.origin.createdBy,
     status: 'importing' as const,
     reason: null,
@@ -176,4 +220,5 @@ async function begin(tx: Prisma.TransactionClient, batch: NewBatch, importId: st
     if (redone.count === 0) throw unavailable('Another import of this batch is under way. Try again.');
   }
   await inTransaction(tx).run(TAKE_LEASE, { batchId: id });
+  return true;
 }

@@ -6,7 +6,7 @@ import { inChunks, type RowSource } from './source.js';
 import { inBraces, VariableColumns } from './variable-columns.js';
 
 const MAX_RECIPIENTS = 100_000;
-const MEMBERS = new Set(['to', 'variables', 'timeZone', 'recipientTimeZone', 'sendAt']);
+const MEMBERS = new Set(['to', 'variables', 'timeZone', 'recipientTimeZone', 'sendAt', 'reference', 'from']);
 
 /** `timeZone` is the zone for quiet hours. `clockZone` is the zone that `sendAt` is read in. */
 type Recipient = RecipientDto & { clockZone?: string };
@@ -30,12 +30,20 @@ function readRecipient(item: unknown, index: number): Recipient {
   if (unknown !== undefined)
     throw fault(unknown, 'is not a known field; put values for the text in variables');
 
-  const { to, variables = null, sendAt = null } = item;
+  const { to, variables = null } = item;
   const zoneMember = item.recipientTimeZone ? 'recipientTimeZone' : 'timeZone';
-  const timeZone = item[zoneMember] ?? null;
   if (typeof to !== 'string') throw fault('to', 'must be a string, such as "+12025550145"');
-  if (timeZone !== null && typeof timeZone !== 'string') throw fault(zoneMember, 'must be a string');
-  if (sendAt !== null && typeof sendAt !== 'string') throw fault('sendAt', 'must be a string');
+  const text = (member: string): string | undefined => {
+    const value = item[member] ?? undefined;
+    if (value !== undefined && typeof value !== 'string') throw fault(member, 'must be a string');
+    return value;
+  };
+  const own = {
+    timeZone: text(zoneMember),
+    sendAt: text('sendAt'),
+    reference: text('reference'),
+    from: text('from'),
+  };
   if (variables !== null && !isObject(variables)) throw fault('variables', 'must be a JSON object');
   for (const [name, value] of Object.entries(variables ?? {})) {
     if (typeof value === 'object' && value !== null)
@@ -44,8 +52,7 @@ function readRecipient(item: unknown, index: number): Recipient {
   return {
     to,
     variables: (variables ?? undefined) as RecipientDto['variables'],
-    timeZone: timeZone ?? undefined,
-    sendAt: sendAt ?? undefined,
+    ...own,
     clockZone: typeof item.timeZone === 'string' ? item.timeZone : undefined,
   };
 }
@@ -65,13 +72,11 @@ export function recipientsSource(recipients: Recipient[], template: Template): R
     columns: columns.names,
     hasOwnTimes: recipients.some(({ sendAt }) => sendAt !== undefined),
     rows: () =>
-      inChunks(recipients, ({ to, variables, timeZone, clockZone, sendAt }, index) => ({
+      inChunks(recipients, ({ variables, clockZone, ...own }, index) => ({
+        ...own,
         row: index + 1,
-        to,
         cells: columns.cellsOf(variables),
-        timeZone,
         clockZone: clockZone || undefined,
-        sendAt,
       })),
   };
 }

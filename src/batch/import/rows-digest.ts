@@ -2,20 +2,22 @@ import { createHash } from 'node:crypto';
 import { conflict } from '../../errors/problem.js';
 import type { Screened } from './screening.js';
 
-/** A hash of a batch's recipients, texts, category and cells. */
+/** A hash of a batch's recipients, texts, category and cells, and of the earlier texts that it replaces. */
 export class RowsDigest {
-  // There are two hashes, so that the result does not depend on where the chunks end.
+  // There are several hashes, so that the result does not depend on where the chunks end.
   private readonly texts = createHash('sha256');
   private readonly cells = createHash('sha256');
+  private readonly superseded = createHash('sha256');
 
-  add({ messages, inputs }: Screened): void {
+  add({ messages, inputs, superseded }: Screened): void {
     for (const { to, text, category } of messages) this.texts.update(`${to}\0${text}\0${category}\0`);
     // A row's own time is among its cells. Its send time cannot be used, since that may depend on the current time.
     for (const { cells } of inputs) this.cells.update(JSON.stringify(cells));
+    for (const id of superseded) this.superseded.update(id);
   }
 
   end(): string {
-    return this.texts.update(this.cells.digest()).digest('base64url');
+    return this.texts.update(this.cells.digest()).update(this.superseded.digest()).digest('base64url');
   }
 }
 

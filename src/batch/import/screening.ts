@@ -1,21 +1,21 @@
 import { setImmediate } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
-import type { Parsed } from '../../errors/parsed.js';
-import type { Composed, Composer, Envelope } from '../../messaging/composer.js';
+import { accept, type Parsed } from '../../errors/parsed.js';
+import type { Composer, Envelope } from '../../messaging/composer.js';
 import type { NewMessage } from '../../messaging/new-message.js';
-import { refusal } from '../../messaging/router.js';
-import { inspectPhone, type InspectedPhone } from '../../sms/phone/phone.js';
-import { isBlank, variableKey, type Template } from '../../sms/template.js';
-import { unstorableReason } from '../../sms/text.js';
+import { withoutInvisible } from '../../sms/digits.js';
+import { filler, type Template } from '../../sms/template.js';
 import type { PermissionTally } from '../../spreadsheets/index.js';
 import { rejectionOf, type RejectionDto } from '../../spreadsheets/rejection.js';
-import { SeenNumbers } from '../../spreadsheets/seen-numbers.js';
 import type { RowSkipper } from '../../spreadsheets/skip-rows.js';
-import { parseTimeZone } from '../../time/times.js';
 import type { RowTimes } from '../reminders/row-times.js';
 import type { ListTally } from './list-tally.js';
 import type { MeaninglessValues } from './meaningless-values.js';
-import type { Candidate, RowSource, SourceRow } from './source.js';
+import { RepeatedRows } from './repeated-rows.js';
+import { composeRow, phoneOf } from './row-message.js';
+import type { RowReplies } from './row-replies.js';
+import type { RowSenders } from './row-senders.js';
+import type { Candidate, RowSource } from './source.js';
 
 /** The result for one chunk. Each row becomes a message, a rejection, a duplicate or a skipped row. */
 export interface Screened {
@@ -27,102 +27,98 @@ export interface Screened {
   skipped: RejectionDto[];
   /** In a retry, the message that each of `messages` repeats. */
   retried: string[];
+  /** In a series, the rows behind `rejections`, `duplicates` and `skipped`. */
+  leftOut: { candidate: Candidate; isRejected: boolean }[];
+  /** In a series, the earlier messages that these rows replace or remove. */
+  superseded: string[];
 }
 
 interface ScreeningRules {
   allowDuplicates?: boolean;
+  /** A reference may then be used only once. */
+  isSeries?: boolean;
+  sendBefore?: string;
   /** For recipients without a zone of their own. */
   defaultZone?: string;
-  /** These three see each accepted row, to collect warnings. */
+  /** Without it, rows cannot name their sender. */
+  senders?: RowSenders;
+  /** These four see each accepted row, to collect warnings. */
   tally?: ListTally;
   times?: RowTimes;
   values?: MeaninglessValues;
+  replies?: RowReplies;
   /** Sees the duplicates too, since those people are texted. */
   permissions?: PermissionTally;
 }
-
-const SUBJECTS: Record<string, string> = {
-  to: 'The number',
-  text: 'The text',
-  mediaUrls: 'The media',
-  timeZone: 'The time zone',
-  sendAt: 'The time',
-};
 
 /** Turns rows into messages. Other work gets the event loop between chunks. */
 export async function* screen(
   composer: Composer,
   envelope: Envelope,
   source: AsyncIterable<Candidate[]>,
-  { allowDuplicates, defaultZone, tally, times, values, permissions }: ScreeningRules,
+  rules: ScreeningRules,
 ): AsyncGenerator<Screened> {
-  const seen = allowDuplicates ? undefined : new SeenNumbers();
+  const { isSeries, defaultZone, senders, tally, times, values, replies, permissions } = rules;
+  const repeats = new RepeatedRows(rules, tally);
+  const { category, provider, mediaUrls, question, sendAt, expiresAt } = envelope;
+  const batchHash = crc32(
+    JSON.stringify([category, provider, mediaUrls, question, sendAt, expiresAt, rules.sendBefore]),
+  );
 
-  const compose = ({ row, text, timeZone, time }: Candidate, phone: Parsed<InspectedPhone>): Composed => {
-    if (!phone.ok) return refusal('to', phone.reason);
-    if (!text.ok) return refusal('text', text.reason);
-    const unstorable = unstorableReason(text.value);
-    if (unstorable) return refusal('text', unstorable);
-    const zone = timeZone && !isBlank(timeZone) ? parseTimeZone(timeZone) : undefined;
-    if (zone?.ok === false) return refusal('timeZone', zone.reason);
-    if (time?.ok === false) return refusal('sendAt', time.reason);
-    const recipient = {
-      to: phone.value,
-      text: text.value,
-      ownZone: zone?.value,
-      timeZone: defaultZone,
-      batchRow: row,
+  const sortInto = (chunk: Screened, candidate: Candidate, own: Parsed<Envelope>): void => {
+    const leaveOut = (list: RejectionDto[], reason: string): void => {
+      list.push(rejectionOf(candidate.row, candidate.to, reason));
+      if (isSeries) chunk.leftOut.push({ candidate, isRejected: list === chunk.rejections });
     };
-    if (!time) return composer.compose(envelope, recipient);
-    const { sendAt, expiresAt } = time.value;
-    const composed = composer.compose({ ...envelope, sendAt, expiresAt }, recipient);
-    const leavesAt = composed.ok && composed.message.sendAt;
-    return leavesAt && expiresAt && new Date(leavesAt) >= expiresAt
-      ? refusal('sendAt', 'falls in quiet hours that last until it is too late')
-      : composed;
-  };
+    if (candidate.skipped) return leaveOut(chunk.skipped, candidate.skipped);
+    if (candidate.problem) return leaveOut(chunk.rejections, candidate.problem);
+    const phone = phoneOf(candidate, envelope);
+    const composed = composeRow(composer, own, candidate, phone, defaultZone);
+    if (!composed.ok) return leaveOut(chunk.rejections, composed.reason);
 
-  const sortInto = (chunk: Screened, candidate: Candidate): number => {
-    if (candidate.skipped) return chunk.skipped.push(rejection(candidate, candidate.skipped));
-    if (candidate.problem) return chunk.rejections.push(rejection(candidate, candidate.problem));
-    const phone = candidate.phone?.() ?? inspectPhone(candidate.to, envelope.defaultCountry);
-    const composed = compose(candidate, phone);
-    if (!composed.ok) {
-      const reason = `${SUBJECTS[composed.field] ?? composed.field} ${composed.reason}.`;
-      return chunk.rejections.push(rejection(candidate, reason));
-    }
     const { row, cells } = candidate;
-    permissions?.add(row, cells);
+    const message = composed.value;
     const time = candidate.time?.ok ? candidate.time.value : undefined;
-    const { to, text } = composed.message;
-    const first = seen?.firstRow(to, row, time?.at, crc32(text));
-    if (first) {
-      if (seen?.markOf(to, time?.at) !== crc32(text)) tally?.addLostText(row);
-      return chunk.duplicates.push(
-        rejection(candidate, `Row ${first} has the same number${time ? ' and time' : ''}.`),
-      );
-    }
-    if (time) times?.note(candidate, to, time);
+    permissions?.add(row, cells);
+    const repeat = repeats.check(row, message, time?.at);
+    if (repeat) return leaveOut(repeat.isDuplicate ? chunk.duplicates : chunk.rejections, repeat.reason);
+
+    const { text, reference = '', fromPinned, from } = message;
+    message.repeats = candidate.repeats;
+    message.rowTime = time?.at.toISOString();
+    message.rowHash =
+      crc32(`${text}\0${reference}\0${fromPinned ? from : ''}\0${replies?.add(candidate) ?? ''}`, batchHash) |
+      0;
+    if (time) times?.note(candidate, message.to, time);
     values?.add(row, cells);
-    if (cells.length > 0) chunk.inputs.push({ id: composed.message.id, cells });
-    if (phone.ok) tally?.add(row, phone.value, composed.message);
+    if (cells.length > 0) chunk.inputs.push({ id: message.id, cells });
+    if (phone.ok) tally?.add(row, phone.value, message);
     if (candidate.retryOf) chunk.retried.push(candidate.retryOf);
-    return chunk.messages.push(composed.message);
+    chunk.messages.push(message);
   };
 
+  const shared = accept(envelope);
   for await (const candidates of source) {
-    const chunk: Screened = {
-      messages: [],
-      inputs: [],
-      rejections: [],
-      duplicates: [],
-      skipped: [],
-      retried: [],
-    };
-    for (const candidate of candidates) sortInto(chunk, candidate);
+    const chunk = emptyChunk();
+    const envelopes = await senders?.envelopes(envelope, candidates);
+    for (const candidate of candidates)
+      sortInto(chunk, candidate, envelopes?.get(candidate.from ?? '') ?? shared);
     yield chunk;
     await setImmediate();
   }
+}
+
+export function emptyChunk(): Screened {
+  return {
+    messages: [],
+    inputs: [],
+    rejections: [],
+    duplicates: [],
+    skipped: [],
+    retried: [],
+    leftOut: [],
+    superseded: [],
+  };
 }
 
 export type LeftOut = Record<'rejected' | 'duplicates' | 'skipped', number>;
@@ -131,10 +127,6 @@ export function countLeftOut(counts: LeftOut, { rejections, duplicates, skipped 
   counts.rejected += rejections.length;
   counts.duplicates += duplicates.length;
   counts.skipped += skipped.length;
-}
-
-function rejection({ row, to }: Candidate, reason: string): RejectionDto {
-  return rejectionOf(row, to, reason);
 }
 
 /** The earliest and the latest send time of some messages. */
@@ -150,25 +142,33 @@ export class TimeSpan {
   }
 }
 
-/** Fills a template from cells that stand in the order of `columns`. */
-export function filler(
-  template: Template,
-  columns: readonly string[],
-): (cells: SourceRow['cells']) => Parsed<string> {
-  const places = new Map(columns.map((name, index) => [variableKey(name), index]));
-  return (cells) => template.render((key) => cells[places.get(key) ?? -1]);
+/** How a request reads more than the text from its rows. */
+export interface RowReaders {
+  times?: RowTimes;
+  skipper?: RowSkipper;
+  keyColumn?: number;
+  fromColumn?: number;
 }
 
 export async function* candidatesOf(
   source: RowSource,
   template: Template,
-  times?: RowTimes,
-  skipper?: RowSkipper,
+  { times, skipper, keyColumn = -1, fromColumn = -1 }: RowReaders = {},
 ): AsyncGenerator<Candidate[]> {
   for await (const rows of source.rows()) {
     const fill = filler(template, source.columns);
     yield rows.map((row) =>
-      Object.assign(row, { text: fill(row.cells), time: times?.of(row), skipped: skipper?.(row.cells) }),
+      Object.assign(row, {
+        text: fill(row.cells),
+        time: times?.of(row) ?? row.time,
+        skipped: skipper?.(row.cells),
+        reference: ownValue(row.cells[keyColumn]) ?? ownValue(row.reference),
+        from: ownValue(row.cells[fromColumn]) ?? ownValue(row.from),
+      }),
     );
   }
+}
+
+function ownValue(cell: string | undefined): string | undefined {
+  return (cell && withoutInvisible(cell).trim()) || undefined;
 }

@@ -1,8 +1,12 @@
-import type { Parsed } from '../../errors/parsed.js';
-import { invalidField, valueOf } from '../../errors/problem.js';
+import { accept, refuse, type Parsed } from '../../errors/parsed.js';
+import { invalidField } from '../../errors/problem.js';
+import type { Envelope } from '../../messaging/composer.js';
+import { expiryOfRetry } from '../../messaging/reminder-expiry.js';
+import type { QuestionDto } from '../../questions/question.dto.js';
 import type { InspectedPhone } from '../../sms/phone/phone.js';
-import { parseTemplate, type Template } from '../../sms/template.js';
+import type { Template } from '../../sms/template.js';
 import type { FileReading, Warning } from '../../spreadsheets/index.js';
+import { contentTemplate } from '../../templates/content-template.js';
 
 /** Rows handled in one go: a few milliseconds of the event loop, and one transaction. */
 export const CHUNK_ROWS = 1000;
@@ -24,6 +28,13 @@ export interface SourceRow {
   /** The zone that the row's own time is read in. */
   clockZone?: string;
   sendAt?: string;
+  /** Set by a source that knows the row's time without reading a cell. */
+  time?: Parsed<RowTime>;
+  reference?: string;
+  /** The row's own sender, as it is written. */
+  from?: string;
+  /** The id of the first message that this row repeats. */
+  repeats?: string;
   /** A sentence that rejects the row, whatever else it holds. */
   problem?: string;
 }
@@ -56,18 +67,30 @@ export interface RowTime {
 /** A row with its text and its time. */
 export interface Candidate extends SourceRow {
   text: Parsed<string>;
-  time?: Parsed<RowTime>;
   /** Why `skipRows` leaves it out. */
   skipped?: string;
   /** The id of the message that this row retries. */
   retryOf?: string;
 }
 
-export function readTemplate({ text, mediaUrls }: { text?: string; mediaUrls?: string[] }): Template {
+export function readTemplate(content: {
+  text?: string;
+  mediaUrls?: string[];
+  question?: QuestionDto | null;
+}): Template {
+  const { text, mediaUrls, question } = content;
   if (!text?.trim() && !mediaUrls?.length) {
     throw invalidField('text', text === undefined ? 'is required' : 'must not be empty');
   }
-  return valueOf('text', parseTemplate(text ?? ''));
+  return contentTemplate(text ?? '', question);
+}
+
+/** The time of another text about the appointment `at`, which must leave before `endsAt`. */
+export function timeBefore(at: Date, endsAt: Date, envelope: Envelope): Parsed<RowTime> {
+  if (+endsAt <= Date.now()) return refuse('of this row has passed');
+  const expiresAt = expiryOfRetry(endsAt, envelope);
+  if (!expiresAt) return refuse('of this row comes before the new sendAt');
+  return accept({ at, sendAt: envelope.sendAt, expiresAt });
 }
 
 export function cellOfTime({ times, cells }: SourceRow, column: number): string {

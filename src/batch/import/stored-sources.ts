@@ -3,25 +3,33 @@ import { membersOf } from '../../contacts/contacts.sql.js';
 import { Sql } from '../../database/sql.js';
 import { refuse, type Parsed } from '../../errors/parsed.js';
 import { invalidField } from '../../errors/problem.js';
+import type { Envelope } from '../../messaging/composer.js';
 import { ERASED } from '../../messaging/sql/retired.sql.js';
-import { variableKey, type Template } from '../../sms/template.js';
+import { filler, variableKey, type Template } from '../../sms/template.js';
 import { cellError } from '../../spreadsheets/cells.js';
 import { quoteNames } from '../../spreadsheets/columns.js';
 import { rowsListedIn } from '../../spreadsheets/row-lists.js';
 import type { WarnedRecipientDto, Warning } from '../../spreadsheets/warning.js';
-import { BatchLifecycle } from '../batch-lifecycle.js';
 import type { BatchState } from '../batch-views.js';
-import { OUTCOMES, type OutcomeRow, type Cells } from '../batch.sql.js';
-import { filler } from './screening.js';
-import { CHUNK_ROWS, readTemplate, type RowSource, type SourceRow } from './source.js';
+import type { OutcomeRow, Cells } from '../batch.sql.js';
+import { RowSelections, type Selection } from '../row-selection.js';
+import { CHUNK_ROWS, readTemplate, timeBefore, type RowSource, type SourceRow } from './source.js';
 import { inBraces, VariableColumns } from './variable-columns.js';
+
+export interface CopyRules {
+  /** Keeps only the rows that the batch's cancel at this time stopped. */
+  stoppedAt?: Date;
+  keepsSenders: boolean;
+  /** Each new text shares its answer and its appointment with the text that it copies. */
+  asksAgain: boolean;
+}
 
 /** Recipients that are in the database already. The caller has checked whose they are. */
 @Injectable()
 export class StoredSources {
   constructor(
     private readonly sql: Sql,
-    private readonly lifecycle: BatchLifecycle,
+    private readonly selections: RowSelections,
   ) {}
 
   async ofList(listId: string, template: Template): Promise<RowSource> {
@@ -61,26 +69,29 @@ export class StoredSources {
     return { columns: columns.names, rows, isList: true, warnings: missing.length > 0 ? [warning] : [] };
   }
 
-  /** A batch's accepted rows, except erased ones. `onlyUnsent` keeps only the rows that the batch's cancel stopped. */
-  ofBatch(
-    { id: batchId, columns, finishedAt }: BatchState,
-    template: Template,
-    onlyUnsent: boolean,
-  ): RowSource {
+  /** The selected rows of a batch, except those that were erased or superseded. */
+  ofBatch(selection: Selection, template: Template, envelope: Envelope, rules: CopyRules): RowSource {
+    const { columns, batches } = selection;
     assertHasColumns(template, columns);
-    const { lifecycle } = this;
+    const { selections } = this;
     const zoneColumn = columns.map(variableKey).indexOf('timezone');
+    const isCopied = (row: OutcomeRow): boolean =>
+      row.to !== ERASED && !row.superseded && (!rules.stoppedAt || wasStopped(row, rules.stoppedAt));
     async function* rows(): AsyncGenerator<SourceRow[]> {
-      for await (const page of lifecycle.pages(OUTCOMES, { batchId, withCells: true }, CHUNK_ROWS)) {
-        yield page
-          .filter((row) => row.to !== ERASED && (!onlyUnsent || wasStopped(row, finishedAt)))
-          .map(({ row, to, cells, timeZone, ownZone }) => ({
-            row,
-            to,
-            cells: cells ?? [],
-            timeZone: timeZone ?? undefined,
-            clockZone: cells?.[zoneColumn]?.trim() || (ownZone ?? undefined),
-          }));
+      let count = 0;
+      for await (const page of selections.pages(selection, true, CHUNK_ROWS)) {
+        yield page.filter(isCopied).map(({ row, to, cells, timeZone, ownZone, appointment, ...earlier }) => ({
+          // The rows of several batches share numbers.
+          row: batches.length > 1 ? ++count : row,
+          to,
+          cells: cells ?? [],
+          timeZone: timeZone ?? undefined,
+          clockZone: cells?.[zoneColumn]?.trim() || (ownZone ?? undefined),
+          reference: earlier.reference ?? undefined,
+          from: rules.keepsSenders ? (earlier.ownSender ?? undefined) : undefined,
+          repeats: rules.asksAgain ? earlier.firstId : undefined,
+          time: rules.asksAgain && appointment ? timeBefore(appointment, appointment, envelope) : undefined,
+        }));
       }
     }
     return { columns, rows };
@@ -88,8 +99,8 @@ export class StoredSources {
 }
 
 /** A message that was canceled singly, before its batch was, should not be sent at all. */
-function wasStopped({ status, updatedAt }: OutcomeRow, canceledAt: Date | null): boolean {
-  if (status === 'canceled') return canceledAt !== null && updatedAt >= canceledAt;
+function wasStopped({ status, updatedAt }: OutcomeRow, canceledAt: Date): boolean {
+  if (status === 'canceled') return updatedAt >= canceledAt;
   // A large batch's messages are canceled a step at a time.
   return status === 'queued' || status === 'scheduled';
 }

@@ -18,6 +18,7 @@ import {
 import { readZoneName } from '../../time/zone-names.js';
 import { wallClockAt } from '../../time/zone-offset.js';
 import { cellOfTime, type RowTime, type RowSource, type SourceRow } from '../import/source.js';
+import { CoveredDates, type GivenTime } from './covered-dates.js';
 import { DateOrders } from './date-order.js';
 import type { ColumnsOfTimes } from './time-columns.js';
 import { UnusedTimeParts, type TimeColumns } from './unused-time-parts.js';
@@ -30,11 +31,13 @@ interface TimeOptions {
   shown: string[];
 }
 
-const MAX_BEFORE_DAYS = 366;
+export const MAX_BEFORE_DAYS = 366;
 const NIGHT = { from: 22, to: 6 };
 
 /** Works out each row's send time and expiry, from a column or from the recipient's own `sendAt`. */
 export class RowTimes {
+  /** The dates of the rows that `of` has seen. */
+  readonly dates = new CoveredDates();
   private order: DateOrder = 'dmy';
   private readonly before: Duration | undefined;
   private readonly rows = new RowCounts<'late' | 'night'>();
@@ -90,17 +93,25 @@ export class RowTimes {
 
   /** Undefined for a recipient without a time of its own, who is texted at the batch's time. */
   of(row: SourceRow): Parsed<RowTime> | undefined {
+    const given = this.given(row);
+    const time = given?.ok ? this.plan(given.value.at, given.value.zone) : given;
+    if (given?.ok) this.dates.add(given.value);
+    if (!time || time.ok || time.reason.startsWith('zone ')) return time;
+    const cell = this.cellOf(row).slice(0, 40);
+    return cell ? refuse(`"${cell}" ${time.reason}`) : time;
+  }
+
+  /** The time that a row gives, even if no text can be planned for it. */
+  given(row: SourceRow): Parsed<GivenTime> | undefined {
     const written = this.written(row) ?? (this.before && refuse('is missing'));
     if (!written) return undefined;
     const zoneCell = this.zoneOf(row);
     const own = zoneCell === undefined ? undefined : parseTimeZone(zoneCell);
     if (own?.ok === false) return refuse(`zone ${own.reason}`);
+    if (!written.ok) return written;
     const zone = own?.value ?? this.envelope.timeZone;
-    const at = written.ok ? this.instant(written.value, zone) : written;
-    const time = at.ok ? this.plan(at.value, zone) : at;
-    const cell = this.cellOf(row).slice(0, 40);
-    if (!time.ok) return cell ? refuse(`"${cell}" ${time.reason}`) : time;
-    return time;
+    const at = this.instant(written.value, zone);
+    return at.ok ? accept({ at: at.value, zone, clock: written.value.clock }) : at;
   }
 
   /** Checks an accepted row for warnings. */

@@ -68,7 +68,8 @@ const ROWS = [
 ];
 
 const OPT_OUT_WORDS = new Set(Object.values(OPT_OUTS).join(' ').split(' '));
-const ONLY_COURTESIES = new RegExp(`^(?:${anyOf(Object.values(COURTESIES).join(' '))})*$`);
+export const ALL_COURTESIES = Object.values(COURTESIES).join(' ');
+const ONLY_COURTESIES = new RegExp(`^(?:${anyOf(ALL_COURTESIES)})*$`);
 
 /** Matches a text that consists only of keywords, perhaps repeated, and courtesies. */
 export function readKeyword(text: string, options: KeywordOptions = {}): Keyword | undefined {

@@ -26,11 +26,14 @@ export interface Prompt {
   conversationId: string;
   reading: Reading;
   rule?: MatchedRule;
+  /** The reply of the option that the text chose. Its `id` is what `AUTO_REPLY_LIMIT` counts. */
+  optionReply?: { id: string; text: string };
   /** Whether the reply may be sent in the webhook's answer. */
   inline: boolean;
 }
 
-type Answer = { kind: KeywordAnswer; rule?: MatchedRule } | { kind: 'rule' | 'fallback'; rule: MatchedRule };
+type Answer =
+  { kind: KeywordAnswer | 'answer'; rule?: MatchedRule } | { kind: 'rule' | 'fallback'; rule: MatchedRule };
 
 // A STOP's confirmation expires. Hours later, after an outage, it would be an unwanted text.
 const CONFIRMATION_LIFE_MS = 3_600_000;
@@ -77,7 +80,7 @@ export class Responder {
     const { dailyLimit } = this.settings.replies;
     const [stored] = await sql.run(COUNT_ANSWER, {
       conversationId: prompt.conversationId,
-      answer: answer.rule?.id ?? answer.kind,
+      answer: prompt.optionReply?.id ?? answer.rule?.id ?? answer.kind,
       limit: dailyLimit,
     });
     if (!stored) return this.leaveOut(prompt, 'the conversation has had this answer AUTO_REPLY_LIMIT times');
@@ -88,6 +91,7 @@ export class Responder {
 
   private choose(prompt: Prompt, change: KeywordAnswer | undefined): Answer | undefined {
     const { reading, rule } = prompt;
+    if (prompt.optionReply) return { kind: 'answer' };
     const keywordRule = rule?.byFallback ? undefined : rule;
     if (change) return this.answersKeywords(prompt) ? { kind: change } : undefined;
     if (reading.kind === 'opt_out') return undefined;
@@ -113,7 +117,7 @@ export class Responder {
     const texts = this.settings.replies.answers[kind as KeywordAnswer];
     const text = rule
       ? renderReply(rule.text, { from: contact, to: row.to, text: row.text, ...stored })
-      : accept(texts[reading.language] ?? texts.en);
+      : accept(prompt.optionReply?.text ?? texts[reading.language] ?? texts.en);
     if (!text.ok) return this.leaveOut(prompt, 'a value in its template is empty or far too long');
 
     const composed = this.composer.compose(

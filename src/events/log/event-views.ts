@@ -27,12 +27,12 @@ export class EventViews {
 }
 
 function isOfMessage({ type }: EventDto): boolean {
-  return type === 'message.updated' || type === 'message.received';
+  return type.startsWith('message.');
 }
 
 function asItWas(message: MessageDto, { data, createdAt }: EventDto): EventDto['data'] {
   const { status, error, provider = null } = data as MessageChange;
-  if (!status) return { ...message };
+  if (!status) return { ...message, ...data };
   const waitingFor = status === message.status ? message.waitingFor : null;
   return { ...message, status, error: errorOf(error) ?? null, waitingFor, provider, updatedAt: createdAt };
 }

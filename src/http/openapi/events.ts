@@ -15,6 +15,11 @@ const EVENTS: Record<EventType, { name: string; data: string; when: string }> = 
     when: "A message's status changed.",
   },
   'message.received': { name: 'MessageReceivedEvent', data: 'ReceivedMessageDto', when: 'A text arrived.' },
+  'message.answered': {
+    name: 'MessageAnsweredEvent',
+    data: 'AnsweredMessageDto',
+    when: "A message's question got an answer, or another answer.",
+  },
   'batch.updated': {
     name: 'BatchUpdatedEvent',
     data: 'UpdatedBatchDto',
@@ -113,6 +118,11 @@ function eventDataSchemas({ MessageDto, BatchDto, ConversationDto }: Schemas): S
   return {
     // Optional members rather than a union, so that `data.text` can be read without a further check.
     ReceivedMessageDto: { ...MessageDto, required: ['id'], description: DELETED },
+    AnsweredMessageDto: {
+      ...MessageDto,
+      required: ['id', 'answer'],
+      description: `\`answer\` is the event's, and the rest is current. ${DELETED}`,
+    },
     UpdatedMessageDto: {
       ...MessageDto,
       required: ['id', 'status', 'error', 'provider'],

@@ -28,6 +28,8 @@ const CSV_COLUMNS: CsvColumns<MessageDto> = {
   appId: ({ appId }) => appId,
   createdBy: ({ createdBy }) => createdBy?.name,
   updatedAt: ({ updatedAt }) => updatedAt,
+  reference: ({ reference }) => reference,
+  answer: ({ answer }) => answer?.name,
 };
 
 /** Every message that a search finds as a file, read a page at a time. */

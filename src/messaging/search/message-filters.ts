@@ -7,11 +7,16 @@ import { statement } from '../../database/statement.js';
 import { valueOf } from '../../errors/problem.js';
 import { Prisma } from '../../generated/prisma/client.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
+import { SILENT } from '../../questions/question.dto.js';
 import { parseAddress } from '../../sms/phone/addresses.js';
 import { parseTime, parseTimeZone, restoreOffset } from '../../time/times.js';
 import type { MessageFilterDto } from '../message-requests.dto.js';
+import { ANSWER } from '../sql/answers.sql.js';
 
-const { sql, join } = Prisma;
+const { sql, join, raw } = Prisma;
+
+const IS_SILENT = raw(`${ANSWER} = '${SILENT}'
+  AND (m.question IS NOT NULL OR m.batch_id IN (SELECT id FROM batches WHERE question IS NOT NULL))`);
 
 const endOfBatch = (order: 'ASC' | 'DESC'): string =>
   `SELECT id FROM messages WHERE batch_id = ANY (ARRAY[$batchId::uuid]) ORDER BY batch_id ${order}, id ${order} LIMIT 1`;
@@ -55,6 +60,8 @@ export class MessageFilters {
       category && sql`m.category = ${category}::category`,
       errorCode && sql`m.error ->> 'code' = ${errorCode}`,
       providerMessageId && sql`m.provider_message_id = ${providerMessageId}`,
+      filter.reference && sql`m.reference = ${filter.reference}`,
+      filter.answer && (filter.answer === SILENT ? IS_SILENT : sql`m.answer = ${filter.answer}`),
       to && sql`m.to_number = ${this.address('to', to)}`,
       from && sql`m.from_number = ${this.address('from', from)}`,
       // Every inbound message is `received`, and status has an index.

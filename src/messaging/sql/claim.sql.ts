@@ -1,6 +1,7 @@
 import { HAS_LIMIT } from '../../apps/apps.sql.js';
 import { statement, type Statement } from '../../database/statement.js';
 import type { Category, MessageStatus } from '../../generated/prisma/enums.js';
+import { UNCLEAR } from '../../questions/question.dto.js';
 import type { WaitReason } from '../message.dto.js';
 import { isOffList, OVER_FAILURE_RATE } from './batch-guards.sql.js';
 import { BEFORE, changeCtes, timelineEntry, WAITING } from './effects.js';
@@ -80,8 +81,15 @@ const hasLeftList = (row: string): string => isOffList(`${row}.to_number`, '(SEL
 const isTooLong = (row: string): string =>
   `(NOT $passesLimits AND ${row}.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int))`;
 
+/** Why a row, or the first message that it repeats, is no longer worth sending. Null if it still is. */
+const whyOutdated = (
+  row: string,
+): string => `CASE WHEN ${row}.superseded THEN 'superseded' WHEN ${row}.repeats IS NOT NULL THEN (
+    SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> '${UNCLEAR}' AND answered_at > ${row}.created_at THEN 'answered' END
+    FROM messages WHERE id = ${row}.repeats) END`;
+
 const WHY_CANCELED = `CASE WHEN (SELECT status FROM batch) = 'canceled' THEN NULL
-  WHEN ${hasLeftList('t')} THEN 'left_list' ELSE 'already_sent' END`;
+  WHEN ${hasLeftList('t')} THEN 'left_list' ELSE coalesce(${whyOutdated('t')}, 'already_sent') END`;
 const WHY_FAILED = `CASE WHEN ${isTooLong('t')} THEN ${errorJson('longer_than_limit')}
   ELSE ${errorJson('country_not_allowed')} END`;
 /** What an expired message was waiting for: room under a spending limit, or the held provider that this claim probes. */
@@ -111,7 +119,8 @@ function claim<Values extends ClaimValues>({
   pooled: boolean;
 }): Statement<Values, ClaimedRow> {
   const ordered = (sql: string): string => (inOrder ? sql : '');
-  const columns = `${BEFORE}, due_at, expires_at, to_number, country, consent_exempt, zones ${ordered(', first_due_at, app_id')}`;
+  const columns = `${BEFORE}, due_at, expires_at, to_number, country, consent_exempt, zones,
+      superseded, repeats, created_at ${ordered(', first_due_at, app_id')}`;
   const isDue = `queue = $queue AND status IN ${WAITING} AND due_at <= now()
       AND ($batchId::uuid IS NULL OR EXISTS (SELECT FROM batch)) AND ($appId::uuid IS NULL OR EXISTS (SELECT FROM app))`;
   const picked = pooled
@@ -138,7 +147,7 @@ function claim<Values extends ClaimValues>({
     SELECT *, CASE
         WHEN (SELECT status FROM batch) = 'canceled' THEN 'canceled'
         WHEN ${inOrder ? '' : '(SELECT retry_of FROM batch) IS NOT NULL AND'} ${earlierTryWasSent('picked.id')} THEN 'canceled'
-        WHEN ${hasLeftList('picked')} THEN 'canceled'
+        WHEN ${hasLeftList('picked')} OR ${whyOutdated('picked')} IS NOT NULL THEN 'canceled'
         WHEN expires_at <= now() THEN 'expired'
         WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
         WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR ${isTooLong('picked')} THEN 'failed'

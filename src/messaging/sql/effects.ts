@@ -4,7 +4,8 @@ import { NIL } from 'uuid';
 import { eventsSql, isoTimeSql } from '../../database/event-outbox.sql.js';
 
 export const WAITING = `('scheduled', 'queued')`;
-export const MAY_HAVE_ARRIVED = `('sending', 'unknown', 'submitted', 'sent', 'delivered')`;
+export const ARRIVED_STATUSES = ['sending', 'unknown', 'submitted', 'sent', 'delivered'] as const;
+export const MAY_HAVE_ARRIVED = `('${ARRIVED_STATUSES.join(`', '`)}')`;
 
 /** The columns that a statement must select into `target`, under a row lock, before it changes a message. */
 export const BEFORE =

@@ -1,4 +1,5 @@
 import { statement } from '../../database/statement.js';
+import { APPOINTMENT } from './answers.sql.js';
 
 /** Lets only one request at a time retry a batch's messages, or a single message. */
 export const LOCK_RETRIES = statement<{ sourceId: string }, object>(
@@ -37,4 +38,4 @@ export function earlierTryWasSent(id: string): string {
 export const REMINDER_ENDS = statement<{ id: string }, { at: Date }>(`
   SELECT m.expires_at AS at FROM messages m JOIN batches b ON b.id = m.batch_id
   WHERE m.id = coalesce((SELECT earlier[1] FROM batch_retries WHERE retry_id = $id::uuid), $id::uuid)
-    AND b.send_before IS NOT NULL`);
+    AND (b.send_before IS NOT NULL OR ${APPOINTMENT} IS NOT NULL)`);

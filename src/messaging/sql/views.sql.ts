@@ -1,6 +1,7 @@
 import type { Creator } from '../../apps/origin.js';
 import { statement } from '../../database/statement.js';
 import type { Message } from '../../generated/prisma/client.js';
+import type { QuestionDto } from '../../questions/question.dto.js';
 import type { ConversationRow } from './insert.sql.js';
 
 /** The fields that a view reads, each with its column. */
@@ -29,6 +30,13 @@ const SHOWN = {
   updatedAt: 'updated_at',
   appId: 'app_id',
   createdBy: 'created_by',
+  reference: 'reference',
+  question: 'question',
+  answer: 'answer',
+  answerMessageId: 'answer_message_id',
+  answeredAt: 'answered_at',
+  inReplyTo: 'in_reply_to',
+  superseded: 'superseded',
 } satisfies Partial<Record<keyof Message, string>>;
 
 /** A message as either Prisma or `SHOWN_MESSAGES` reads it. */
@@ -47,13 +55,15 @@ export const FIND_CONVERSATIONS = statement<{ numbers: string[]; contacts: strin
     SELECT id, number, contact, app_id AS "appId" FROM conversations
     WHERE contact = pair.contact AND number = pair.number OFFSET 0) c`);
 
-export const CREATORS_OF_BATCHES = statement<{ ids: string[] }, { id: string; createdBy: Creator | null }>(
-  `SELECT id, created_by AS "createdBy" FROM batches WHERE id = ANY ($ids::uuid[])`,
-);
+/** What a batch stores once for all of its messages. */
+export const SHARED_BY_BATCHES = statement<
+  { ids: string[] },
+  { id: string; createdBy: Creator | null; question: QuestionDto | null }
+>(`SELECT id, created_by AS "createdBy", question FROM batches WHERE id = ANY ($ids::uuid[])`);
 
 /**
  * Updates a batch's first and last send time after one of its messages was moved or canceled. It reads all the batch's
- * messages only if `was`, that message's old time, was the first or the last.
+ * messages only if `was`, that message's old time, was the first or the last, or is not given.
  */
 export const UPDATE_BATCH_SPAN = statement<{ batchId: string; was: Date | null; movedTo: Date | null }>(`
   WITH watch AS (UPDATE batch_watches SET next_send_at = NULL WHERE batch_id = $batchId AND next_send_at IS NOT NULL),
@@ -61,9 +71,9 @@ export const UPDATE_BATCH_SPAN = statement<{ batchId: string; was: Date | null; 
     SELECT min(coalesce(send_at, created_at)) AS first, max(coalesce(send_at, created_at)) AS last FROM messages
     WHERE batch_id = $batchId AND status::text <> 'canceled')
   UPDATE batches b SET
-    send_at = CASE WHEN b.send_at = $was THEN coalesce((SELECT first FROM span), b.send_at)
+    send_at = CASE WHEN (b.send_at = $was) IS NOT FALSE THEN coalesce((SELECT first FROM span), b.send_at)
       ELSE least(b.send_at, $movedTo) END,
-    last_send_at = CASE WHEN b.last_send_at = $was THEN coalesce((SELECT last FROM span), b.last_send_at)
+    last_send_at = CASE WHEN (b.last_send_at = $was) IS NOT FALSE THEN coalesce((SELECT last FROM span), b.last_send_at)
       ELSE greatest(b.last_send_at, $movedTo) END,
     updated_at = now()
   WHERE id = $batchId AND last_send_at IS NOT NULL`);

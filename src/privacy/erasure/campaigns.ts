@@ -5,7 +5,7 @@ import { PrismaService } from '../../prisma/prisma.service.js';
 import type { Person } from './person.js';
 
 /** Blank values for the fields in which a batch to a single person may describe that person. */
-export const BLANK_CAMPAIGN = { name: null, text: '', mediaUrls: [], metadata: null };
+export const BLANK_CAMPAIGN = { name: null, text: '', mediaUrls: [], metadata: null, question: null };
 
 const ERASED_REASON = "The recipient's data has been erased.";
 
@@ -59,7 +59,7 @@ export class CampaignEraser {
         WHERE NOT EXISTS (
           SELECT FROM batch_rejections
           WHERE batch_id = listed.batch_id AND value <> ALL (${[...spellings, ERASED]}::text[]) OFFSET 0))
-      UPDATE batches b SET name = NULL, text = '', media_urls = '{}', metadata = NULL
+      UPDATE batches b SET name = NULL, text = '', media_urls = '{}', metadata = NULL, question = NULL
       WHERE id IN (SELECT batch_id FROM candidates) AND status <> 'importing'
         AND NOT EXISTS (
           SELECT FROM messages WHERE batch_id = b.id AND to_number NOT IN (${e164}, ${ERASED}) OFFSET 0)

@@ -45,6 +45,7 @@ export const BLANK = statement<Ids, { messages: number; receipts: number }>(`
       to_number = CASE direction WHEN 'outbound' THEN '${ERASED}' ELSE to_number END,
       from_number = CASE direction WHEN 'inbound' THEN '${ERASED}' ELSE from_number END,
       text = '', sealed_text = NULL, media_urls = '{}', metadata = NULL,
+      reference = NULL, question = NULL, row_time = NULL, row_hash = NULL,
       time_zone = NULL, recipient_time_zone = NULL, zones = NULL,
       error = ${OUR_WORDS}, due_at = NULL, attempts = attempts + sign(attempts)::int,
       timeline = jsonb_build_array(

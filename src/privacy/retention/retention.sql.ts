@@ -82,7 +82,8 @@ export const DELETE_EMPTY_CONVERSATIONS = statement<Window, Step>(`
 /**
  * Marks the batches to delete, which stops their exports and retries, and returns them with any marked earlier. A batch
  * is kept while a retry of it is running, since the retry checks whether the original messages were sent after all. A
- * retry is kept as long as its source, whose messages could otherwise be retried a second time.
+ * retry is kept as long as its source, whose messages could otherwise be retried a second time. A batch is also
+ * kept until its last appointment, or its series would remind of that again.
  */
 export const MARK_BATCHES = statement<Window, { last: string | null; ids: string[] }>(`
   WITH page AS (SELECT ARRAY(SELECT id FROM batches WHERE id > $afterId AND id < $beforeId ORDER BY id LIMIT $size) AS ids),
@@ -90,6 +91,7 @@ export const MARK_BATCHES = statement<Window, { last: string | null; ids: string
     UPDATE batches b SET reason = 'retention'
     WHERE id = ANY (${PAGE}) AND status::text IN ('completed', 'canceled', 'failed') AND updated_at < $cutoff
       AND (SELECT coalesce(sum(messages), 0) = 0 FROM batch_totals WHERE batch_id = b.id AND status IN ${PENDING})
+      AND NOT EXISTS (SELECT FROM messages WHERE batch_id = b.id AND row_time > now() OFFSET 0)
       AND (b.id IN (
         SELECT (SELECT retry_of FROM batches WHERE id = w.batch_id) FROM batch_watches w)) IS NOT TRUE
       AND NOT EXISTS (SELECT FROM batches s WHERE s.id = b.retry_of AND s.reason IS DISTINCT FROM 'retention')

@@ -1,0 +1,46 @@
+-- Generated from src/conversations/answers/answers.sql.ts by "npm run sql".
+
+-- ASKED
+WITH arrived AS MATERIALIZED (
+  SELECT * FROM (
+    SELECT id, status, from_number, app_id, batch_id, created_by, attempted_at, expires_at, reference, question,
+    answer, answered_at, repeats, row_time, superseded
+    FROM messages WHERE to_number = ANY (ARRAY[$contact::text]) ORDER BY to_number DESC, id DESC LIMIT 500) latest
+  WHERE coalesce(from_number, $number) = $number AND status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered'))
+SELECT m.id, coalesce(repeats, m.id) AS "firstId", app_id AS "appId", batch_id AS "batchId", reference,
+CASE WHEN m.expires_at <= m.row_time THEN m.row_time END AS appointment, answer, answered_at AS "answeredAt", q.*,
+closes_at > now() AND NOT superseded AND (SELECT superseded FROM messages WHERE id = m.repeats) IS NOT TRUE AS "isOpen",
+EXISTS (
+  SELECT FROM arrived later
+  WHERE later.created_by ->> 'kind' = 'operator' AND later.question IS NULL AND later.attempted_at > m.attempted_at
+  ) AS "isInterrupted"
+FROM arrived m, LATERAL (
+  SELECT m.question, NULL::text[] AS columns, NULL::jsonb AS cells WHERE m.question IS NOT NULL
+  UNION ALL
+  SELECT question, columns, (SELECT cells FROM batch_inputs WHERE id = m.id) FROM batches
+  WHERE id = m.batch_id AND question IS NOT NULL) q,
+coalesce((q.question ->> 'closesAt')::timestamptz, CASE WHEN m.expires_at <= m.row_time THEN m.row_time END, attempted_at + interval '7 days') AS closes_at
+WHERE closes_at > now() - interval '7 days'
+ORDER BY attempted_at DESC, m.id DESC;
+
+-- SET_ANSWER
+WITH target AS (
+  SELECT locked.id FROM (SELECT id, status, repeats FROM messages WHERE to_number = $contact OFFSET 0) m,
+  LATERAL (SELECT id, answer FROM messages WHERE id = m.id FOR NO KEY UPDATE) locked
+  WHERE (m.id = ANY ($firstIds::uuid[]) OR (repeats = ANY ($firstIds::uuid[]) AND status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered')))
+  AND (answer IS DISTINCT FROM $name::text OR $name::text = 'unclear')),
+answered AS (
+  UPDATE messages m SET answer = $name,
+  answer_message_id = CASE WHEN app_id IS NOT DISTINCT FROM $appId::uuid THEN $replyId::uuid END,
+  answered_at = CASE WHEN $name IS NOT NULL THEN least($at::timestamptz, now()) END
+  WHERE id = ANY (ARRAY(SELECT id FROM target))
+  RETURNING id, app_id, answer, answer_message_id, answered_at)
+INSERT INTO event_outbox (type, items, app_id)
+SELECT 'message.answered', jsonb_agg(jsonb_build_object('id', id, 'answer', CASE WHEN answer IS NOT NULL THEN
+      jsonb_build_object('name', answer, 'messageId', answer_message_id, 'at', to_char(answered_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')) END)), app_id FROM answered GROUP BY app_id;
+
+-- TIE_REPLY
+UPDATE messages SET in_reply_to = $askedId::uuid WHERE id = $replyId::uuid;
+
+-- MARK_READ
+UPDATE conversations SET unread = greatest(unread - 1, 0) WHERE id = $conversationId::uuid;

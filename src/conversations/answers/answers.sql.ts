@@ -1,0 +1,81 @@
+import { eventsSql, isoTimeSql } from '../../database/event-outbox.sql.js';
+import { statement } from '../../database/statement.js';
+import { APPOINTMENT, QUESTION } from '../../messaging/sql/answers.sql.js';
+import { MAY_HAVE_ARRIVED } from '../../messaging/sql/effects.js';
+import { UNCLEAR } from '../../questions/question.dto.js';
+import { OPEN_DAYS, type StoredQuestion } from '../../questions/question.js';
+
+const OPEN_FOR = `interval '${OPEN_DAYS} days'`;
+
+/** A message that asked a person something. */
+export interface Asked extends StoredQuestion {
+  id: string;
+  /** The first of the messages that repeat one another. */
+  firstId: string;
+  appId: string | null;
+  batchId: string | null;
+  reference: string | null;
+  appointment: Date | null;
+  answer: string | null;
+  answeredAt: Date | null;
+  isOpen: boolean;
+  /** A member of staff has written to the person since, so a bare YES may be meant for them. */
+  isInterrupted: boolean;
+}
+
+/** The questions to a person from one of our numbers that are open or closed lately, the last to leave first. */
+export const ASKED = statement<{ contact: string; number: string }, Asked>(`
+  WITH arrived AS MATERIALIZED (
+    SELECT * FROM (
+      SELECT id, status, from_number, app_id, batch_id, created_by, attempted_at, expires_at, reference, question,
+        answer, answered_at, repeats, row_time, superseded
+      FROM messages WHERE to_number = ANY (ARRAY[$contact::text]) ORDER BY to_number DESC, id DESC LIMIT 500) latest
+    WHERE coalesce(from_number, $number) = $number AND status::text IN ${MAY_HAVE_ARRIVED})
+  SELECT m.id, coalesce(repeats, m.id) AS "firstId", app_id AS "appId", batch_id AS "batchId", reference,
+    ${APPOINTMENT} AS appointment, answer, answered_at AS "answeredAt", q.*,
+    closes_at > now() AND NOT superseded AND (SELECT superseded FROM messages WHERE id = m.repeats) IS NOT TRUE AS "isOpen",
+    EXISTS (
+      SELECT FROM arrived later
+      WHERE later.created_by ->> 'kind' = 'operator' AND later.question IS NULL AND later.attempted_at > m.attempted_at
+    ) AS "isInterrupted"
+  FROM arrived m, LATERAL ${QUESTION} q,
+    coalesce((q.question ->> 'closesAt')::timestamptz, ${APPOINTMENT}, attempted_at + ${OPEN_FOR}) AS closes_at
+  WHERE closes_at > now() - ${OPEN_FOR}
+  ORDER BY attempted_at DESC, m.id DESC`);
+
+const EVENT = `jsonb_build_object('id', id, 'answer', CASE WHEN answer IS NOT NULL THEN
+  jsonb_build_object('name', answer, 'messageId', answer_message_id, 'at', ${isoTimeSql('answered_at')}) END)`;
+
+export interface AnswerValues {
+  contact: string;
+  firstIds: string[];
+  name: string | null;
+  /** The person's text. It is left out for a message of another app than `appId`, which could not read it. */
+  replyId: string | null;
+  appId: string | null;
+  at: Date | null;
+}
+
+/** Gives an answer to these messages and to their repeats that have left. The same answer again changes nothing. */
+export const SET_ANSWER = statement<AnswerValues>(`
+  WITH target AS (
+    SELECT locked.id FROM (SELECT id, status, repeats FROM messages WHERE to_number = $contact OFFSET 0) m,
+      LATERAL (SELECT id, answer FROM messages WHERE id = m.id FOR NO KEY UPDATE) locked
+    WHERE (m.id = ANY ($firstIds::uuid[]) OR (repeats = ANY ($firstIds::uuid[]) AND status::text IN ${MAY_HAVE_ARRIVED}))
+      AND (answer IS DISTINCT FROM $name::text OR $name::text = '${UNCLEAR}')),
+  answered AS (
+    UPDATE messages m SET answer = $name,
+      answer_message_id = CASE WHEN app_id IS NOT DISTINCT FROM $appId::uuid THEN $replyId::uuid END,
+      answered_at = CASE WHEN $name IS NOT NULL THEN least($at::timestamptz, now()) END
+    WHERE id = ANY (ARRAY(SELECT id FROM target))
+    RETURNING id, app_id, answer, answer_message_id, answered_at)
+  ${eventsSql('message.answered', EVENT, 'answered', 'app_id')}`);
+
+export const TIE_REPLY = statement<{ replyId: string; askedId: string }>(
+  `UPDATE messages SET in_reply_to = $askedId::uuid WHERE id = $replyId::uuid`,
+);
+
+/** Takes back the count of one inbound text, which needs nobody's attention. */
+export const MARK_READ = statement<{ conversationId: string }>(
+  `UPDATE conversations SET unread = greatest(unread - 1, 0) WHERE id = $conversationId::uuid`,
+);
