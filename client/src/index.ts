@@ -1,6 +1,8 @@
 export { Textgate } from './textgate.js';
 export * from './errors.js';
 export { isBatchSettled, isMessageSettled, type WaitOptions } from './waiting.js';
+export { CONFIRM_OR_DECLINE } from './questions.js';
+export { findSeries } from './series.js';
 export { verifyWebhook, type WebhookHeaders } from './webhooks.js';
 export type { Page, PagePromise } from './paging.js';
 export type { StreamQuery } from './event-stream.js';

@@ -4,7 +4,7 @@ export interface Page<Item> {
 }
 
 /** Await it for one page, or use `for await` for every item from that page on. */
-export type PagePromise<Item> = Promise<Page<Item>> & AsyncIterable<Item>;
+export type PagePromise<Item, Whole = Page<Item>> = Promise<Whole> & AsyncIterable<Item>;
 
 export function paged<Item>(
   first: Promise<Page<Item>>,

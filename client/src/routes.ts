@@ -41,7 +41,7 @@ export type Method<V extends Verb, P extends keyof Paths> = (
 ) => Promise<Answer<Operation<V, P>>>;
 export type Lister<P extends keyof Paths> = (
   ...args: Arguments<'get', P>
-) => PagePromise<ItemOf<Answer<Operation<'get', P>>>>;
+) => PagePromise<ItemOf<Answer<Operation<'get', P>>>, Answer<Operation<'get', P>>>;
 export type Download<P extends keyof Paths> = (...args: Arguments<'get', P>) => Promise<Response>;
 
 /** Where a route's `params` go. The types hold a definition to what the document says. */
@@ -75,12 +75,13 @@ export class Routes {
   list<P extends PathWith<'get'>>(path: P): Lister<P> {
     const load = this.method('get', path, 'query') as (...args: unknown[]) => Promise<Page<never>>;
     const position = path.split('{').length - 1;
-    return (...args: unknown[]) => {
+    const lister = (...args: unknown[]): unknown => {
       const [query, options] = args.slice(position) as [{ after?: string } | undefined, RequestOptions?];
       // The events that follow `after` are listed oldest first, and go on from the last.
       const next = (cursor: string): object => ({ ...query, [query?.after ? 'after' : 'cursor']: cursor });
       return paged(load(...args), (cursor) => load(...args.slice(0, position), next(cursor), options));
     };
+    return lister as Lister<P>;
   }
 
   private method(

@@ -26,6 +26,8 @@ export class Textgate extends Administration {
     update: this.routes.call('patch', '/messages/{id}', 'body'),
     cancel: this.routes.call('post', '/messages/{id}/cancel', 'nothing'),
     retry: this.routes.call('post', '/messages/{id}/retry', 'body', { sends: true }),
+    /** Records an answer by hand, and sends no text. A `name` of null clears it. */
+    setAnswer: this.routes.call('put', '/messages/{id}/answer', 'body'),
     trace: this.routes.call('get', '/messages/{id}/trace', 'nothing'),
     preview: this.routes.call('post', '/messages/preview', 'body'),
     export: this.routes.download('/messages/export', 'query'),
@@ -57,6 +59,8 @@ export class Textgate extends Administration {
     dryRunRetry: (id: string, params?: RetryParams, options?: RequestOptions) =>
       this.#postRetry(id, { ...params, dryRun: true }, options) as Promise<DryRun>,
     listRejections: this.routes.list('/batches/{id}/rejections'),
+    /** The rows with their answers, in order of their own times. Each page also counts the answers. */
+    answers: this.routes.list('/batches/{id}/answers'),
     export: this.routes.download('/batches/{id}/export', 'query'),
     /** Polls until the batch has nothing more to send for now. */
     wait: (id: string, options: WaitOptions<Batch> = {}): Promise<Batch> =>

@@ -1,4 +1,4 @@
-import type { components } from './generated/api.js';
+import type { components, paths } from './generated/api.js';
 
 /** Every schema of the OpenAPI document, by its name there. */
 export type Schemas = components['schemas'];
@@ -12,6 +12,17 @@ export type Conversation = Schemas['ConversationDto'];
 export type Contact = Schemas['ContactDto'];
 export type Problem = Schemas['ProblemDto'];
 export type TextgateEvent = Schemas['EventDto'];
+
+export type Question = NonNullable<Schemas['MessageCreateDto']['question']>;
+export type QuestionOption = Question['options'][number];
+export type Answer = NonNullable<Message['answer']>;
+/** How a run of a series differs from what was planned before. */
+export type BatchChanges = NonNullable<Batch['changes']>;
+
+type ListAnswers = paths['/api/v1/batches/{id}/answers']['get'];
+export type AnswerQuery = NonNullable<ListAnswers['parameters']['query']>;
+export type AnswerPage = ListAnswers['responses'][200]['content']['application/json'];
+export type AnswerRow = AnswerPage['data'][number];
 
 /** A form's fields, with its `file` as a `Blob` or `File`. */
 export type Upload<Form> = Omit<Form, 'file'> & { file: Blob };
