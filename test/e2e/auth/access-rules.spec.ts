@@ -32,7 +32,7 @@ const ADMIN_ONLY = [
 const ROLES = { admin: SCOPES, sender: ['send', 'read'], agent: ['read'], viewer: ['read'] };
 /** All that an agent can do and a viewer cannot. */
 const AGENTS_MAY =
-  /^(PATCH \/api\/v1\/conversations\/:id|POST \/api\/v1\/(conversations\/:id\/(messages|notes)|opt-outs|messages\/:id\/cancel))$/;
+  /^(PATCH \/api\/v1\/conversations\/:id|PUT \/api\/v1\/messages\/:id\/answer|POST \/api\/v1\/(conversations\/:id\/(messages|notes)|opt-outs|messages\/:id\/cancel))$/;
 /** Changes by staff that need no line in `CHANGE_TYPES`. */
 const AUDIT_THEMSELVES =
   /^\w+ \/api\/v1\/(api-keys|apps|operators|users|prefix-blocks|code-locks|providers|senders|integrations)\b|^DELETE \/api\/v1\/contacts\//;

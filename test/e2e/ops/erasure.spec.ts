@@ -12,6 +12,7 @@ import {
   untilBatch,
   WORD,
 } from '../../support/every-row.js';
+import { QUESTION, withReplies } from '../../support/questions.js';
 import { useStack } from '../../support/stack.js';
 import { readTables, tablesWith } from '../../support/tables.js';
 import { gate, until } from '../../support/until.js';
@@ -170,6 +171,19 @@ describe('erasing a person who is everywhere', () => {
     expect(tablesWith(await tables(), /Biopsy/)).toEqual([]);
     for (const { id, name, text } of shared)
       expect((await app.get(`/batches/${id}`)).body).toMatchObject({ name, text });
+  });
+
+  it('forgets what they were asked, and keeps the count of answers', async () => {
+    const [to, question] = [newPhone(), withReplies('About your gallstone')];
+    await app.send({ to, question, reference: 'gallstone-1', sendAt: FAR_FUTURE });
+    const recipients = [{ to, reference: 'gallstone-2' }, newPhone()];
+    const shared = await created(app, '/batches', { text: 'Hi', question: QUESTION, recipients });
+    await created(app, '/batches', { text: 'Hi', question, recipients: [to], sendAt: FAR_FUTURE });
+    await untilBatch(app, shared.id, { delivered: 2 });
+    await created(app, '/sandbox/inbound', { from: to, text: 'Yes' });
+    await app.delete(`/contacts/${to}`).expect(200);
+    expect(tablesWith(await tables(), /gallstone/)).toEqual([]);
+    expect((await app.get(`/batches/${shared.id}`)).body.answers).toMatchObject({ confirmed: 1, silent: 1 });
   });
 
   it('finishes on a repeat what a lost connection left', async () => {
