@@ -32,6 +32,8 @@ const FIELD_NAMES: Record<string, string> = {
   phoneColumn: 'the column with the numbers',
   countryColumn: 'the column with the countries',
   nameColumn: 'the column with the names',
+  keyColumn: 'the column with the ids',
+  fromColumn: 'the column with the senders',
   hiddenRows: 'the choice about hidden rows',
   skipRows: 'the rows to leave out',
   allowDuplicates: 'the choice to text a number more than once',

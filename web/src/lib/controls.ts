@@ -20,5 +20,11 @@ export function shownValue(name: string, value: unknown): string {
   if (typeof value === 'boolean') return value ? 'On' : 'Off';
   const control = controlNamed(name);
   const options = control instanceof HTMLSelectElement ? [...control.options] : [];
-  return options.find((option) => option.value === value)?.text ?? ([value].flat().join(', ') || 'Empty');
+  return options.find((option) => option.value === value)?.text ?? (textsIn(value).join(', ') || 'Empty');
+}
+
+/** The texts and numbers in a value, which may be a list or have parts of its own. */
+function textsIn(value: unknown): (string | number)[] {
+  if (typeof value === 'object' && value) return Object.values(value).flatMap(textsIn);
+  return typeof value === 'number' || (typeof value === 'string' && value) ? [value] : [];
 }

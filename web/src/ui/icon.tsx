@@ -33,6 +33,7 @@ const PATHS = {
   lock: 'M5 11h14v10H5zM8 11V7a4 4 0 0 1 8 0v4',
   upload: 'M12 15V4M7 9l5-5 5 5M4 16v4h16v-4',
   download: 'M12 4v11M7 10l5 5 5-5M4 16v4h16v-4',
+  print: 'M7 9V4h10v5M7 17H4V9h16v8h-3M7 14h10v6H7z',
   pause: 'M9 5v14M15 5v14',
   play: 'M7 5l12 7-12 7z',
   copy: 'M9 9h11v11H9zM5 15H4V4h11v1',

@@ -13,6 +13,8 @@ type Warning = Schemas['Warning'];
 /** `already_waiting` has a batch's id in its message, which is all that a stored warning keeps of it. */
 const BATCH_ID = /([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})/;
 
+export const batchIdIn = ({ message }: Warning): string | undefined => BATCH_ID.exec(message)?.[0];
+
 interface WarningNoticeProps {
   warning: Warning;
   /** Its rows are a stored list's contacts, whom nobody knows by a row number. */
@@ -47,7 +49,7 @@ function withPeople(text: string, recipients: Warning['recipients'] = []): strin
   });
 }
 
-function CampaignLink({ id }: { id: string }): ReactNode {
+export function CampaignLink({ id }: { id: string }): ReactNode {
   const canRead = useCan('read');
   const { data } = useQuery({
     queryKey: ['batches', id],

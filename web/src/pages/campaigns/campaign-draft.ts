@@ -1,11 +1,14 @@
 import type { BatchParams, RequestOptions } from '#client';
 import { whileUnchanged } from '../../api/chosen-file.js';
-import { api, TextgateError, type Schemas } from '../../api/client.js';
-import { aboutRows } from '../../api/row-wording.js';
+import { api, type Schemas } from '../../api/client.js';
 import { isoTime, LOCAL_ZONE } from '../../lib/format.js';
 import type { Category } from '../messages/send-options.js';
+import { NO_QUESTION, questionDraftOf, questionFrom } from '../questions/question-draft.js';
 
 export type DryRun = Schemas['DryRunDto'];
+
+/** What to do about an earlier upload with the same rows. The form never keeps these, so each dry run asks anew. */
+export const NO_REPLACEMENT = { series: '', cancelMissing: false, allowMassCancel: false, addsOnTop: false };
 
 export const BLANK_DRAFT = {
   source: 'file' as 'file' | 'list' | 'copy',
@@ -16,6 +19,8 @@ export const BLANK_DRAFT = {
   onlyUnsent: false,
   phoneColumn: '',
   countryColumn: '',
+  keyColumn: '',
+  fromColumn: '',
   sheet: '',
   encoding: '',
   hiddenRows: '' as '' | 'skip' | 'include',
@@ -23,6 +28,7 @@ export const BLANK_DRAFT = {
   defaultCountry: '',
   name: '',
   text: '',
+  question: NO_QUESTION,
   category: 'marketing' as Category,
   /** The category while each row has its own time. A reminder must not wait out quiet hours. */
   reminderCategory: 'transactional' as Category,
@@ -42,12 +48,10 @@ export const BLANK_DRAFT = {
   maxFailureRate: '',
   allowDuplicates: false,
   smartEncoding: false,
+  ...NO_REPLACEMENT,
 };
 
 export type Draft = typeof BLANK_DRAFT;
-
-const HEAD_BYTES = 256 * 1024;
-const NEWLINE = 10;
 
 /** A column that holds the time to send, and not the time of an appointment. */
 const SEND_TIME = /^(?:send|schedule|remind|deliver)/i;
@@ -79,11 +83,14 @@ function paramsOf(draft: Draft): BatchParams {
     timeZoneColumn,
     skipRows,
   } = draft;
+  const { series, cancelMissing, allowMassCancel, keyColumn, fromColumn } = draft;
   const fields = {
     ...{ name, text, category: categoryOf(draft), from, allowDuplicates },
     ...(sendAtColumn
       ? { sendAtColumn, sendBefore: leadTimeOf(draft), dateOrder, timeZone, timeZoneColumn }
       : { sendAt: isoTime(draft.sendAt) }),
+    question: questionFrom(draft.question),
+    ...(series && { series, cancelMissing, allowMassCancel }),
     skipRows: skipRows.length > 0 ? skipRows : undefined,
     // Unticked leaves it to the server's setting.
     smartEncoding: draft.smartEncoding || undefined,
@@ -94,7 +101,17 @@ function paramsOf(draft: Draft): BatchParams {
   const { file, phoneColumn, countryColumn, sheet, encoding, hiddenRows, defaultCountry, listId, copyOf } =
     draft;
   const recipients = {
-    file: { file, phoneColumn, countryColumn, sheet, encoding, hiddenRows, defaultCountry },
+    file: {
+      file,
+      phoneColumn,
+      countryColumn,
+      keyColumn,
+      fromColumn,
+      sheet,
+      encoding,
+      hiddenRows,
+      defaultCountry,
+    },
     list: { listId },
     copy: { copyOf, onlyUnsent: draft.onlyUnsent },
   }[source];
@@ -116,6 +133,7 @@ export function draftLike(batch: Schemas['BatchDto']): Draft {
     ...BLANK_DRAFT,
     ...{ source: 'copy', copyOf: id, name: name ? `${name} (copy)` : '', text, category, from: from ?? '' },
     onlyUnsent: hasRest(batch),
+    question: { ...questionDraftOf(batch.question), closesAt: undefined },
     // A reminder's copy starts with the same rules, once its column is chosen again.
     ...(batch.lastSendAt && {
       reminderCategory: category,
@@ -138,61 +156,4 @@ export function launch(
   keyed: RequestOptions,
 ): Promise<Schemas['BatchDto']> {
   return whileUnchanged(fileOf(draft), () => api.batches.create({ ...paramsOf(draft), digest }, keyed));
-}
-
-export interface Inspection {
-  columns: string[];
-  /** Empty when the person has to choose. */
-  phoneColumn: string;
-  /** Why the phone column should be checked. */
-  doubt?: string;
-  countryColumn?: string | null;
-  timeColumns?: string[];
-  sheets?: string[];
-  sheet?: string | null;
-  encoding?: string | null;
-}
-
-/** What the file holds, from a dry run of its first rows. */
-export async function inspectFile({ file, sheet, encoding, defaultCountry }: Draft): Promise<Inspection> {
-  const country = /^[a-z]{2}$/i.test(defaultCountry) ? defaultCountry : '';
-  const inspect = async (part: File | undefined): Promise<Inspection> => {
-    try {
-      const report = await dryRun({
-        ...BLANK_DRAFT,
-        file: part,
-        sheet,
-        encoding,
-        defaultCountry: country,
-        text: 'Hello',
-      });
-      const doubt = report.warnings.find(({ code }) =>
-        ['guessed_column', 'other_phone_columns', 'someone_elses_number'].includes(code),
-      );
-      const { columns, phoneColumn, sheets } = report;
-      return {
-        ...report,
-        columns: columns ?? [],
-        phoneColumn: phoneColumn ?? '',
-        sheets: sheets ?? [],
-        doubt: doubt && aboutRows(doubt.message),
-      };
-    } catch (error) {
-      if (!(error instanceof TextgateError)) throw error;
-      const { columns, sheets = [] } = error.problem;
-      if (!columns && sheets.length < 2) throw error;
-      return {
-        columns: columns ?? [],
-        phoneColumn: '',
-        sheets,
-        doubt: columns ? 'The file leaves this open.' : aboutRows(error.message),
-      };
-    }
-  };
-  if (!file || file.size <= HEAD_BYTES || /\.xlsx$/i.test(file.name)) return inspect(file);
-  const head = new Uint8Array(await whileUnchanged(file, () => file.slice(0, HEAD_BYTES).arrayBuffer()));
-  // The cut may fall inside a quoted cell; then only the whole file can be read.
-  return inspect(new File([head.subarray(0, head.lastIndexOf(NEWLINE))], file.name)).catch(() =>
-    inspect(file),
-  );
 }

@@ -1,27 +1,23 @@
 import { useQuery } from '@tanstack/react-query';
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
 import { api } from '../../api/client.js';
-import { usePages } from '../../api/paging.js';
-import { count, humanize, moneys, percent, plural } from '../../lib/format.js';
+import { count, moneys, percent, plural } from '../../lib/format.js';
 import { Status, toneOf } from '../../ui/badge.js';
-import { Tabs } from '../../ui/controls.js';
 import { Bubble } from '../../ui/message-text.js';
 import { Card, Facts, Figure, Page } from '../../ui/page.js';
-import { DownloadRejections, MAX_REJECTIONS, rejectionColumns, type Rejection } from '../../ui/rejections.js';
-import { Empty, Loaded, Notice } from '../../ui/states.js';
+import { Loaded, Notice } from '../../ui/states.js';
 import { WarningNotice } from '../../ui/warning.js';
-import { PagedTable } from '../../ui/table.js';
 import { ListLink } from '../contacts/contact.js';
-import { MessageTable } from '../messages/message-table.js';
+import { QuestionOptions } from '../questions/answer.js';
+import { AnswersCard } from './answers/answers-card.js';
 import { CampaignActions } from './campaign-actions.js';
-import { campaignName, Progress, REASONS, SETTLED, type Batch } from './campaign.js';
+import { CampaignRows } from './campaign-rows.js';
+import { addedNothing, campaignName, Progress, REASONS, SETTLED, STATUSES, type Batch } from './campaign.js';
+import { changesInWords, changesNothing } from './changes.js';
 import { zonedTime } from './departure.js';
 import { leadTimeName } from './timing-fields.js';
 import { WhyTheyWait } from './why-they-wait.js';
-
-const WAITING = ['sending', 'queued', 'scheduled'] as const;
-const STATUSES = [...SETTLED, ...WAITING];
 
 export function CampaignPage(): ReactNode {
   const { id = '' } = useParams();
@@ -47,10 +43,14 @@ export function CampaignPage(): ReactNode {
             {loaded.warnings.map((warning) => (
               <WarningNotice key={warning.message} warning={warning} isOfList={loaded.listId !== null} />
             ))}
-            <ProgressCard batch={loaded} />
-            <Results batch={loaded} />
+            <WhatChanged batch={loaded} />
+            {loaded.question && loaded.status !== 'importing' && (
+              <AnswersCard key={`answers/${id}`} batch={loaded} />
+            )}
+            {!addedNothing(loaded) && <ProgressCard batch={loaded} />}
+            {!addedNothing(loaded) && <Results batch={loaded} />}
             <About batch={loaded} />
-            <Rows key={id} batch={loaded} />
+            <CampaignRows key={id} batch={loaded} />
           </>
         )}
       </Loaded>
@@ -61,6 +61,19 @@ export function CampaignPage(): ReactNode {
 /** A reminder's times are shown in the zone that its dry run showed, and all others in the reader's own. */
 function timeIn({ lastSendAt, timeZone }: Batch, at: string): string {
   return zonedTime(at, (lastSendAt && timeZone) ?? undefined);
+}
+
+function WhatChanged({ batch: { changes, status } }: { batch: Batch }): ReactNode {
+  if (!changes || status === 'failed' || status === 'importing') return null;
+  return changesNothing(changes) ? (
+    <Notice tone="good" title="Everything was planned already.">
+      This upload left {plural(changes.unchanged, 'row')} unchanged, and had nothing new to send.
+    </Notice>
+  ) : (
+    <Notice tone="info" title="What this upload changed:">
+      {changesInWords(changes)}.
+    </Notice>
+  );
 }
 
 function ProgressCard({ batch }: { batch: Batch }): ReactNode {
@@ -115,6 +128,7 @@ function About({ batch }: { batch: Batch }): ReactNode {
     <div className="halves">
       <Card title="Text">
         <Bubble text={text} mediaUrls={mediaUrls} />
+        <QuestionOptions question={batch.question} />
       </Card>
       <Card title="Details">
         <Facts
@@ -137,95 +151,5 @@ function About({ batch }: { batch: Batch }): ReactNode {
         />
       </Card>
     </div>
-  );
-}
-
-function Rows({ batch }: { batch: Batch }): ReactNode {
-  const views = {
-    messages: 'Messages',
-    rejected: `Rejected (${count(batch.rejected)})`,
-    duplicates: `Duplicates (${count(batch.duplicates)})`,
-    skipped: `Left out (${count(batch.skipped ?? 0)})`,
-  };
-  const [view, setView] = useState<keyof typeof views>('messages');
-  const [status, setStatus] = useState<(typeof STATUSES)[number]>();
-  return (
-    <>
-      <div className="spread wrap">
-        <Tabs label="Rows to show" choices={views} value={view} onChange={setView} />
-        {view !== 'messages' && Boolean(batch[view]) && (
-          <DownloadRejections
-            key={view}
-            total={batch[view] ?? 0}
-            source={batch.name ?? ''}
-            kind={view}
-            load={() => allLeftOut(batch.id, view)}
-          />
-        )}
-        {view === 'messages' && (
-          <div>
-            <select
-              aria-label="Status"
-              value={status ?? ''}
-              onChange={({ target }) => setStatus(STATUSES.find((name) => name === target.value))}
-            >
-              <option value="">Any status</option>
-              {STATUSES.map((name) => (
-                <option key={name} value={name}>
-                  {humanize(name)}
-                </option>
-              ))}
-            </select>
-          </div>
-        )}
-      </div>
-      <Card flush>
-        {view === 'messages' ? (
-          <MessageTable
-            filters={{ batchId: batch.id, status }}
-            empty={<Empty icon="message" title="No such messages" />}
-          />
-        ) : (
-          <LeftOut key={view} id={batch.id} kind={view} />
-        )}
-      </Card>
-    </>
-  );
-}
-
-const NONE_LEFT_OUT = {
-  rejected: 'No row was rejected',
-  duplicates: 'No number was listed twice',
-  skipped: 'No row was left out',
-};
-
-type LeftOutKind = keyof typeof NONE_LEFT_OUT;
-
-const queryFor = (kind: LeftOutKind): object => ({
-  duplicates: kind === 'duplicates',
-  skipped: kind === 'skipped',
-});
-
-async function allLeftOut(id: string, kind: LeftOutKind): Promise<Rejection[]> {
-  const rows: Rejection[] = [];
-  for await (const row of api.batches.listRejections(id, { ...queryFor(kind), limit: 1000 })) {
-    if (rows.push(row) === MAX_REJECTIONS) break;
-  }
-  return rows;
-}
-
-function LeftOut({ id, kind }: { id: string; kind: LeftOutKind }): ReactNode {
-  const pages = usePages(['batches', id, 'rejections', kind], (page) =>
-    api.batches.listRejections(id, { ...queryFor(kind), ...page }),
-  );
-  const empty = <Empty icon="check" title={NONE_LEFT_OUT[kind]} />;
-  return (
-    <PagedTable
-      label="Rows left out"
-      pages={pages}
-      columns={rejectionColumns(pages.query.data?.data)}
-      keyOf={({ row }) => row}
-      empty={empty}
-    />
   );
 }

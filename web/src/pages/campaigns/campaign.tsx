@@ -4,6 +4,7 @@ import { ShareBar } from '../../charts/share-bar.js';
 import { percent } from '../../lib/format.js';
 import { toneOf } from '../../ui/badge.js';
 import type { Toast } from '../../ui/toasts.js';
+import { changesInWords, changesNothing } from './changes.js';
 
 /** The API calls a campaign a batch. */
 export type Batch = Schemas['BatchDto'];
@@ -20,6 +21,8 @@ export const SETTLED = [
   'suppressed',
   'canceled',
 ] as const;
+
+export const STATUSES = [...SETTLED, 'sending', 'queued', 'scheduled'] as const;
 
 export const REASONS: Record<NonNullable<Batch['reason']>, string> = {
   requested: 'Someone asked for that.',
@@ -39,17 +42,26 @@ export function campaignName({ name }: Pick<Batch, 'name'>): string {
   return name ?? 'Untitled';
 }
 
+/** Whether an upload worked, and had no new text to add to the earlier uploads. */
+export function addedNothing({ changes, status, total }: Batch): boolean {
+  return changes !== null && status === 'completed' && total === 0;
+}
+
 /** Whether a send was refused because its dry run is out of date. */
 export function isStale(error: unknown): boolean {
   return error instanceof TextgateError && error.code === 'changed_since_dry_run';
 }
 
 /** What to say of a campaign that has just been made. */
-export function launchNotice({ status, reason, counts, total }: Batch): Toast {
+export function launchNotice({ status, reason, counts, total, changes }: Batch): Toast {
   if (reason)
     return {
       tone: 'bad',
       text: `The campaign ${status === 'failed' ? 'has failed' : `is ${status}`}. ${REASONS[reason]}`,
+    };
+  if (changes)
+    return {
+      text: changesNothing(changes) ? 'Everything was planned already' : `Done: ${changesInWords(changes)}`,
     };
   return {
     text:

@@ -10,7 +10,7 @@ import { Tabs, Time } from '../../ui/controls.js';
 import { Card, Page } from '../../ui/page.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
-import { campaignName, Progress, type Batch } from './campaign.js';
+import { addedNothing, campaignName, Progress, type Batch } from './campaign.js';
 
 const VIEWS = { all: 'All', running: 'Running', scheduled: 'Scheduled', paused: 'Paused' };
 
@@ -31,7 +31,11 @@ const COLUMNS: Column<Batch>[] = [
     ),
   },
   { title: 'Status', cell: ({ status }) => <Status status={status} /> },
-  { title: 'Progress', cell: (batch) => <Progress batch={batch} /> },
+  {
+    title: 'Progress',
+    cell: (batch) =>
+      addedNothing(batch) ? <span className="hint">No new texts</span> : <Progress batch={batch} />,
+  },
   { title: 'Recipients', kind: 'number', cell: ({ total }) => count(total) },
   {
     title: 'Start',

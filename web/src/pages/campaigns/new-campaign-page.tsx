@@ -14,10 +14,13 @@ import { Card, Page } from '../../ui/page.js';
 import { Loaded, Notice } from '../../ui/states.js';
 import { useListVariables } from '../contacts/contact.js';
 import { RateField, SenderField } from '../messages/send-options.js';
+import { questionDraftOf } from '../questions/question-draft.js';
+import { QuestionField } from '../questions/question-field.js';
 import { TemplatePicker, TemplateText } from '../templates/template.js';
-import { BLANK_DRAFT, draftLike, dryRun, type Draft, type DryRun } from './campaign-draft.js';
+import { BLANK_DRAFT, draftLike, dryRun, NO_REPLACEMENT, type Draft, type DryRun } from './campaign-draft.js';
 import type { Batch } from './campaign.js';
-import { RecipientsCard, useListFile } from './recipients-card.js';
+import { useListFile } from './list-file.js';
+import { RecipientsCard } from './recipients-card.js';
 import { Review } from './review.js';
 import { TimingFields } from './timing-fields.js';
 
@@ -82,7 +85,7 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
   if (checked) {
     const choose = (changes: Partial<Draft>): void => {
       if (changes.phoneColumn === '') list.reread(changes);
-      else form.set(changes);
+      else form.set({ ...changes, ...NO_REPLACEMENT });
       // A time column brings questions of its own, which the form asks.
       if (changes.sendAtColumn && !checked.draft.sendAtColumn) setChecked(undefined);
       else recheck.mutate({ ...checked.draft, ...changes });
@@ -123,11 +126,16 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
             />
             <TemplatePicker
               text={values.text}
-              onPick={({ text, category }) =>
-                form.set({ text, ...(category && { category, reminderCategory: category }) })
+              onPick={({ text, category, question }) =>
+                form.set({
+                  text,
+                  question: questionDraftOf(question),
+                  ...(category && { category, reminderCategory: category }),
+                })
               }
             />
             <TemplateText variables={variables} {...bind('text')} />
+            <QuestionField {...bind('question')} text={bind('text')} />
           </Card>
         </div>
         <Card title="3. Delivery">

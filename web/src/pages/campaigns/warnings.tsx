@@ -64,6 +64,7 @@ const EDITS: Record<string, string> = {
   opt_out_keyword: 'Edit the text',
   unknown_variable: 'Edit the text',
   foreign_placeholder: 'Edit the text',
+  reply_without_value: 'Edit the reply',
   night_times: 'Check the zone',
 };
 

@@ -8,11 +8,11 @@ import { Tabs } from '../../ui/controls.js';
 import { useFeedback } from '../../ui/feedback.js';
 import { Bubble, SegmentCount } from '../../ui/message-text.js';
 import { Notice } from '../../ui/states.js';
-import { Thread } from '../../ui/thread.js';
 import { CostNote } from '../messages/send-options.js';
-import { TemplatePicker } from '../templates/template.js';
+import { QuestionOptions } from '../questions/answer.js';
+import { TemplatePicker, type Template } from '../templates/template.js';
+import { Missed } from './missed.js';
 import { isInDoubt, useReply, type Mode } from './reply.js';
-import { TextEntry } from './thread-entries.js';
 import { nameOf, type Conversation, type Message } from './thread.js';
 
 const MODES: Record<Mode, string> = { reply: 'Reply', note: 'Note' };
@@ -29,7 +29,7 @@ interface ReplyBoxProps {
 export function ReplyBox(props: ReplyBoxProps): ReactNode {
   const { conversation, messages, seenId, pickedAt, onSent, onEscape } = props;
   const { id, optedOut } = conversation;
-  const { draft, setback, single, isSending, setMode, write, send } = useReply(
+  const { draft, setback, single, isSending, setMode, write, ask, send } = useReply(
     conversation,
     messages,
     seenId,
@@ -58,6 +58,7 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
     body: (
       <>
         <Bubble text={text} />
+        <QuestionOptions question={draft.question} />
         <CostNote />
       </>
     ),
@@ -74,6 +75,10 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
     event.preventDefault();
     // The Enter that chose the thread may still be held.
     if (!event.repeat) event.currentTarget.form?.requestSubmit();
+  };
+  const pick = (template: Template): void => {
+    write(template.text);
+    if (template.question) ask(template.question);
   };
   const isBarred = optedOut && !isNote;
   const missed = isNote ? undefined : setback?.missed;
@@ -117,6 +122,14 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
           onKeyDown={onKeyDown}
         />
       )}
+      {draft.question && !isNote && !isBarred && (
+        <div className="spread wrap">
+          <QuestionOptions question={draft.question} />
+          <Button small look="quiet" disabled={isSending} onClick={() => ask(undefined)}>
+            Do not ask
+          </Button>
+        </div>
+      )}
       {hasArrived && !isNote ? (
         <Notice
           tone="info"
@@ -144,14 +157,7 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
         </span>
         {!isBarred && (
           <span className="row">
-            {!isNote && !isSending && (
-              <TemplatePicker
-                appends
-                text={text}
-                fill={single.textOf}
-                onPick={(picked) => write(picked.text)}
-              />
-            )}
+            {!isNote && !isSending && <TemplatePicker appends text={text} fill={single.fill} onPick={pick} />}
             <Button type="submit" look="primary" small busy={isSending}>
               {isNote ? 'Add note' : missed ? 'Send anyway…' : 'Send…'}
             </Button>
@@ -159,33 +165,5 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
         )}
       </div>
     </form>
-  );
-}
-
-interface MissedProps {
-  threadId: string;
-  missed: Message[];
-  /** The thread as it is now, in which a missed message may have a newer status. */
-  messages: Message[];
-}
-
-function Missed({ threadId, missed, messages }: MissedProps): ReactNode {
-  return (
-    <div role="alert">
-      <Notice tone="warn" title="Your reply was not sent.">
-        {missed.length > 1 ? `These ${missed.length} texts` : 'This'} came in while you were writing:
-        <div className="missed" role="group" aria-label="What came in meanwhile">
-          <Thread label="Newer messages">
-            {missed.map((message) => (
-              <TextEntry
-                key={message.id}
-                threadId={threadId}
-                message={messages.find(({ id }) => id === message.id) ?? message}
-              />
-            ))}
-          </Thread>
-        </div>
-      </Notice>
-    </div>
   );
 }

@@ -5,6 +5,7 @@ import { once } from '../../api/idempotency.js';
 import { refresh } from '../../api/queries.js';
 import { useDraft } from '../../lib/drafts.js';
 import { useFeedback } from '../../ui/feedback.js';
+import type { TextQuestion } from '../questions/question-draft.js';
 import { useSingleText, type SingleText } from '../templates/single-text.js';
 import { nameOf, type Conversation, type Message } from './thread.js';
 
@@ -15,6 +16,8 @@ interface Draft {
   /** The reply and the note are separate drafts, so that a note can never be sent as a text by mistake. */
   reply: string;
   note: string;
+  /** The question of a template in the reply. */
+  question?: TextQuestion;
   /** The newest message at the time when the reply was begun, or when a newer message last stopped it. */
   begunAfter?: string;
   /**
@@ -26,6 +29,7 @@ interface Draft {
 
 interface ReplyBody {
   text: string;
+  question: TextQuestion | undefined;
   afterMessageId: string | undefined;
 }
 
@@ -67,6 +71,7 @@ interface Reply {
   isSending: boolean;
   setMode: (mode: Mode) => void;
   write: (text: string) => void;
+  ask: (question: TextQuestion | undefined) => void;
   /** Resolves with whether it was accepted. */
   send: () => Promise<boolean>;
 }
@@ -90,15 +95,20 @@ export function useReply(conversation: Conversation, messages: Message[], seenId
     return seenId && draft.begunAfter && draft.begunAfter < seenId ? draft.begunAfter : seenId;
   };
   const sendReply = async (text: string): Promise<void> => {
-    single.assertFilled(text);
-    const body = draft.unanswered.find((each) => each.text === text) ?? { text, afterMessageId: guardId() };
+    const { question } = draft;
+    single.assertFilled(text, question);
+    const body = draft.unanswered.find((each) => each.text === text) ?? {
+      text,
+      question,
+      afterMessageId: guardId(),
+    };
     const others = draft.unanswered.filter((each) => each !== body);
     try {
       const sent = await once(['reply', id, body], (keyed) => api.conversations.reply(id, body, keyed));
       if (messages.some((message) => message.id === sent.id))
         toast('This reply was already sent, and did not go again');
       setSent((old) => [...old.filter((each) => each.id !== sent.id), { id: sent.id, threadId: id, who }]);
-      setDraft((old) => ({ ...old, reply: '', unanswered: others }));
+      setDraft((old) => ({ ...old, reply: '', question: undefined, unanswered: others }));
     } catch (error) {
       if (isInDoubt(error)) setDraft((old) => ({ ...old, unanswered: [...others, body] }));
       // The server checks the idempotency key before it looks for newer messages, so the earlier request did not arrive
@@ -137,8 +147,14 @@ export function useReply(conversation: Conversation, messages: Message[], seenId
       const isGivenUp = draft.mode === 'reply' && text === '';
       if (setback)
         report(setback.missed && !isGivenUp ? { mode: 'reply', missed: setback.missed } : undefined);
-      setDraft((old) => ({ ...old, [old.mode]: text, begunAfter: old.reply ? old.begunAfter : newestId }));
+      setDraft((old) => ({
+        ...old,
+        [old.mode]: text,
+        question: isGivenUp ? undefined : old.question,
+        begunAfter: old.reply ? old.begunAfter : newestId,
+      }));
     },
+    ask: (question) => setDraft((old) => ({ ...old, question })),
     send: () =>
       mutateAsync(draft.mode).then(
         () => true,

@@ -13,8 +13,10 @@ import { Loaded } from '../../ui/states.js';
 import { Thread, type ThreadView } from '../../ui/thread.js';
 import { mediaLinks } from '../messages/media-links.js';
 import { isHeld, waitLabel } from '../messages/waiting.js';
+import { AnswerBadge, answerOf } from '../questions/answer.js';
 import { useSighting } from './seen.js';
 import { isUnsent, isWaiting, useAuthorName, useThreadNotes, type Message, type Note } from './thread.js';
+import { UnclearReply } from './unclear-reply.js';
 
 interface ThreadEntriesProps {
   id: string;
@@ -48,6 +50,7 @@ export function ThreadEntries({ id, messages, unread, view }: ThreadEntriesProps
             <Fragment key={entry.id}>
               {entry.id === firstUnreadId && <p className="thread-divider">New from here</p>}
               {'status' in entry ? <TextEntry threadId={id} message={entry} /> : <NoteEntry note={entry} />}
+              {'status' in entry && <UnclearReply reply={entry} messages={loaded} />}
             </Fragment>
           ))
         }
@@ -78,6 +81,7 @@ export function TextEntry({ threadId, message }: { threadId: string; message: Me
   const author = useAuthorName()(message);
   const end = useSighting(threadId, id);
   const isOurs = direction === 'outbound';
+  const answer = answerOf(message);
   const note = (
     <>
       <span ref={end} data-message={id}>
@@ -92,6 +96,8 @@ export function TextEntry({ threadId, message }: { threadId: string; message: Me
           </Link>
         )}
       </span>
+      {answer && ' '}
+      {answer && <AnswerBadge name={answer} />}
       <CancelText message={message} />
     </>
   );

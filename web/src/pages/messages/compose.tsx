@@ -12,12 +12,22 @@ import { MoreOptions, TextArea, TextField } from '../../ui/fields.js';
 import { FormDialog, useForm } from '../../ui/form.js';
 import { Bubble, SegmentCount } from '../../ui/message-text.js';
 import { OptOutWarning } from '../opt-outs/opt-out-warning.js';
+import { QuestionOptions } from '../questions/answer.js';
+import { NO_QUESTION, questionDraftOf, questionFrom } from '../questions/question-draft.js';
+import { QuestionField } from '../questions/question-field.js';
 import { useSingleText } from '../templates/single-text.js';
 import { TemplatePicker, type Template } from '../templates/template.js';
 import { noticeOfSend } from './send-notice.js';
 import { CategoryField, CostNote, SendAtField, SenderField, type Category } from './send-options.js';
 
-const BLANK = { text: '', sendAt: '', category: 'transactional' as Category, from: '', mediaUrls: '' };
+const BLANK = {
+  text: '',
+  sendAt: '',
+  category: 'transactional' as Category,
+  from: '',
+  mediaUrls: '',
+  question: NO_QUESTION,
+};
 
 const DRAFT_KEY = 'compose';
 
@@ -33,12 +43,13 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
     initial: { ...BLANK, to: suggested },
     draft: { key: DRAFT_KEY },
     failed: 'Your new message was not sent.',
-    ask: ({ to, text, sendAt, mediaUrls }) => ({
+    ask: ({ to, text, sendAt, mediaUrls, question }) => ({
       title: sendAt ? 'Schedule this message?' : 'Send this message?',
       yes: sendAt ? 'Schedule' : 'Send now',
       body: (
         <>
           <Bubble text={text} mediaUrls={urlsIn(mediaUrls)} />
+          <QuestionOptions question={questionFrom(question)} />
           <p>
             {plural(measureText(text).segments, 'segment')} to <strong>{to}</strong>
             {sendAt && ` on ${fullTime(sendAt)}`}.
@@ -48,13 +59,14 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
         </>
       ),
     }),
-    submit: async ({ sendAt, from, mediaUrls, ...fields }): Promise<void> => {
-      single.assertFilled(fields.text);
+    submit: async ({ sendAt, from, mediaUrls, question, ...fields }): Promise<void> => {
+      single.assertFilled(fields.text, questionFrom(question));
       const body = {
         ...fields,
         sendAt: isoTime(sendAt),
         from: from || undefined,
         mediaUrls: urlsIn(mediaUrls),
+        question: questionFrom(question),
       };
       const message = await once(['message', body], (keyed) => api.messages.create(body, keyed));
       void noticeOfSend(message, canRead).then(notify);
@@ -68,8 +80,8 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
   });
   const { values, bind } = form;
   const single = useSingleText(values.to, useSession().appId ?? null, DRAFT_KEY);
-  const pick = ({ text, category }: Template): void =>
-    form.set({ text, category: category ?? values.category });
+  const pick = ({ text, category, question }: Template): void =>
+    form.set({ text, category: category ?? values.category, question: questionDraftOf(question) });
   return (
     <FormDialog
       title="New message"
@@ -79,13 +91,14 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
     >
       <TextField label="To" type="tel" placeholder="+1 202 555 0145" required {...bind('to')} />
       <OptOutWarning phone={values.to} />
-      <TemplatePicker text={values.text} fill={single.textOf} onPick={pick} />
+      <TemplatePicker text={values.text} fill={single.fill} onPick={pick} />
       <TextArea
         label="Text"
         required={!values.mediaUrls}
         hint={<SegmentCount text={values.text} />}
         {...bind('text')}
       />
+      <QuestionField {...bind('question')} text={bind('text')} />
       <div className="pair">
         <SendAtField {...bind('sendAt')} />
         <CategoryField {...bind('category')} />

@@ -102,5 +102,7 @@ export function whatToDo({ code }: MessageError, isCode: boolean): string {
 export const REASONS: Record<string, string> = {
   quiet_hours: 'Held until quiet hours end where the recipient is.',
   left_list: 'Not sent, because the person was taken off the campaign’s list.',
+  superseded: 'Not sent, because a later upload changed or removed its row.',
+  answered: 'Not sent, because the person had answered by then.',
   edited: 'Its text or time was changed.',
 };

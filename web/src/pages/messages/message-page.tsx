@@ -2,23 +2,22 @@ import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
 import { api, type Schemas } from '../../api/client.js';
-import { fullTime, humanize, isoTime, localInputTime, money } from '../../lib/format.js';
+import { fullTime, humanize, money } from '../../lib/format.js';
 import { holderOf, useSession } from '../../session/session.js';
 import { Action } from '../../ui/action.js';
 import { Status } from '../../ui/badge.js';
 import { Button } from '../../ui/button.js';
 import { Json } from '../../ui/controls.js';
-import { TextArea, TextField } from '../../ui/fields.js';
-import { FormDialog } from '../../ui/form.js';
-import { Bubble, encodingName, SegmentCount } from '../../ui/message-text.js';
+import { Bubble, encodingName } from '../../ui/message-text.js';
 import { Card, Facts, Page } from '../../ui/page.js';
-import { useRecordForm } from '../../ui/record-form.js';
 import { Loaded, Notice } from '../../ui/states.js';
 import { AppLink } from '../apps/app.js';
 import { contactPath } from '../contacts/contact.js';
 import { OptOutWarning } from '../opt-outs/opt-out-warning.js';
+import { EditMessage } from './edit-message.js';
 import { CATEGORY_NAMES, STATUS_MEANINGS, whatHappened, whatToDo } from './explanations.js';
 import { mediaLinks } from './media-links.js';
+import { QuestionCard } from './question-card.js';
 import { SendAgain } from './send-again.js';
 import { Timeline } from './timeline.js';
 import { isHeld, WAITS, whenItLeaves } from './waiting.js';
@@ -90,6 +89,7 @@ function Details({ message }: { message: Message }): ReactNode {
           <Card title="Text">
             <Bubble text={message.text} mediaUrls={mediaLinks(message)} />
           </Card>
+          <QuestionCard message={message} />
           <Card title="Timeline">
             <Timeline entries={message.timeline} />
           </Card>
@@ -122,6 +122,14 @@ function Details({ message }: { message: Message }): ReactNode {
               ),
               Thread: message.conversationId && (
                 <Link to={`/inbox/${message.conversationId}`}>Open in the inbox</Link>
+              ),
+              'In reply to': message.inReplyTo && (
+                <Link to={`/messages/${message.inReplyTo}`}>Open the question</Link>
+              ),
+              Reference: message.reference && (
+                <Link to={`/messages?reference=${encodeURIComponent(message.reference)}`}>
+                  <bdi>{message.reference}</bdi>
+                </Link>
               ),
               'Retry of': message.retryOf && (
                 <Link to={`/messages/${message.retryOf}`}>Open the earlier message</Link>
@@ -170,28 +178,5 @@ function Actions({ message }: { message: Message }): ReactNode {
       </Action>
       {editing && <EditMessage message={message} onClose={() => setEditing(false)} />}
     </>
-  );
-}
-
-function valuesOf(message: Message | undefined): { text: string; sendAt: string } {
-  return { text: message?.text ?? '', sendAt: message?.sendAt ? localInputTime(message.sendAt) : '' };
-}
-
-function EditMessage({ message, onClose }: { message: Message; onClose: () => void }): ReactNode {
-  const form = useRecordForm({
-    noun: 'message',
-    record: message,
-    valuesOf,
-    bodyOf: ({ text, sendAt }) => ({ text, sendAt: isoTime(sendAt) }),
-    read: ({ id }, options) => api.messages.retrieve(id, options),
-    update: ({ id }, changes, options) => api.messages.update(id, changes, options),
-    changes: ['messages'],
-    onSaved: onClose,
-  });
-  return (
-    <FormDialog title="Edit the message" form={form} submitLabel="Save" onClose={onClose}>
-      <TextArea label="Text" hint={<SegmentCount text={form.values.text} />} {...form.bind('text')} />
-      <TextField label="Send at" type="datetime-local" required {...form.bind('sendAt')} />
-    </FormDialog>
   );
 }

@@ -9,6 +9,7 @@ import { Time } from '../../ui/controls.js';
 import { Icon } from '../../ui/icon.js';
 import { Loaded } from '../../ui/states.js';
 import { idOf, Pager, Table, type Column } from '../../ui/table.js';
+import { AnswerBadge } from '../questions/answer.js';
 import { isHeld, Waiting } from './waiting.js';
 
 type Message = Schemas['MessageDto'];
@@ -50,7 +51,19 @@ const COLUMNS: Column<Message>[] = [
       </>
     ),
   },
-  { title: 'Status', cell: ({ status }) => <Status status={status} /> },
+  {
+    title: 'Status',
+    cell: ({ status, answer }) => (
+      <>
+        <Status status={status} />
+        {answer && (
+          <p>
+            <AnswerBadge name={answer.name} />
+          </p>
+        )}
+      </>
+    ),
+  },
   { title: 'Created', cell: ({ createdAt }) => <Time at={createdAt} /> },
 ];
 

@@ -12,12 +12,24 @@ import { useFeedback } from '../../ui/feedback.js';
 import { Card, Page } from '../../ui/page.js';
 import { Empty } from '../../ui/states.js';
 import { AppFilter } from '../apps/app.js';
+import { answerLabel, USUAL_ANSWERS } from '../questions/answer.js';
 import { ADVICE, CATEGORY_NAMES, STATUSES } from './explanations.js';
 import { MessageTable, type MessageFilters } from './message-table.js';
 
 const OUR_ID = /^[\da-f]{8}-[\da-f]{4}-7[\da-f]{3}-[\da-f]{4}-[\da-f]{12}$/i;
 
-const FILTERS = ['q', 'status', 'direction', 'category', 'errorCode', 'appId', 'since', 'until'] as const;
+const FILTERS = [
+  'q',
+  'status',
+  'direction',
+  'category',
+  'errorCode',
+  'answer',
+  'reference',
+  'appId',
+  'since',
+  'until',
+] as const;
 
 const named = (values: string[]): [string, string][] => values.map((value) => [value, humanize(value)]);
 
@@ -40,6 +52,8 @@ export function MessagesPage(): ReactNode {
     value: chosen[name],
     onChange: (value) => choose({ [name]: value }),
   });
+
+  const answers = [...new Set([...USUAL_ANSWERS, ...(chosen.answer ? [chosen.answer] : [])])];
 
   const search = async (term: string): Promise<void> => {
     if (!OUR_ID.test(term)) return choose({ q: term });
@@ -102,6 +116,19 @@ export function MessagesPage(): ReactNode {
           choices={named(Object.keys(ADVICE).sort())}
           {...bind('errorCode')}
         />
+        <Filter
+          label="Answer"
+          any="Any answer or none"
+          choices={answers.map((name) => [name, answerLabel(name)])}
+          {...bind('answer')}
+        />
+        {chosen.reference && (
+          <Search
+            label="Reference"
+            value={chosen.reference}
+            onSearch={(reference) => choose({ reference })}
+          />
+        )}
         <AppFilter {...bind('appId')} />
         <DayRange since={since} until={until} onChange={choose} />
         {filtered && clear}

@@ -14,7 +14,9 @@ const NAMED = 5;
 const NOT_FOR_SCHEDULES = ['unused_send_time', 'already_waiting', 'over_limit'];
 
 export type RunContent = Pick<Schemas['ScheduleDto'], 'text' | 'category' | 'from'> &
-  Partial<Pick<Schemas['ScheduleDto'], 'mediaUrls' | 'provider' | 'smartEncoding'>> & { listId: string };
+  Partial<Pick<Schemas['ScheduleDto'], 'mediaUrls' | 'provider' | 'smartEncoding' | 'question'>> & {
+    listId: string;
+  };
 
 /** What a run would make of the list as it is now, from the dry run of a campaign with the same text. */
 export function RunCheck({
@@ -25,12 +27,14 @@ export function RunCheck({
   mediaUrls,
   provider,
   smartEncoding,
+  question,
 }: RunContent): ReactNode {
   const params = {
     ...{ listId, text, category, mediaUrls },
     from: from || undefined,
     provider: provider ?? undefined,
     smartEncoding: smartEncoding ?? undefined,
+    question: question ?? undefined,
     maxRejections: NAMED,
   };
   const { data: report, error } = useQuery({

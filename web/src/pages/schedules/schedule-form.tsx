@@ -9,6 +9,8 @@ import { useRecordForm } from '../../ui/record-form.js';
 import { ListOptions, useLists, useListVariables } from '../contacts/contact.js';
 import { ImportContacts } from '../contacts/import-contacts.js';
 import { CategoryField, CostNote, SenderField, type Category } from '../messages/send-options.js';
+import { questionDraftOf, questionFrom, type QuestionDraft } from '../questions/question-draft.js';
+import { QuestionField } from '../questions/question-field.js';
 import { TemplatePicker, TemplateText } from '../templates/template.js';
 import { describeCron, fromCron, toCron, WEEKDAYS, type Recurrence } from './recurrence.js';
 import { RunCheck } from './run-check.js';
@@ -20,6 +22,7 @@ interface Values extends Recurrence {
   /** Empty keeps the recipients that the API gave. */
   listId: string;
   text: string;
+  question: QuestionDraft;
   timeZone: string;
   category: Category;
   from: string;
@@ -32,6 +35,7 @@ function valuesOf(schedule: Schedule | undefined): Values {
     name: schedule?.name ?? '',
     listId: schedule?.listId ?? '',
     text: schedule?.text ?? '',
+    question: questionDraftOf(schedule?.question),
     timeZone: schedule?.timeZone ?? LOCAL_ZONE,
     category: schedule?.category ?? 'transactional',
     from: schedule?.from ?? '',
@@ -44,6 +48,7 @@ function bodyOf(values: Values): Schemas['ScheduleCreateDto'] {
   return {
     name: name || null,
     text,
+    question: questionFrom(values.question) ?? null,
     timeZone,
     category,
     cron: toCron(values),
@@ -82,7 +87,7 @@ export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClo
           {values.category === 'marketing' && (
             <p>This is marketing, so a run waits out quiet hours where each recipient is.</p>
           )}
-          {values.listId && <RunCheck {...schedule} {...values} />}
+          {values.listId && <RunCheck {...schedule} {...values} question={questionFrom(values.question)} />}
           <CostNote />
         </>
       ),
@@ -122,9 +127,12 @@ export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClo
       </SelectField>
       <TemplatePicker
         text={values.text}
-        onPick={({ text, category }) => form.set({ text, category: category ?? values.category })}
+        onPick={({ text, category, question }) =>
+          form.set({ text, category: category ?? values.category, question: questionDraftOf(question) })
+        }
       />
       <TemplateText variables={variables} required={!schedule?.mediaUrls.length} {...bind('text')} />
+      <QuestionField {...bind('question')} text={bind('text')} />
       <RecurrenceFields form={form} />
       <MoreOptions fields={[bind('from'), bind('endAt')]}>
         <div className="pair">

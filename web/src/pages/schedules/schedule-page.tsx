@@ -17,6 +17,7 @@ import { CampaignTable } from '../campaigns/campaigns-page.js';
 import { zonedTime } from '../campaigns/departure.js';
 import { ListLink } from '../contacts/contact.js';
 import { CostNote } from '../messages/send-options.js';
+import { QuestionOptions } from '../questions/answer.js';
 import { describeCron } from './recurrence.js';
 import { RunCheck } from './run-check.js';
 import { ScheduleForm } from './schedule-form.js';
@@ -72,6 +73,7 @@ function Details({ schedule }: { schedule: Schedule }): ReactNode {
       <div className="halves">
         <Card title="Message">
           <Bubble text={schedule.text} mediaUrls={schedule.mediaUrls} />
+          <QuestionOptions question={schedule.question} />
           <Facts
             facts={{
               To: audienceOf(schedule),

@@ -28,8 +28,8 @@ interface TemplatePickerProps {
   text: string;
   /** Puts the template after that text. Without this, the writer is asked before their text is replaced. */
   appends?: boolean;
-  /** Loads the template's text for one person. */
-  fill?: (template: Template) => Promise<string>;
+  /** Fills the template in for one person. */
+  fill?: (template: Template) => Promise<Template>;
   /** Called with the template, whose `text` is the whole new content of the box. */
   onPick: (template: Template) => void;
 }
@@ -57,13 +57,13 @@ export function TemplatePicker(props: TemplatePickerProps): ReactNode {
     const isTyped =
       text.trim() && text !== lastPicked.current && !templates.some((each) => each.text === text);
     if (isTyped && !appends && !(await confirm(replaceQuestion(template)))) return;
-    const filled = fill ? await fill(template) : template.text;
+    const { text: filled, ...rest } = fill ? await fill(template) : template;
     if (!latest.current) return;
     const now = latest.current.text;
     const isKept = appends || (now !== text && now !== lastPicked.current);
     lastPicked.current = filled;
     const separator = /\S$/.test(now) ? ' ' : '';
-    latest.current.onPick({ ...template, text: isKept ? now + separator + filled : filled });
+    latest.current.onPick({ ...rest, text: isKept ? now + separator + filled : filled });
   };
   return (
     <select

@@ -11,6 +11,8 @@ import { useRecordForm } from '../../ui/record-form.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
 import { useListVariables } from '../contacts/contact.js';
+import { questionDraftOf, questionFrom, type QuestionDraft } from '../questions/question-draft.js';
+import { QuestionField } from '../questions/question-field.js';
 import { TemplateText, type Template } from './template.js';
 
 export function TemplatesPage(): ReactNode {
@@ -84,8 +86,20 @@ export function TemplatesPage(): ReactNode {
   );
 }
 
-function valuesOf(template: Template | undefined): { name: string; text: string; category: string } {
-  return { name: template?.name ?? '', text: template?.text ?? '', category: template?.category ?? '' };
+interface Values {
+  name: string;
+  text: string;
+  category: string;
+  question: QuestionDraft;
+}
+
+function valuesOf(template: Template | undefined): Values {
+  return {
+    name: template?.name ?? '',
+    text: template?.text ?? '',
+    category: template?.category ?? '',
+    question: questionDraftOf(template?.question),
+  };
 }
 
 function TemplateForm({ template, onClose }: { template?: Template; onClose: () => void }): ReactNode {
@@ -94,7 +108,11 @@ function TemplateForm({ template, onClose }: { template?: Template; onClose: () 
     noun: 'template',
     record: template,
     valuesOf,
-    bodyOf: (values) => ({ ...values, category: (values.category || null) as Template['category'] }),
+    bodyOf: (values) => ({
+      ...values,
+      category: (values.category || null) as Template['category'],
+      question: questionFrom(values.question) ?? null,
+    }),
     read: ({ id }, options) => api.templates.retrieve(id, options),
     update: ({ id }, changes, options) => api.templates.update(id, changes, options),
     create: api.templates.create,
@@ -117,6 +135,7 @@ function TemplateForm({ template, onClose }: { template?: Template; onClose: () 
         </SelectField>
       </div>
       <TemplateText variables={variables} {...form.bind('text')} />
+      <QuestionField {...form.bind('question')} text={form.bind('text')} />
     </FormDialog>
   );
 }

@@ -12,6 +12,7 @@ export type Endpoint = Schemas['WebhookEndpointDto'];
 const EVENTS: Record<NonNullable<Endpoint['events']>[number], string> = {
   'message.updated': 'An outbound message changed status',
   'message.received': 'A text came in',
+  'message.answered': 'A question was answered, or its answer changed',
   'batch.updated': 'A campaign changed',
   'opt_out.created': 'A number opted out',
   'opt_out.deleted': 'A number opted back in',

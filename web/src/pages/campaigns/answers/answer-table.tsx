@@ -1,0 +1,76 @@
+import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import { NONE } from '../../../lib/format.js';
+import { Status } from '../../../ui/badge.js';
+import { idOf, Table, type Column } from '../../../ui/table.js';
+import { AnswerBadge, answerOf } from '../../questions/answer.js';
+import { SettleAnswer } from '../../questions/settle-answer.js';
+import { detailsIn, nameIn, type AnswerRow } from './person.js';
+
+const APPOINTMENT: Intl.DateTimeFormatOptions = {
+  weekday: 'short',
+  month: 'short',
+  day: 'numeric',
+  hour: 'numeric',
+  minute: '2-digit',
+};
+
+const COLUMNS: Column<AnswerRow>[] = [
+  { title: 'Person', kind: 'prose', cell: (row) => <Person row={row} /> },
+  { title: 'Answer', kind: 'prose', cell: (row) => <Answer row={row} /> },
+  {
+    title: 'Set the answer',
+    kind: 'actions',
+    cell: (row) => <SettleAnswer message={row} who={nameIn(row) ?? row.to} />,
+  },
+];
+
+/** With a `zone`, the rows have times of their own. */
+export function AnswerTable({ rows, zone }: { rows: AnswerRow[]; zone: string | undefined }): ReactNode {
+  const format = new Intl.DateTimeFormat(undefined, { ...APPOINTMENT, timeZone: zone });
+  const time: Column<AnswerRow> = {
+    title: 'Appointment',
+    cell: ({ at }) => (at ? <time dateTime={at}>{format.format(new Date(at))}</time> : NONE),
+  };
+  return <Table label="Answers" columns={zone ? [time, ...COLUMNS] : COLUMNS} rows={rows} keyOf={idOf} />;
+}
+
+function Person({ row }: { row: AnswerRow }): ReactNode {
+  const name = nameIn(row);
+  return (
+    <>
+      <Link className="person" to={`/messages/${row.id}`}>
+        <bdi>{name ?? row.to}</bdi>
+      </Link>{' '}
+      {name && <span className="hint numeric">{row.to}</span>}
+      <p className="hint">
+        {detailsIn(row).map(([column, cell], index) => (
+          <span key={column}>
+            {index > 0 && ' · '}
+            <bdi>{column}</bdi>: <bdi>{cell}</bdi>
+          </span>
+        ))}
+      </p>
+    </>
+  );
+}
+
+function Answer({ row }: { row: AnswerRow }): ReactNode {
+  const { status, replyText, conversationId, superseded, answer } = row;
+  const name = answerOf(row);
+  return (
+    <>
+      <div className="row">
+        {name ? <AnswerBadge name={name} /> : <Status status={status} />}
+        {answer && !answer.messageId && <span className="hint">Set by hand</span>}
+        {conversationId && replyText !== null && (
+          <Link className="thread-link screen-only" to={`/inbox/${conversationId}`}>
+            Open the thread
+          </Link>
+        )}
+      </div>
+      {replyText && <q dir="auto">{replyText}</q>}
+      {superseded && <p className="hint">A later upload changed or removed this row.</p>}
+    </>
+  );
+}
