@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Page } from 'playwright-core';
 import { MAGIC_NUMBERS } from '../../src/providers/simulation/magic-numbers.js';
 import { newApp } from '../support/apps.js';
-import { createBatch } from '../support/batches.js';
+import { createBatch, untilBatch, upload } from '../support/batches.js';
 import { newPhone } from '../support/client.js';
 import { newUser } from '../support/codes.js';
 import { useReceivers } from '../support/events.js';
@@ -11,6 +11,7 @@ import { newOperator } from '../support/operators.js';
 import { useStack } from '../support/stack.js';
 import { until } from '../support/until.js';
 import { seriousFindings } from './axe.js';
+import { chooseSheet, YES_OR_NO } from './diary.js';
 import { button, field, sees, signInWithPassword, useBrowser } from './browser.js';
 
 const stack = useStack({
@@ -27,11 +28,11 @@ const ROUTES: Record<string, [shows: string, ...dialogs: string[]]> = {
   'messages/:id': ['Timeline'],
   'inbox/:id?': ['Are you open'],
   campaigns: ['Flu shots'],
-  'campaigns/:id': ['Flu shots'],
+  'campaigns/:id': ['Are you open', 'Text the silent ones again'],
   'campaigns/new': ['1. Recipients'],
   schedules: ['Weekly notice', 'New schedule'],
   'schedules/:id': ['Weekly notice'],
-  templates: ['Reminder', 'Delete'],
+  templates: ['Reminder', 'Edit', 'Delete'],
   contacts: ['Ada Byron', 'Import'],
   'contacts/:phone': ['Mill Lane', 'Edit'],
   lists: ['Patients'],
@@ -76,6 +77,7 @@ async function fillWithData(): Promise<Record<string, string>> {
   const failed = await app.api.send({
     to: MAGIC_NUMBERS.undelivered.number,
     text: 'Your prescription is ready',
+    question: YES_OR_NO,
   });
   await create('/senders', {
     address: '+12025550101',
@@ -83,7 +85,14 @@ async function fillWithData(): Promise<Record<string, string>> {
     appId: app.id,
     countries: ['CA'],
   });
-  const batch = await createBatch(stack, [{ to: ADA }, { to: newPhone() }], { name: long('Flu shots') });
+  const question = {
+    options: [...YES_OR_NO.options, { name: long('Move it').slice(0, 40), keywords: ['3'] }],
+  };
+  const batch = await createBatch(stack, [{ to: ADA }, { to: newPhone() }], {
+    name: long('Flu shots'),
+    question,
+  });
+  await untilBatch(stack, batch.id, { status: 'completed' });
   const schedule = await create('/schedules', {
     name: long('Weekly notice'),
     listId,
@@ -91,7 +100,7 @@ async function fillWithData(): Promise<Record<string, string>> {
     cron: '0 9 * * MON',
     timeZone: 'UTC',
   });
-  await create('/templates', { name: long('Reminder'), text: 'See you soon, {{name}}' });
+  await create('/templates', { name: long('Reminder'), text: 'See you soon, {{name}}', question });
   await create('/auto-replies', { keywords: ['hours'], text: 'From 9 to 5' });
   await create('/opt-outs', { phone: newPhone() });
   await stack.post('/sandbox/inbound', { from: ADA, text: 'Are you open on Saturday?' }).expect(200);
@@ -188,6 +197,24 @@ it('finds nothing serious or too wide on any page or in its dialogs, with long n
   await button(page, 'See the dry run').click();
   await sees(page, 'Rejected rows');
   await check('The dry run');
+
+  const waiting = [1, 2, 3].map((day) => `${newPhone()},2200-01-0${day} 09:00`);
+  const diary = (rows: string[]) => ['Phone,Date', ...rows].join('\n');
+  const timing = { sendAtColumn: 'Date', sendBefore: 'P1D', timeZone: 'America/New_York' };
+  await upload(
+    stack,
+    diary([...waiting, `${ADA},2200-01-02 10:00`, `${newPhone()},2200-01-02 11:00`]),
+    timing,
+  ).expect(202);
+  await button(page, 'Edit').click();
+  await chooseSheet(page, diary([waiting[0]!, waiting[2]!]));
+  await field(page, 'When').selectOption('Date');
+  await button(page, 'See the dry run').click();
+  await button(page, 'Replace what waits').waitFor();
+  await check('The offer to replace');
+  await button(page, 'Replace what waits').click();
+  await sees(page, 'This cancels most of what waits.');
+  await check('The changes');
   expect(findings).toEqual([]);
 }, 180_000);
 

@@ -38,7 +38,7 @@ export function QuestionField({ name, value, onChange, error, text }: QuestionFi
         value={kind}
         onChange={choose}
         hint={HINTS[kind]}
-        error={error && aboutOption(error)}
+        error={error?.replace(/^question option/, 'Option').replace(/^question/, 'The question')}
       >
         <option value="none">No question</option>
         <option value="ready">Confirm or decline</option>
@@ -51,14 +51,6 @@ export function QuestionField({ name, value, onChange, error, text }: QuestionFi
         <Uninvited question={value} text={text} />
       )}
     </>
-  );
-}
-
-/** The API counts options from 0, as in `question.options[1].name`, and the form from 1. */
-function aboutOption(error: string): string {
-  return error.replace(
-    /^question\.options[.[](\d+)\]?(?:\.(\w+))?\S*/,
-    (_, index: string, part?: string) => `Option ${Number(index) + 1}${part ? `: the ${part}` : ''}`,
   );
 }
 

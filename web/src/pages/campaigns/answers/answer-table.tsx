@@ -63,7 +63,7 @@ function Answer({ row }: { row: AnswerRow }): ReactNode {
       <div className="row">
         {name ? <AnswerBadge name={name} /> : <Status status={status} />}
         {answer && !answer.messageId && <span className="hint">Set by hand</span>}
-        {conversationId && replyText !== null && (
+        {conversationId && (
           <Link className="thread-link screen-only" to={`/inbox/${conversationId}`}>
             Open the thread
           </Link>
