@@ -153,6 +153,7 @@ it('texts the silent ones again, once, although one answers meanwhile and a resp
   await button(page, 'Send').click();
   await sees(page, 'Textgate cannot be reached');
   await button(page, 'See the dry run').click();
+  await sees(page, '1 person was asked again already');
   await button(page, 'Send').dblclick();
   await sees(page, 'Asking 1 person again');
   await until(async () => (await stack.all('/sandbox/messages', { to: gus })).length === 2);
@@ -163,6 +164,22 @@ it('texts the silent ones again, once, although one answers meanwhile and a resp
     1, 1, 2, 1,
   ]);
   expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(PHONE.width);
+});
+
+it('stops the second of two people who both text the silent ones again', async () => {
+  const max = newPhone();
+  const path = `${stack.url}/campaigns/${await remind([['T1', 'Max', max, 1, '09:00']], { name: 'Two desks' })}`;
+  const [{ page: first }, { page: second }] = [await open(path), await open(path)];
+  for (const page of [first, second]) {
+    await button(page, 'Text the silent ones again').click();
+    await button(page, 'See the dry run').click();
+    await button(page, 'Send').waitFor();
+  }
+  await button(first, 'Send').click();
+  await sees(first, 'Asking 1 person again');
+  await button(second, 'Send').click();
+  await sees(second, 'someone has just texted the silent ones again');
+  expect(await textsTo(max)).toHaveLength(2);
 });
 
 it("lets an agent settle one YES for two siblings, and keeps a colleague's newer answer", async () => {

@@ -73,7 +73,7 @@ it('writes own options in a template, which brings them to a message, a reply an
   await until(async () => (await stack.all('/schedules'))[0].question === null);
 });
 
-it("keeps a campaign's question in its draft and in a copy, unless it is taken off", async () => {
+it("keeps a campaign's question in its draft and in a copy", async () => {
   const { page } = await open(`${stack.url}/campaigns/new`);
   await chooseSheet(page, `Phone\n${newPhone()}`);
   await field(page, 'Text').fill('Flu shots are on Friday.');
@@ -93,9 +93,6 @@ it("keeps a campaign's question in its draft and in a copy, unless it is taken o
   await button(page, 'Silent 1').waitFor();
   await button(page, 'Duplicate').click();
   expect(await send()).toEqual(YES_OR_NO);
-  await button(page, 'Duplicate').click();
-  await field(page, ASK).selectOption('No question');
-  expect(await send()).toBeNull();
 });
 
 it("shows a colleague's newer question before replacing it", async () => {

@@ -12,6 +12,7 @@ const REWORDINGS: [RegExp, string][] = [
   [/ (?:To|If) [^.]*, set (?:allowDuplicates|sendAtColumn|timeZoneColumn)\b.*$/, ''],
   [/(?:,? and s|\. S)et (?:hiddenRows|sheet|encoding|phoneColumn|smartEncoding|sendAtColumn)\b[^.]*\.$/, '.'],
   [/, or (?:list their values in skipRows|have REFUSED_LINES reject them)/, ''],
+  [/In a series, each row/, 'To replace what waits, each row'],
   [/ with skipRows/, ''],
   [/by skipRows/, 'as you chose'],
   [/\b([Ss])et countryColumn/, '$1et “Country column”'],

@@ -135,7 +135,11 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
               }
             />
             <TemplateText variables={variables} {...bind('text')} />
-            <QuestionField {...bind('question')} text={bind('text')} />
+            <QuestionField
+              {...bind('question')}
+              text={bind('text')}
+              none={values.source === 'copy' && original?.question ? 'As in the original' : undefined}
+            />
           </Card>
         </div>
         <Card title="3. Delivery">

@@ -23,9 +23,12 @@ const HINTS = {
 interface QuestionFieldProps extends Binding<QuestionDraft> {
   /** The text that asks, which should say what to reply. */
   text: Binding<string>;
+  /** The label for choosing no options. */
+  none?: string;
 }
 
-export function QuestionField({ name, value, onChange, error, text }: QuestionFieldProps): ReactNode {
+export function QuestionField(props: QuestionFieldProps): ReactNode {
+  const { name, value, onChange, error, text, none = 'No question' } = props;
   const { options, isOwn } = value;
   const kind = options.length === 0 ? 'none' : isOwn ? 'own' : 'ready';
   const choose = (next: string): void =>
@@ -40,7 +43,7 @@ export function QuestionField({ name, value, onChange, error, text }: QuestionFi
         hint={HINTS[kind]}
         error={error?.replace(/^question option/, 'Option').replace(/^question/, 'The question')}
       >
-        <option value="none">No question</option>
+        <option value="none">{none}</option>
         <option value="ready">Confirm or decline</option>
         <option value="own">My own options</option>
       </SelectField>

@@ -25,14 +25,14 @@ const COLUMNS: Column<AnswerRow>[] = [
   },
 ];
 
-/** With a `zone`, the rows have times of their own. */
 export function AnswerTable({ rows, zone }: { rows: AnswerRow[]; zone: string | undefined }): ReactNode {
   const format = new Intl.DateTimeFormat(undefined, { ...APPOINTMENT, timeZone: zone });
   const time: Column<AnswerRow> = {
     title: 'Appointment',
     cell: ({ at }) => (at ? <time dateTime={at}>{format.format(new Date(at))}</time> : NONE),
   };
-  return <Table label="Answers" columns={zone ? [time, ...COLUMNS] : COLUMNS} rows={rows} keyOf={idOf} />;
+  const columns = rows.some(({ at }) => at) ? [time, ...COLUMNS] : COLUMNS;
+  return <Table label="Answers" columns={columns} rows={rows} keyOf={idOf} />;
 }
 
 function Person({ row }: { row: AnswerRow }): ReactNode {

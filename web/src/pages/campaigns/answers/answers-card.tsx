@@ -32,9 +32,7 @@ export function AnswersCard({ batch }: { batch: Batch }): ReactNode {
   const [askingAgain, setAskingAgain] = useState(false);
   const shown = printing.all ?? pages.query.data;
   const counts = new Map(Object.entries(shown?.answers ?? {}));
-  // An earlier upload may have had other options.
-  const options = [...(question?.options.map(({ name }) => name) ?? []), ...counts.keys()];
-  const names = [...new Set([...options, 'unclear', 'silent'])];
+  const names = [...(question?.options.map(({ name }) => name) ?? []), 'unclear', 'silent'];
   const isPartial = Boolean(shown?.nextCursor ?? (!printing.all && pages.newer));
 
   const actions = (
@@ -73,7 +71,11 @@ export function AnswersCard({ batch }: { batch: Batch }): ReactNode {
           <Loaded query={pages.query}>
             {(page) => {
               const { data } = printing.all ?? page;
-              return data.length > 0 ? <AnswerTable rows={data} zone={zone} /> : <Nobody {...selection} />;
+              return data.length > 0 ? (
+                <AnswerTable rows={data} zone={zone ?? batch.timeZone ?? undefined} />
+              ) : (
+                <Nobody {...selection} />
+              );
             }}
           </Loaded>
         </div>

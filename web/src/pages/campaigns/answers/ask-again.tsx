@@ -2,7 +2,8 @@ import type { ReactNode } from 'react';
 import { api } from '../../../api/client.js';
 import { once } from '../../../api/idempotency.js';
 import { refresh } from '../../../api/queries.js';
-import { plural } from '../../../lib/format.js';
+import { aboutRows } from '../../../api/row-wording.js';
+import { plural, shortTime } from '../../../lib/format.js';
 import { useIsOpen } from '../../../lib/open.js';
 import { useFeedback, type Question } from '../../../ui/feedback.js';
 import { FormDialog, useForm } from '../../../ui/form.js';
@@ -18,6 +19,8 @@ import { daysInWords, type Selection } from './selection.js';
 
 const SAMPLES_SHOWN = 3;
 const MAX_NAME_LENGTH = 80;
+const RECENT_CAMPAIGNS = 25;
+const DAY_MS = 86_400_000;
 
 interface AskAgainProps {
   batch: Batch;
@@ -36,9 +39,11 @@ export function AskAgain({ batch, selection, onClose }: AskAgainProps): ReactNod
     failed: 'The silent ones were not texted again.',
     submit: async ({ text }) => {
       const body = { copyOf: batch.id, answer: 'silent', ...selection.rows, name, text };
-      const report = await api.batches.dryRun(body);
+      const [report, earlier] = await Promise.all([api.batches.dryRun(body), lastFollowUp(name)]);
       if (recipientsOf(report) === 0) throw new Error(whyNobody(report));
-      if (!isOpen() || !(await confirm(reviewOf(report, batch)))) return false;
+      if (!isOpen() || !(await confirm(reviewOf(report, batch, earlier)))) return false;
+      if ((await lastFollowUp(name))?.id !== earlier?.id)
+        throw new Error('Nothing was sent, because someone has just texted the silent ones again.');
       const copy = await once(['ask again', body], (keyed) =>
         api.batches.create({ ...body, digest: report.digest }, keyed),
       ).catch((error: unknown) => {
@@ -69,12 +74,20 @@ export function AskAgain({ batch, selection, onClose }: AskAgainProps): ReactNod
   );
 }
 
+/** People who were asked twice are still silent, so a dry run cannot show that a colleague has just asked them. */
+async function lastFollowUp(name: string): Promise<Batch | undefined> {
+  const { data } = await api.batches.list({ limit: RECENT_CAMPAIGNS });
+  return data.find(
+    (each) => each.name === name && each.total > 0 && Date.now() - Date.parse(each.createdAt) < DAY_MS,
+  );
+}
+
 function whyNobody({ optedOut, rejections: [rejection] }: DryRun): string {
   const why = rejection?.reason ?? (optedOut > 0 ? 'The silent ones have opted out.' : 'Nobody is silent.');
   return `Nobody would be texted. ${why}`;
 }
 
-function reviewOf(report: DryRun, { rate }: Batch): Question {
+function reviewOf(report: DryRun, { rate }: Batch, earlier: Batch | undefined): Question {
   const { sample, warnings, rejected, rejections } = report;
   return {
     title: `Text ${plural(recipientsOf(report), 'person', 'people')} again?`,
@@ -82,9 +95,17 @@ function reviewOf(report: DryRun, { rate }: Batch): Question {
     body: (
       <>
         <p>{summaryOf(report, { rate })}</p>
+        {earlier && (
+          <Notice
+            tone="warn"
+            title={`${plural(earlier.total, 'person was', 'people were')} asked again already`}
+          >
+            ({shortTime(earlier.createdAt)}). Any of them who are in this list would get a third text.
+          </Notice>
+        )}
         {rejected > 0 && (
           <Notice tone="warn" title={`${plural(rejected, 'row is', 'rows are')} left out.`}>
-            {rejections[0]?.reason}
+            {rejections[0] && aboutRows(rejections[0].reason)}
           </Notice>
         )}
         {warnings.map((warning) => (
