@@ -11,7 +11,10 @@ interface UnclearReplyProps {
 
 /** Stands under a reply that chose no option, or that may be meant for any of several texts. */
 export function UnclearReply({ reply, messages }: UnclearReplyProps): ReactNode {
-  const asked = messages.filter(({ answer }) => answer?.name === 'unclear' && answer.messageId === reply.id);
+  // An answer that was set to unclear by hand has no reply, and so stands under its own question.
+  const asked = messages.filter(
+    ({ id, answer }) => answer?.name === 'unclear' && (answer.messageId ?? id) === reply.id,
+  );
   if (asked.length === 0) return null;
   return (
     <div className="unclear-reply" role="group" aria-label="Unclear answer">
