@@ -90,7 +90,7 @@ it('shows the desk who answered what, live and across nightly uploads', async ()
   await button(rowOf(page, 'Bo'), 'Declined').click();
   await sees(page, 'Nobody is listed as “Unclear”');
   await button(page, 'Undo').click();
-  await link(rowOf(page, 'Bo'), 'Open the thread').click();
+  await link(rowOf(page, 'Bo'), 'Thread').click();
   await sees(page, 'The answer is unclear.');
   expect(await textsTo(bo)).toHaveLength(1);
 

@@ -158,7 +158,7 @@ describe('what is confirmed', () => {
     await field(page, 'When').selectOption('Date');
     await field(page, 'Time of day').selectOption('Start');
     await button(page, 'See the dry run').click();
-    await link(page.locator('.notice', { hasText: 'already waiting in another campaign' }), 'people').click();
+    await link(page.locator('.notice', { hasText: 'already planned or sent' }), 'people').click();
     await page.setViewportSize({ width: 390, height: 800 });
     await sees(page, 'next at');
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(390);

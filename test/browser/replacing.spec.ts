@@ -111,6 +111,21 @@ it('asks before a cut-off sheet without ids cancels most texts, and can add on t
   expect(await waitingFor(ends)).toEqual([2, 2]);
 });
 
+it.each([
+  ['None', 'Visit'],
+  ['Visit', 'None'],
+])('texts nobody twice if the id column was %s at first and is %s now', async (atFirst, now) => {
+  const visits = newVisits(3);
+  const { page } = await open(stack.url + NEW);
+  await dryRun(page, visits, atFirst);
+  await schedule(page);
+  await dryRun(page, visits.with(1, moved(visits[1]!, '11:45')), now);
+  await button(page, 'Replace what waits').click();
+  await apply(page, '2 unchanged');
+  await sees(page, 'What this upload changed:');
+  expect(await waitingFor(visits)).toEqual([1, 1, 1]);
+});
+
 it('lets the second of two people who upload the same correction see that it is done', async () => {
   const visits = newVisits(3);
   const [first, second] = [await open(stack.url + NEW), await open(stack.url + NEW)];

@@ -9,7 +9,7 @@ import { Button } from '../../ui/button.js';
 import { DownloadLink } from '../../ui/download-link.js';
 import { Bubble } from '../../ui/message-text.js';
 import { CostNote } from '../messages/send-options.js';
-import { campaignName, type Batch } from './campaign.js';
+import { addedNothing, campaignName, type Batch } from './campaign.js';
 import { zonedTime } from './departure.js';
 import { EditCampaign } from './edit-campaign.js';
 import { RetryCampaign } from './retry-campaign.js';
@@ -94,7 +94,7 @@ export function CampaignActions({ batch }: { batch: Batch }): ReactNode {
           Retry failures
         </Button>
       )}
-      {status !== 'importing' && (
+      {status !== 'importing' && !addedNothing(batch) && (
         <>
           <Button icon="copy" needs="send" onClick={() => void navigate(`/campaigns/new?copyOf=${id}`)}>
             Duplicate

@@ -49,7 +49,7 @@ export function addedNothing({ changes, status, total }: Batch): boolean {
 
 /** Whether a send was refused because its dry run is out of date. */
 export function isStale(error: unknown): boolean {
-  return error instanceof TextgateError && error.code === 'changed_since_dry_run';
+  return error instanceof TextgateError && ['changed_since_dry_run', 'cancels_most'].includes(error.code);
 }
 
 /** What to say of a campaign that has just been made. */

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { NONE } from '../../../lib/format.js';
-import { Status } from '../../../ui/badge.js';
+import { toneOf } from '../../../ui/badge.js';
 import { idOf, Table, type Column } from '../../../ui/table.js';
 import { AnswerBadge, answerOf } from '../../questions/answer.js';
 import { SettleAnswer } from '../../questions/settle-answer.js';
@@ -13,6 +13,14 @@ const APPOINTMENT: Intl.DateTimeFormatOptions = {
   day: 'numeric',
   hour: 'numeric',
   minute: '2-digit',
+};
+
+/** Beside an appointment, a bare "Scheduled" or "Canceled" would seem to be about the appointment. */
+const UNASKED: Partial<Record<AnswerRow['status'], string>> = {
+  scheduled: 'Not asked yet',
+  queued: 'Not asked yet',
+  sending: 'Not asked yet',
+  suppressed: 'Opted out',
 };
 
 const COLUMNS: Column<AnswerRow>[] = [
@@ -61,11 +69,15 @@ function Answer({ row }: { row: AnswerRow }): ReactNode {
   return (
     <>
       <div className="row">
-        {name ? <AnswerBadge name={name} /> : <Status status={status} />}
+        {name ? (
+          <AnswerBadge name={name} />
+        ) : (
+          <span className={`badge answer ${toneOf(status)}`}>{UNASKED[status] ?? `Text ${status}`}</span>
+        )}
         {answer && !answer.messageId && <span className="hint">Set by hand</span>}
         {conversationId && (
           <Link className="thread-link screen-only" to={`/inbox/${conversationId}`}>
-            Open the thread
+            Thread
           </Link>
         )}
       </div>

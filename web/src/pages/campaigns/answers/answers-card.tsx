@@ -62,7 +62,7 @@ export function AnswersCard({ batch }: { batch: Batch }): ReactNode {
         </div>
         <p className="answer-caption print-only">
           {answer ? answerLabel(answer) : 'Everyone'} {daysInWords(selection)}, as of{' '}
-          {fullTime(new Date(pages.query.dataUpdatedAt).toISOString(), zone)}
+          {fullTime(new Date(Math.max(pages.query.dataUpdatedAt, printing.startedAt)).toISOString(), zone)}
           {zone && ` (${zone})`}.{' '}
           {names.map((name) => `${answerLabel(name)}: ${count(counts.get(name) ?? 0)}`).join(' · ')}
           {isPartial && <strong> This is only a part of the list.</strong>}

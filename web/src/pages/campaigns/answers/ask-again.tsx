@@ -88,7 +88,9 @@ function whyNobody({ optedOut, rejections: [rejection] }: DryRun): string {
 }
 
 function reviewOf(report: DryRun, { rate }: Batch, earlier: Batch | undefined): Question {
-  const { sample, warnings, rejected, rejections } = report;
+  const { sample, rejected, rejections } = report;
+  // A follow-up is meant to leave at once, whatever times its rows have.
+  const warnings = report.warnings.filter(({ code }) => code !== 'unused_send_time');
   return {
     title: `Text ${plural(recipientsOf(report), 'person', 'people')} again?`,
     yes: 'Send',

@@ -13,6 +13,7 @@ const MAX_ROWS = 5000;
 interface Printing {
   start: () => void;
   busy: boolean;
+  startedAt: number;
   /** The whole selection, while it is being printed. */
   all: AnswerPage | undefined;
 }
@@ -30,7 +31,7 @@ async function loadAll(id: string, { rows, answer }: Selection): Promise<AnswerP
 /** The screen has one page of the list, so the rest is loaded before the browser prints. */
 export function usePrinting(id: string, selection: Selection): Printing {
   const { toast } = useFeedback();
-  const { mutate, reset, data, isPending } = useMutation({
+  const { mutate, reset, data, isPending, submittedAt } = useMutation({
     mutationFn: () => loadAll(id, selection),
     gcTime: 0,
     onError: (error) => toast(explain(error), 'bad'),
@@ -52,5 +53,5 @@ export function usePrinting(id: string, selection: Selection): Printing {
     addEventListener('keydown', onKey);
     return () => removeEventListener('keydown', onKey);
   }, []);
-  return { start: () => mutate(), busy: isPending, all: data };
+  return { start: () => mutate(), busy: isPending, startedAt: submittedAt, all: data };
 }
