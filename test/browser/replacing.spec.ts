@@ -121,7 +121,7 @@ it.each([
   await schedule(page);
   await dryRun(page, visits.with(1, moved(visits[1]!, '11:45')), now);
   await button(page, 'Replace what waits').click();
-  await apply(page, '2 unchanged');
+  await apply(page, '1 canceled');
   await sees(page, 'What this upload changed:');
   expect(await waitingFor(visits)).toEqual([1, 1, 1]);
 });

@@ -8,8 +8,9 @@ export interface Page<Item> {
   nextCursor: string | null;
 }
 
-export interface Pages<Item> {
-  query: UseQueryResult<Page<Item>>;
+/** `Extra` is what a page has besides its items, such as counts. */
+export interface Pages<Item, Extra = unknown> {
+  query: UseQueryResult<Page<Item> & Extra>;
   /** Changes with the filters and the page. */
   identity: string;
   newer: (() => void) | undefined;
@@ -19,11 +20,11 @@ export interface Pages<Item> {
 const PAGE_SIZE = 25;
 
 /** One page at a time, so that a refresh costs one request however far back the reader has gone. */
-export function usePages<Item>(
+export function usePages<Item, Extra = unknown>(
   key: readonly [Topic, ...unknown[]],
-  load: (page: { limit: number; cursor?: string }) => Promise<Page<Item>>,
+  load: (page: { limit: number; cursor?: string }) => Promise<Page<Item> & Extra>,
   options: { limit?: number; refetchInterval?: number } = {},
-): Pages<Item> {
+): Pages<Item, Extra> {
   const { limit = PAGE_SIZE, ...queryOptions } = options;
   const list = JSON.stringify(key);
   // The cursors are kept with the history entry, so that Back returns to the same page.

@@ -12,6 +12,7 @@ import { answerLabel } from '../../questions/answer.js';
 import type { Batch } from '../campaign.js';
 import { AnswerTable } from './answer-table.js';
 import { AskAgain } from './ask-again.js';
+import type { AnswerPage, AnswerRow } from './person.js';
 import { usePrinting } from './print-rows.js';
 import { DAYS, daysInWords, useSelection, type Selection } from './selection.js';
 
@@ -23,7 +24,7 @@ export function AnswersCard({ batch }: { batch: Batch }): ReactNode {
   const selection = useSelection(batch);
   const { rows, answer, zone } = selection;
   const query = { ...rows, answer };
-  const pages = usePages(
+  const pages = usePages<AnswerRow, AnswerPage>(
     ['batches', id, 'answers', query],
     (page) => api.batches.answers(id, { ...query, ...page }),
     { limit: PAGE_ROWS },
