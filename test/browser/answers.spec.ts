@@ -233,4 +233,7 @@ it('finds a message by its answer and its reference, and corrects the answer on 
   await sees(card, 'Silent');
   await link(page, 'R 1/2').click();
   await until(async () => (await page.getByRole('row').count()) === 2);
+  await page.goto(`${stack.url}/audit`);
+  await link(row(page, 'Message answered').first(), 'Open').click();
+  await card.waitFor();
 });
