@@ -268,6 +268,11 @@ describe("a batch's question", () => {
       .expect(202);
     await untilBatch(app, body.id, { total: 1, counts: { delivered: 1 }, answers: { silent: 1 } });
     expect(await rowsOf(app, body)).toMatchObject([{ to: phones[3], expiresAt: rows[3].expiresAt }]);
+    expect(body.warnings.map(({ code }) => code)).not.toContain('unused_send_time');
+    const { body: colleagues } = await app
+      .post('/batches', { copyOf: batch.id, answer: 'silent' })
+      .expect(202);
+    await untilBatch(app, colleagues.id, { total: 1, counts: { canceled: 1 } });
     await textFrom(app, phones[3], 'yes');
     await untilBatch(app, batch.id, { answers: { confirmed: 2, silent: 0 } });
     await untilBatch(app, body.id, { answers: { confirmed: 1, silent: 0 } });

@@ -93,7 +93,7 @@ export class BatchPlanner {
         ...textWarnings(dto.text ?? '', source.columns),
         ...values.warnings(),
         ...replies.warnings(),
-        ...(times?.warnings() ?? unusedTimes(timeColumns)),
+        ...(times?.warnings() ?? unusedTimes(source.isFollowUp ? [] : timeColumns)),
         ...(source.warnings ?? []),
         ...tally.warnings(),
       ],

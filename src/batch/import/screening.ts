@@ -29,6 +29,8 @@ export interface Screened {
   retried: string[];
   /** In a series, the rows behind `rejections`, `duplicates` and `skipped`. */
   leftOut: { candidate: Candidate; isRejected: boolean }[];
+  /** In a series, what each message adds to the warnings. It is called only if the message is needed. */
+  notes: Map<string, () => void>;
   /** In a series, the earlier messages that these rows replace or remove. */
   superseded: string[];
 }
@@ -89,10 +91,14 @@ export async function* screen(
     message.rowHash =
       crc32(`${text}\0${reference}\0${fromPinned ? from : ''}\0${replies?.add(candidate) ?? ''}`, batchHash) |
       0;
-    if (time) times?.note(candidate, message.to, time);
-    values?.add(row, cells);
+    const note = (): void => {
+      if (time) times?.note(candidate, message.to, time);
+      values?.add(row, cells);
+      if (phone.ok) tally?.add(row, phone.value, message);
+    };
+    if (isSeries) chunk.notes.set(message.id, note);
+    else note();
     if (cells.length > 0) chunk.inputs.push({ id: message.id, cells });
-    if (phone.ok) tally?.add(row, phone.value, message);
     if (candidate.retryOf) chunk.retried.push(candidate.retryOf);
     chunk.messages.push(message);
   };
@@ -117,6 +123,7 @@ export function emptyChunk(): Screened {
     skipped: [],
     retried: [],
     leftOut: [],
+    notes: new Map(),
     superseded: [],
   };
 }

@@ -47,6 +47,8 @@ export interface RowSource {
   rows(): AsyncIterable<SourceRow[]> | Iterable<SourceRow[]>;
   /** Whether some row has a `sendAt`. */
   hasOwnTimes?: boolean;
+  /** The rows are picked by what became of earlier texts, so their columns of times have been used already. */
+  isFollowUp?: boolean;
   /** The rows are stored contacts, so a row number means nothing to the user. */
   isList?: boolean;
   file?: FileReading;

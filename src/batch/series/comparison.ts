@@ -57,6 +57,7 @@ export class Comparison {
         this.marks.raise(earlier, isKept ? MARKS.kept : MARKS.dropped);
       }
     }
+    for (const [id, note] of chunk.notes) if (needed.has(id)) note();
     const isNeeded = ({ id }: { id: string }): boolean => needed.has(id);
     return {
       ...chunk,

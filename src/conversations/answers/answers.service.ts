@@ -26,7 +26,8 @@ export class AnswersService {
     if (message.to === ERASED) throw conflict('no_question', "This message's recipient has been erased.");
     if (name !== null) assertAnswer('name', name, asked.question, [UNCLEAR]);
     // Whoever settles an unclear text has read it, so it stays the source of the answer.
-    const replyId = name !== null && message.answer === UNCLEAR ? message.answerMessageId : null;
+    const replyId =
+      name !== null && [name, message.answer].includes(UNCLEAR) ? message.answerMessageId : null;
     const firstIds = [message.repeats ?? id, id];
     const values = { contact: message.to, firstIds, name, replyId, appId: message.appId, at: null };
     await retryingConflicts(() => this.sql.run(SET_ANSWER, values));

@@ -81,11 +81,19 @@ const hasLeftList = (row: string): string => isOffList(`${row}.to_number`, '(SEL
 const isTooLong = (row: string): string =>
   `(NOT $passesLimits AND ${row}.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int))`;
 
-/** Why a row, or the first message that it repeats, is no longer worth sending. Null if it still is. */
+/**
+ * Why a row is no longer worth sending, or null. A repeat also depends on the first message, and on the other repeats,
+ * since two colleagues may each ask the silent ones again.
+ */
 const whyOutdated = (
   row: string,
 ): string => `CASE WHEN ${row}.superseded THEN 'superseded' WHEN ${row}.repeats IS NOT NULL THEN (
-    SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> '${UNCLEAR}' AND answered_at > ${row}.created_at THEN 'answered' END
+    SELECT CASE WHEN superseded THEN 'superseded'
+      WHEN answer <> '${UNCLEAR}' AND answered_at > ${row}.created_at THEN 'answered'
+      WHEN EXISTS (
+        SELECT FROM (SELECT repeats, status, attempted_at FROM messages WHERE to_number = ${row}.to_number OFFSET 0) other
+        WHERE repeats = ${row}.repeats AND status IN ('sending', 'submitted', 'sent', 'delivered')
+          AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
     FROM messages WHERE id = ${row}.repeats) END`;
 
 const WHY_CANCELED = `CASE WHEN (SELECT status FROM batch) = 'canceled' THEN NULL

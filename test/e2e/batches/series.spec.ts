@@ -158,7 +158,8 @@ describe('a later run', () => {
       ),
     ).toEqual([undefined, undefined, undefined, undefined, 'confirmed', undefined]);
 
-    expect((await run([...next, away])).changes).toEqual(changes(0, 0, 4, 0));
+    const third = await run([...next, away]);
+    expect([third.changes, codesOf(third)]).toEqual([changes(0, 0, 4, 0), ['changed_after_sending']]);
     expect(
       timesTexted(
         app,

@@ -104,5 +104,6 @@ export const REASONS: Record<string, string> = {
   left_list: 'Not sent, because the person was taken off the campaign’s list.',
   superseded: 'Not sent, because a later upload changed or removed its row.',
   answered: 'Not sent, because the person had answered by then.',
+  already_sent: 'Not sent, because another try had reached the person.',
   edited: 'Its text or time was changed.',
 };

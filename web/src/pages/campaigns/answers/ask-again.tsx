@@ -88,9 +88,7 @@ function whyNobody({ optedOut, rejections: [rejection] }: DryRun): string {
 }
 
 function reviewOf(report: DryRun, { rate }: Batch, earlier: Batch | undefined): Question {
-  const { sample, rejected, rejections } = report;
-  // A follow-up is meant to leave at once, whatever times its rows have.
-  const warnings = report.warnings.filter(({ code }) => code !== 'unused_send_time');
+  const { sample, rejected, rejections, warnings } = report;
   return {
     title: `Text ${plural(recipientsOf(report), 'person', 'people')} again?`,
     yes: 'Send',
@@ -102,7 +100,8 @@ function reviewOf(report: DryRun, { rate }: Batch, earlier: Batch | undefined): 
             tone="warn"
             title={`${plural(earlier.total, 'person was', 'people were')} asked again already`}
           >
-            ({shortTime(earlier.createdAt)}). Any of them who are in this list would get a third text.
+            ({shortTime(earlier.createdAt)}). Any of them who are in this list would get a third text, unless
+            that was within the last hour.
           </Notice>
         )}
         {rejected > 0 && (
