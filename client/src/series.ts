@@ -14,5 +14,7 @@ export async function findSeries(
 ): Promise<string[]> {
   const { data } = await batches.list({ series, limit: RUNS_READ }, options);
   const runs = data.filter(({ status }) => status !== 'importing' && status !== 'failed');
-  return [...new Map(runs.reverse().map(({ appId, id }) => [appId, id])).values()];
+  // The last entry of each app wins. A run without a question has no answers to ask for, so such runs go first.
+  runs.reverse().sort((a, b) => Number(Boolean(a.question)) - Number(Boolean(b.question)));
+  return [...new Map(runs.map(({ appId, id }) => [appId, id])).values()];
 }

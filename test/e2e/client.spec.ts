@@ -45,26 +45,6 @@ it('has a method for every route, and gives a key to just those that take one', 
   expect(Object.fromEntries(called)).toEqual(Object.fromEntries(documented));
 });
 
-it('uploads a question, sets an answer by hand, and pages through the answers', async () => {
-  const textgate = connect();
-  const phones = newPhones(3);
-  const file = new Blob([['phone', ...phones].join('\n')]);
-  const question = client.CONFIRM_OR_DECLINE;
-  const { id } = await textgate.batches.create({ text: 'Coming?', file, question, series: 'party' });
-  await textgate.batches.wait(id);
-  expect(await client.findSeries(textgate, 'party')).toEqual([id]);
-
-  const rows: client.AnswerRow[] = [];
-  for await (const row of textgate.batches.answers(id, { limit: 2 })) rows.push(row);
-  expect(rows.map(({ to }) => to).sort()).toEqual(phones.toSorted());
-  await textgate.messages.setAnswer(rows[0].id, { name: 'declined' });
-  expect(await textgate.batches.answers(id, { answer: 'declined' })).toMatchObject({
-    data: [{ id: rows[0].id }],
-    answers: { confirmed: 0, declined: 1, silent: 2 },
-  });
-  expect(await (await textgate.batches.export(id, { answer: 'declined' })).text()).toContain('declined');
-});
-
 describe('when answers are lost', () => {
   it('texts nobody twice, by any way of sending', async () => {
     const tries = new Map<unknown, number>();
@@ -261,4 +241,24 @@ it("verifies the server's webhooks, through a rotation, and refuses any other", 
   ].map(failure);
   expect((await Promise.all(forged)).map(({ name }) => name)).toEqual(Array(6).fill('SignatureError'));
   expect((await failure(client.verifyWebhook(body, headers, ''))).name).toBe('TypeError');
+});
+
+it('uploads a question, sets an answer by hand, and pages through the answers', async () => {
+  const textgate = connect();
+  const phones = newPhones(3);
+  const file = new Blob([['phone', ...phones].join('\n')]);
+  const question = client.CONFIRM_OR_DECLINE;
+  const { id } = await textgate.batches.create({ text: 'Coming?', file, question, series: 'party' });
+  await textgate.batches.wait(id);
+  expect(await client.findSeries(textgate, 'party')).toEqual([id]);
+
+  const rows: client.AnswerRow[] = [];
+  for await (const row of textgate.batches.answers(id, { limit: 2 })) rows.push(row);
+  expect(rows.map(({ to }) => to).sort()).toEqual(phones.toSorted());
+  await textgate.messages.setAnswer(rows[0].id, { name: 'declined' });
+  expect(await textgate.batches.answers(id, { answer: 'declined' })).toMatchObject({
+    data: [{ id: rows[0].id }],
+    answers: { confirmed: 0, declined: 1, silent: 2 },
+  });
+  expect(await (await textgate.batches.export(id, { answer: 'declined' })).text()).toContain('declined');
 });
