@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 /** Control characters, line separators, and the marks that reorder a line. */
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+const MAX_VALUE_LENGTH = 40;
 
 export interface OutputOptions {
   json?: boolean;
@@ -37,10 +38,17 @@ export function counted(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+export function shortened(value: string): string {
+  const characters = [...value];
+  return characters.length > MAX_VALUE_LENGTH ? `${characters.slice(0, MAX_VALUE_LENGTH).join('')}…` : value;
+}
+
 /** Lines with every column but the last padded to its widest cell. */
 export function table(rows: string[][], indent = ''): string[] {
   const cells = rows.map((row) => row.map(printable));
-  const widths = cells[0]?.map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
+  const widths = cells[0]?.map((_, column) =>
+    cells.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
+  );
   return cells.map((row) =>
     (indent + row.map((cell, column) => cell.padEnd(widths?.[column] ?? 0)).join('  ')).trimEnd(),
   );

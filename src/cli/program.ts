@@ -1,23 +1,10 @@
 import { Command, CommanderError, Option } from 'commander';
 import { VERSION } from '../config/package-info.js';
 import { StartupError } from '../errors/startup-error.js';
-import type { BatchOptions } from './batch/batch.js';
-import { badInput, CommandError, EXIT } from './exit.js';
+import { badInput, CommandError, EXIT, EXIT_CODES } from './exit.js';
 import { printJson, tell } from './output.js';
-import { addMessageOptions, addServerOptions, collect } from './remote-options.js';
-import type { RemoteOptions } from './remote/session.js';
 import { addIntegrations, addProviders, addSenders } from './routing/commands.js';
-
-const EXIT_CODES = `
-Exit codes:
-  0    done
-  1    failed: a check, a message, a batch or the command itself
-  2    bad usage or input; nothing was sent
-  3    no server; nothing was sent
-  4    no API key, or one that is refused; nothing was sent
-  5    the outcome is not known yet; do not simply send again
-  6    a batch had rejected rows or messages that failed
-  130  interrupted; what the server has accepted goes on`;
+import { addAnswers, addBatch, addSend } from './sending-commands.js';
 
 // Each command is imported when it runs, so that `--help` does not wait for the server's code to load.
 export function buildProgram(): Command {
@@ -65,6 +52,7 @@ export function buildProgram(): Command {
 
   addSend(program.command('send'));
   addBatch(program.command('batch'));
+  addAnswers(program.command('answers'));
 
   program
     .command('mcp')
@@ -126,59 +114,6 @@ function addKeys(keys: Command): void {
     .description('revoke the key with this id')
     .option('--json', 'print JSON')
     .action(async (id: string, options: object) => (await import('./keys.js')).revokeKey(id, options));
-}
-
-function addSend(send: Command): void {
-  addServerOptions(addMessageOptions(send), 60)
-    .description('send one message through a running server, and follow its status')
-    .argument('<to>', 'a phone number, such as +12025550145')
-    .argument('<text>', 'the text, in quotes; put -- before one that starts with a dash')
-    .option('--dry-run', 'show the provider and sender that it would get now, and send nothing')
-    .addHelpText('after', EXIT_CODES)
-    .action(async (to: string, text: string, options: RemoteOptions) => {
-      const run = options.dryRun
-        ? (await import('./send-preview.js')).previewSend
-        : (await import('./send.js')).send;
-      process.exitCode = await run(to, text, options);
-    });
-}
-
-function addBatch(batch: Command): void {
-  batch
-    .description('text a file or a stored list through a running server, and follow its progress')
-    .argument('[file]', 'a CSV, TSV or xlsx file with a column of phone numbers')
-    .optionsGroup('Batch:')
-    .option('--text <template>', 'the text, with {{column}} or {{column|fallback}}')
-    .option('--template <name>', "a stored template's name or id, instead of --text")
-    .option('--list <name>', "a stored list's name or id, instead of a file")
-    .option('--copy-of <id>', "an earlier batch's recipients and settings, instead of a file")
-    .option('--only-unsent', 'with --copy-of a canceled batch, only those who were still waiting')
-    .option('--send-at-column <name>', "the column with each row's own time, or two as Date,Time")
-    .option('--time-zone-column <name>', "the column with the zone of each row's time")
-    .option('--send-before <duration>', "send that long before each row's time, such as P1D or PT2H")
-    .option('--date-order <order>', 'dmy, mdy or ymd, if the dates leave it open')
-    .option('--rate <messages>', 'the most messages a minute')
-    .option('--dry-run', 'show what would be sent, and send nothing')
-    .option('--name <name>', "a name for the batch (default: the file's)")
-    .option('--phone-column <name>', 'the column of numbers, if it is not found')
-    .option('--country-column <name>', "the column with each number's country or calling code")
-    .option('--sheet <name>', "a workbook's sheet (default: the first with a list)")
-    .option('--encoding <name>', "a CSV file's encoding, such as windows-1250")
-    .option('--hidden-rows <choice>', 'skip or include; needed if the sheet has any')
-    .option('--default-country <code>', 'such as US, for numbers in national form')
-    .option(
-      '--skip-rows <rule>',
-      'leave out rows, such as Status=Cancelled,Deceased, or by JSON; may be repeated',
-      collect,
-    )
-    .option('--allow-duplicates', 'text a number as often as it is listed')
-    .option('--concurrency <calls>', 'the most provider calls in flight at once')
-    .option('--max-failure-rate <share>', 'pause when more than this share, such as 0.2, has failed');
-  addServerOptions(addMessageOptions(batch))
-    .addHelpText('after', EXIT_CODES)
-    .action(async (file: string | undefined, options: BatchOptions) => {
-      process.exitCode = await (await import('./batch/batch.js')).batch(file, options);
-    });
 }
 
 export async function runCli(argv: string[]): Promise<void> {

@@ -19,6 +19,19 @@ export function addMessageOptions(command: Command): Command {
     .option('--metadata <json>', 'your own data, as a JSON object', jsonObject);
 }
 
+export function addQuestionOptions(command: Command): Command {
+  return command
+    .optionsGroup('Question:')
+    .option('--ask-to-confirm', 'record YES, Y, 1 or CONFIRM as confirmed, and NO, N or 2 as declined')
+    .option(
+      '--option <name=keywords>',
+      'an answer of your own, such as later=3,LATER; may be repeated',
+      collect,
+    )
+    .option('--reply <name=text>', 'the text for whoever gives that answer; may be repeated', collect)
+    .option('--closes-at <time>', 'take no answers after this (default: the appointment, or 7 days)');
+}
+
 export function addTargetOptions(command: Command, key = 'an API key'): Command {
   return command
     .option('--url <url>', 'the running server (default: from HOST and PORT)')

@@ -20,7 +20,7 @@ const WAITS: Record<Exclude<WaitingFor['reason'], 'turn'>, string> = {
 
 export async function send(to: string, text: string, options: RemoteOptions): Promise<ExitCode> {
   const session = new Session(options);
-  const params = { to, text, ...messageFields(options) };
+  const params = { to, text, reference: options.reference, ...messageFields(options) };
   const accepted = await session.create(({ messages }, request) => messages.create(params, request));
 
   let shown = '';

@@ -1,8 +1,6 @@
-import type { Batch, DryRun, Schemas } from '#client';
-import { counted, formatCount, table } from '../output.js';
+import type { Batch, BatchChanges, DryRun, Schemas } from '#client';
+import { counted, formatCount, shortened, table } from '../output.js';
 import { withOptionNames } from '../remote/failures.js';
-
-const MAX_VALUE_LENGTH = 40;
 
 export function dryRunLines(report: DryRun): string[] {
   const { total, optedOut, segments, rejected, sample, sheet, sendAtColumn, countries = {} } = report;
@@ -21,6 +19,7 @@ export function dryRunLines(report: DryRun): string[] {
           'First and last',
           sample.some(({ sendAt }) => sendAt) ? `${report.firstSendAt}, ${report.lastSendAt}` : '',
         ],
+        ['Changes', report.changes ? changeCounts(report.changes) : ''],
         ['Would send', `${counted(toSend, 'message')}, ${counted(segments, 'segment')}`],
         [
           'Would cost about',
@@ -38,14 +37,41 @@ export function dryRunLines(report: DryRun): string[] {
       toSend,
       sample.map(({ to, text, sendAt }) => (sendAtColumn ? [to, sendAt ?? 'now', text] : [to, text])),
     ),
+    ...changeSampleLines(report),
     ...rejectionLines(report.rejections, rejected),
     ...warningLines(report.warnings),
   ];
 }
 
+function changeSampleLines({ changes, changeSample }: DryRun): string[] {
+  if (!changes) return [];
+  const rowsOf = (kind: 'changed' | 'canceled'): string[][] =>
+    changeSample
+      .filter(({ change }) => change === kind)
+      .map(({ reference, to, was, at, text }) => {
+        const times = was && at && was !== at ? `${was} -> ${at}` : (was ?? at ?? '');
+        return [[reference, to].filter(Boolean).join('  '), times, text];
+      });
+  return [
+    ...section('Changed rows, with their earlier texts', changes.changed, rowsOf('changed')),
+    ...section('Texts that would be canceled', changes.canceled, rowsOf('canceled')),
+  ];
+}
+
+export function changeLines({ series, changes }: Batch): string[] {
+  return changes ? [`Series ${series}: ${changeCounts(changes)}`] : [];
+}
+
+function changeCounts(changes: BatchChanges): string {
+  const kinds = ['added', 'changed', 'unchanged', 'canceled'] as const;
+  return kinds.map((kind) => `${formatCount(changes[kind])} ${kind}`).join(', ');
+}
+
 /** An older server returns no `warnings`. */
 export function warningLines(warnings: Schemas['Warning'][] = []): string[] {
   const rows = warnings.map(({ message, remedy }) => {
+    if (remedy?.series)
+      return [`${withOptionNames(message)} To replace it, add --series ${remedy.series} --cancel-missing.`];
     if (!remedy?.skipRows) return [withOptionNames(message)];
     const rules = JSON.stringify(remedy.skipRows);
     // Quoted, so that the rules can be pasted into a shell.
@@ -98,9 +124,4 @@ function section(title: string, total: number, rows: string[][]): string[] {
   if (rows.length === 0) return [];
   const part = rows.length < total ? ` (the first ${rows.length} of ${formatCount(total)})` : '';
   return ['', `${title}${part}:`, ...table(rows, '  ')];
-}
-
-function shortened(value: string): string {
-  const characters = [...value];
-  return characters.length > MAX_VALUE_LENGTH ? `${characters.slice(0, MAX_VALUE_LENGTH).join('')}…` : value;
 }

@@ -5,7 +5,7 @@ import { quotedCommand } from '../output.js';
 import type { Target } from './target.js';
 
 const COMPOUND_FIELDS =
-  /\b(mediaUrls|sendAt|expiresAt|timeZone|defaultCountry|phoneColumn|maxFailureRate|recipientTimeZone|smartEncoding|countryColumn|hiddenRows|sendAtColumn|sendBefore|dateOrder|copyOf|onlyUnsent|skipRows|allowDuplicates|timeZoneColumn|mmsRate|dailyLimit|publicUrl|goLive)\b|(?<=\b[Ss]et )(?:sheet|encoding)\b/g;
+  /\b(mediaUrls|sendAt|expiresAt|timeZone|defaultCountry|phoneColumn|maxFailureRate|recipientTimeZone|smartEncoding|countryColumn|hiddenRows|sendAtColumn|sendBefore|dateOrder|copyOf|onlyUnsent|skipRows|allowDuplicates|timeZoneColumn|keyColumn|fromColumn|cancelMissing|allowMassCancel|wholeSeries|closesAt|mmsRate|dailyLimit|publicUrl|goLive)\b|(?<=\b[Ss]et )(?:sheet|encoding)\b|(?<=\bneeds )series\b|^(?:series|answer|reference)(?= must )/g;
 
 /** Turns the client's error into a `CommandError`. `wasReached` tells a restarting server from a wrong address. */
 export function explained(error: unknown, target: Target, wasReached: boolean): unknown {
@@ -67,7 +67,9 @@ function failureOf(error: TextgateError, target: Target, wasReached: boolean): C
     return new CommandError(EXIT.noAccess, code, refusal, { status });
   }
   const exitCode = code === 'missing_scope' ? EXIT.noAccess : EXIT.badInput;
-  const advice = withOptionNames(message.replace(/^to /, 'The recipient '));
+  const advice = withOptionNames(
+    message.replace(/^to /, 'The recipient ').replace(/^question /, 'The question '),
+  );
   return new CommandError(exitCode, code, advice, { status, errors: problem.errors });
 }
 

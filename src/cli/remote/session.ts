@@ -2,6 +2,7 @@ import { Textgate, type RequestOptions, type Schemas, type WaitOptions } from '#
 import { nodeTransport } from '../../http/client-transport.js';
 import { CommandError, EXIT, type ExitCode } from '../exit.js';
 import { tell, type OutputOptions } from '../output.js';
+import { questionOf, type QuestionOptions } from '../question.js';
 import { explained, explainedChange, explainedQuestion, notTextgate, causeOf } from './failures.js';
 import { Progress } from './progress.js';
 import { findTarget, type Target } from './target.js';
@@ -22,7 +23,8 @@ export interface ServerOptions extends OutputOptions {
 }
 
 /** The options that `send` and `batch` share. */
-export interface RemoteOptions extends ServerOptions, Omit<Schemas['MessageCreateDto'], 'to' | 'text'> {
+export interface RemoteOptions
+  extends ServerOptions, QuestionOptions, Omit<Schemas['MessageCreateDto'], 'to' | 'text'> {
   dryRun?: boolean;
   wait: boolean;
   media?: string[];
@@ -38,7 +40,8 @@ export function messageFields(options: RemoteOptions): Omit<Schemas['MessageCrea
   const { from, media, category, provider, metadata, smartEncoding } = options;
   const { sendAt, expiresAt, timeZone, recipientTimeZone } = options;
   const times = { sendAt, expiresAt, timeZone, recipientTimeZone };
-  return { from, mediaUrls: media, category, provider, metadata, smartEncoding, ...times };
+  const question = questionOf(options);
+  return { from, mediaUrls: media, category, provider, metadata, smartEncoding, question, ...times };
 }
 
 export function exitCodeOf({ cutShort }: Followed<unknown>): ExitCode {
