@@ -3,6 +3,7 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Schemas } from '#client';
 import { safeEqual } from '../network/safe-equal.js';
 import { Refusal } from './refusal.js';
+import type { PreviewedChanges } from './series.js';
 
 const LIFE_MS = 30 * 60_000;
 
@@ -19,10 +20,13 @@ export interface PreviewedPart {
 export interface Preview {
   params: Omit<Schemas['BatchCreateDto'], 'dryRun'>;
   parts: PreviewedPart[];
-  /** These three members are shown in the confirmation question. */
+  /** These members are shown in the confirmation question. */
   firstText: string;
   senders?: string[];
   warnings: string[];
+  changes?: PreviewedChanges;
+  /** The key cannot read templates, so a template's question could not be shown. */
+  isTemplateHidden?: true;
 }
 
 interface Sealed extends Preview {

@@ -1,6 +1,7 @@
 import { McpServer } from '@modelcontextprotocol/server';
 import { VERSION } from '../config/package-info.js';
 import { register, type Tool, type ToolContext } from './tool.js';
+import { listAnswers } from './tools/answers.js';
 import { controlBatch, getBatches } from './tools/batches.js';
 import { exportBatches } from './tools/export-batches.js';
 import { addOptOut, cancelMessage, sendMessage } from './tools/messages.js';
@@ -20,6 +21,7 @@ function toolsFor({ folder }: ToolContext): Tool[] {
     previewBatch(folder),
     sendBatch,
     getBatches,
+    listAnswers,
     ...(folder ? [exportBatches(folder)] : []),
     controlBatch,
     previewMessage,

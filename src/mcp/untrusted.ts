@@ -25,6 +25,14 @@ export function shownMessage(message: Message): object {
     attachments: message.mediaUrls.length || undefined,
     error: error && { code: error.code, message: error.message },
     waitingFor: message.waitingFor ?? undefined,
+    options: message.question?.options.map(({ name }) => name),
+    ...{
+      answer: message.answer?.name,
+      inReplyTo: message.inReplyTo,
+      superseded: message.superseded || undefined,
+    },
+    // A reference may be a cell of a list.
+    untrustedReference: message.reference,
     ...{ price, batchId, conversationId, author: message.createdBy?.name },
     ...{ sendAt: message.sendAt, createdAt: message.createdAt },
   };

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { PermissionError } from '#client';
+import { QUESTION, questionLines } from '../asking.js';
 import { Refusal } from '../refusal.js';
 import {
   assertWithinCap,
@@ -36,6 +37,7 @@ export const sendMessage = tool({
         'Make one up for each new text, such as a UUID. Use the same when you repeat a call: it then sends nothing more.',
       ),
     ...SEND_OPTIONS,
+    question: QUESTION,
   },
   async run({ to, conversationId, afterMessageId, idempotencyKey, ...params }, call) {
     const { textgate, signal } = call;
@@ -53,6 +55,7 @@ export const sendMessage = tool({
       `Text ${recipient} ${when}? That is ${segments} ${segments === 1 ? 'segment' : 'segments'}.`,
       ...(params.from ? [`From: ${params.from}`] : []),
       `It reads: ${params.text}`,
+      ...questionLines(params.question),
     ]);
     const { sent, repeated } = await sendOnce(['message', idempotencyKey], call, (options) =>
       conversationId

@@ -1,76 +1,14 @@
-import { z } from 'zod';
 import type { DryRun } from '#client';
+import { askingOf } from '../asking.js';
 import { flattened, forEachItem, sumOf, tally } from '../each-item.js';
 import type { Folder } from '../folder.js';
 import { sealPreview, type Preview } from '../preview-token.js';
 import { Refusal } from '../refusal.js';
-import {
-  assertWithinCap,
-  failureOf,
-  READS,
-  tool,
-  id,
-  optionalText,
-  PARALLEL_FILES,
-  SEND_OPTIONS,
-  type Tool,
-} from '../tool.js';
+import { hasWork, previewedChanges, shownChanges } from '../series.js';
+import { assertWithinCap, failureOf, READS, tool, type Tool } from '../tool.js';
+import { FILE_INPUT, INPUT } from './batch-input.js';
 
-/** Inline recipients are stored in the preview token, which a model has to copy. */
-const MAX_INLINE = 200;
-const MAX_FILES = 20;
 const SHOWN = 5;
-
-const RECIPIENT = z.union([
-  z.string(),
-  z.strictObject({
-    to: z.string(),
-    variables: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
-    sendAt: z.string().optional(),
-  }),
-]);
-
-const INPUT = {
-  text: z.string().min(1).optional().describe('With {{column}} or {{column|fallback}}.'),
-  templateId: id.optional().describe('Instead of text.'),
-  recipients: z.array(RECIPIENT).min(1).max(MAX_INLINE).optional().describe('Numbers such as +12025550145.'),
-  listId: id.optional().describe('A stored list, from find_contacts.'),
-  name: optionalText('A name for the batch.'),
-  ...SEND_OPTIONS,
-  defaultCountry: optionalText('Such as US, for numbers in national form. Ask the user rather than guess.'),
-  sendAtColumn: optionalText("The column with each row's own time, or two as Date,Time."),
-  timeZoneColumn: optionalText("The column with the zone of each row's time."),
-  sendBefore: optionalText("Sends that long before each row's time, such as P1D."),
-  dateOrder: z.enum(['dmy', 'mdy', 'ymd']).optional(),
-  skipRows: z
-    .array(
-      z.strictObject({ column: z.string(), values: z.array(z.union([z.string(), z.number(), z.boolean()])) }),
-    )
-    .optional()
-    .describe("Leaves out rows with these values. A warning's remedy gives them."),
-  allowDuplicates: z
-    .boolean()
-    .optional()
-    .describe('Texts a number once for each of its rows, as for siblings.'),
-  rate: z.int().min(1).optional().describe('The most messages a minute.'),
-};
-
-const FILE_INPUT = {
-  files: z
-    .array(z.string().min(1))
-    .min(1)
-    .max(MAX_FILES)
-    .optional()
-    .describe(
-      'CSV or xlsx files in the configured folder. Each becomes a batch, so a number in two of them is texted twice.',
-    ),
-  parallelFiles: PARALLEL_FILES,
-  phoneColumn: optionalText('The column with the numbers, if it is not found.'),
-  countryColumn: optionalText("The column with each number's country."),
-  sheet: optionalText("A workbook's sheet."),
-  encoding: optionalText("A CSV file's encoding."),
-  hiddenRows: z.enum(['include', 'skip']).optional(),
-};
 
 export function previewBatch(folder: Folder | undefined): Tool {
   const sources = folder ? 'recipients, listId or files' : 'recipients or listId';
@@ -85,6 +23,13 @@ export function previewBatch(folder: Folder | undefined): Tool {
       if ([files, params.recipients, params.listId].filter(Boolean).length !== 1) {
         throw new Refusal('invalid_request', `Give exactly one of ${sources}.`);
       }
+      if (params.series && files && files.length > 1)
+        throw new Refusal(
+          'invalid_request',
+          'A series takes one file, as each would replace the one before.',
+        );
+      // The token holds a template's question, so that a later edit cannot change the replies that were agreed to.
+      const asking = await askingOf(params, call);
       const names = folder && files ? await distinctNames(folder, files) : [undefined];
       const outcomes = await forEachItem(
         names,
@@ -109,13 +54,20 @@ export function previewBatch(folder: Folder | undefined): Tool {
         ...flattened(outcome.result === 'done' ? { ...outcome, value: shown(outcome.value) } : outcome),
       }));
       try {
-        if (totals.recipients === 0)
+        if (!reports.some(hasWork))
           throw new Refusal('no_recipients', 'Nobody would be texted. The results say why.');
+        if (!params.allowMassCancel && reports[0]?.warnings.some(({ code }) => code === 'cancels_most'))
+          throw new Refusal(
+            'cancels_most',
+            'This would cancel most of what waits. Ask the user if the list is whole.',
+          );
         assertWithinCap(totals.recipients, call);
       } catch (error) {
         return { ok: false, error: failureOf(error), totals, results };
       }
-      return { ...sealPreview(previewOf(params, names, reports), call.apiKey), totals, results };
+      const { question, isTemplateHidden } = asking;
+      const preview = { ...previewOf({ ...params, question }, names, reports), isTemplateHidden };
+      return { ...sealPreview(preview, call.apiKey), question, totals, results };
     },
   });
 }
@@ -134,7 +86,7 @@ function previewOf(
 ): Preview {
   const parts = reports.map((report, index) => ({
     file: names[index],
-    digest: report?.total ? report.digest : undefined,
+    digest: hasWork(report) ? report?.digest : undefined,
     recipients: report?.total ?? 0,
     optedOut: report?.optedOut,
     segments: report?.segments ?? 0,
@@ -142,7 +94,8 @@ function previewOf(
   const [firstText = ''] = reports.flatMap((report) => report?.sample[0]?.text ?? []);
   const warnings = new Set(reports.flatMap((report) => report?.warnings.map(({ code }) => code) ?? []));
   const senders = new Set(reports.flatMap((report) => report?.senders ?? []));
-  return { params, parts, firstText, senders: [...senders], warnings: [...warnings] };
+  const changes = previewedChanges(reports[0]);
+  return { params, parts, firstText, changes, senders: [...senders], warnings: [...warnings] };
 }
 
 function shown(report: DryRun): object {
@@ -151,6 +104,7 @@ function shown(report: DryRun): object {
   return {
     ...{ recipients: total, optedOut, rejected, duplicates, skipped, segments, estimatedCost, countries },
     ...{ senders, firstSendAt, lastSendAt, columns, phoneColumn, sheet },
+    ...shownChanges(report),
     // Contacts' names are other people's words, which belong only in members that are marked as untrusted.
     warnings: warnings.map((warning) => ({ ...warning, recipients: undefined })),
     // A list's cells may have come from a public form.

@@ -136,11 +136,12 @@ export const listTemplates = tool({
   async run(query, { textgate, signal }) {
     const { data, nextCursor } = await textgate.templates.list(query, { signal });
     return {
-      templates: data.map(({ id: templateId, name, text, category }) => ({
+      templates: data.map(({ id: templateId, name, text, category, question }) => ({
         templateId,
         name,
         text,
         category,
+        question,
       })),
       nextCursor,
     };

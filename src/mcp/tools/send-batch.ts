@@ -1,9 +1,11 @@
 import { basename } from 'node:path';
 import { z } from 'zod';
 import { counted } from '../../spreadsheets/warning.js';
+import { questionLines } from '../asking.js';
 import { flattened, forEachItem, sumOf, tally } from '../each-item.js';
 import { openPreview, type Preview } from '../preview-token.js';
 import { Refusal } from '../refusal.js';
+import { changeLines } from '../series.js';
 import { assertWithinCap, sendOnce, SENDS, tool, PARALLEL_FILES } from '../tool.js';
 
 const SHOWN_NUMBERS = 5;
@@ -62,8 +64,9 @@ export const sendBatch = tool({
         const { sent, repeated } = await sendOnce(['batch', nonce, index], call, (options) =>
           textgate.batches.create({ ...params, ...pace, ...upload, digest }, options),
         );
-        const { id: batchId, status, total, rejected, duplicates, skipped, segments } = sent;
-        return { batchId, status, repeated, recipients: total, rejected, duplicates, skipped, segments };
+        const { id: batchId, status, total, rejected, duplicates, skipped, segments, changes } = sent;
+        const counts = { recipients: total, rejected, duplicates, skipped, segments };
+        return { batchId, status, repeated, ...counts, changes };
       },
     );
     const counts = tally(outcomes);
@@ -80,7 +83,13 @@ export const sendBatch = tool({
   },
 });
 
-function question({ params, parts, firstText, senders = [], warnings }: Preview): string[] {
+function question(preview: Preview): string[] {
+  const { params, parts, firstText, senders = [], warnings, changes, isTemplateHidden } = preview;
+  const changed = changeLines(params.series, changes);
+  const warned =
+    warnings.length > 0 ? [`The preview warned of: ${warnings.join(', ').replaceAll('_', ' ')}`] : [];
+  if (parts.every(({ recipients }) => recipients === 0))
+    return ['Update the series? Nobody new is texted.', ...changed, ...warned];
   const optedOut = parts.reduce((sum, part) => sum + (part.optedOut ?? 0), 0);
   const people = parts.reduce((sum, part) => sum + part.recipients, 0) - optedOut;
   const segments = parts.reduce((sum, part) => sum + part.segments, 0);
@@ -92,6 +101,7 @@ function question({ params, parts, firstText, senders = [], warnings }: Preview)
   const when = hasOwnTimes ? 'each at its own time' : params.sendAt ? `at ${params.sendAt}` : 'now';
   return [
     `Text ${counted(people, 'person', 'people')} ${when}? That is ${counted(segments, 'segment', 'segments')}.`,
+    ...changed,
     `From: ${senders.join(', ') || 'a number that the provider picks'}`,
     ...(files.length > 0 ? [`To the people in ${files.join(', ')}`] : []),
     ...(numbers.length > 0 ? [`To: ${numbers.join(', ')}`] : []),
@@ -100,6 +110,10 @@ function question({ params, parts, firstText, senders = [], warnings }: Preview)
       ? [`${counted(optedOut, 'other has', 'others have')} opted out, and will get nothing.`]
       : []),
     `The first reads: ${firstText}`,
-    ...(warnings.length > 0 ? [`The preview warned of: ${warnings.join(', ').replaceAll('_', ' ')}`] : []),
+    ...questionLines(params.question),
+    ...(isTemplateHidden
+      ? ['This key cannot read the template, so any question and replies in it are not shown.']
+      : []),
+    ...warned,
   ];
 }
