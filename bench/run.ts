@@ -10,6 +10,7 @@ import { accept, receipts } from './parts/requests.js';
 import { memory, rest } from './parts/rest.js';
 import { routing } from './parts/routing.js';
 import { scale } from './parts/scale.js';
+import { series, seriesOfAMillion } from './parts/series.js';
 import { smpp } from './parts/smpp.js';
 import { trip } from './parts/trip.js';
 import { upgrade } from './parts/upgrade.js';
@@ -31,6 +32,8 @@ const PARTS = new Map(
     memory,
     scale,
     contacts,
+    series,
+    'series-million': seriesOfAMillion,
     answers,
     upgrade,
   }),
