@@ -30,7 +30,12 @@ judged AS MATERIALIZED (
     WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
         SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
         WHERE c.phone = picked.to_number OFFSET 0)) OR CASE WHEN picked.superseded THEN 'superseded' WHEN picked.repeats IS NOT NULL THEN (
-        SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered' END
+        SELECT CASE WHEN superseded THEN 'superseded'
+          WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered'
+          WHEN EXISTS (
+            SELECT FROM (SELECT repeats, status, attempted_at FROM messages WHERE to_number = picked.to_number OFFSET 0) other
+            WHERE repeats = picked.repeats AND status IN ('sending', 'submitted', 'sent', 'delivered')
+            AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
         FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
     WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
@@ -75,7 +80,12 @@ changed AS (
             WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
                 SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
                 WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE coalesce(CASE WHEN t.superseded THEN 'superseded' WHEN t.repeats IS NOT NULL THEN (
-                  SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered' END
+                  SELECT CASE WHEN superseded THEN 'superseded'
+                    WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered'
+                    WHEN EXISTS (
+                      SELECT FROM (SELECT repeats, status, attempted_at FROM messages WHERE to_number = t.to_number OFFSET 0) other
+                      WHERE repeats = t.repeats AND status IN ('sending', 'submitted', 'sent', 'delivered')
+                      AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
                   FROM messages WHERE id = t.repeats) END, 'already_sent') END)))
     WHEN 'failed' THEN jsonb_strip_nulls(jsonb_build_object('status', 'failed', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'error', CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
           ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END))
@@ -170,7 +180,12 @@ judged AS MATERIALIZED (
     WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
         SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
         WHERE c.phone = picked.to_number OFFSET 0)) OR CASE WHEN picked.superseded THEN 'superseded' WHEN picked.repeats IS NOT NULL THEN (
-        SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered' END
+        SELECT CASE WHEN superseded THEN 'superseded'
+          WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered'
+          WHEN EXISTS (
+            SELECT FROM (SELECT repeats, status, attempted_at FROM messages WHERE to_number = picked.to_number OFFSET 0) other
+            WHERE repeats = picked.repeats AND status IN ('sending', 'submitted', 'sent', 'delivered')
+            AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
         FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
     WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
@@ -229,7 +244,12 @@ changed AS (
             WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
                 SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
                 WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE coalesce(CASE WHEN t.superseded THEN 'superseded' WHEN t.repeats IS NOT NULL THEN (
-                  SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered' END
+                  SELECT CASE WHEN superseded THEN 'superseded'
+                    WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered'
+                    WHEN EXISTS (
+                      SELECT FROM (SELECT repeats, status, attempted_at FROM messages WHERE to_number = t.to_number OFFSET 0) other
+                      WHERE repeats = t.repeats AND status IN ('sending', 'submitted', 'sent', 'delivered')
+                      AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
                   FROM messages WHERE id = t.repeats) END, 'already_sent') END)))
     WHEN 'failed' THEN jsonb_strip_nulls(jsonb_build_object('status', 'failed', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'error', CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
           ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END))
@@ -322,7 +342,12 @@ judged AS MATERIALIZED (
     WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
         SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
         WHERE c.phone = picked.to_number OFFSET 0)) OR CASE WHEN picked.superseded THEN 'superseded' WHEN picked.repeats IS NOT NULL THEN (
-        SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered' END
+        SELECT CASE WHEN superseded THEN 'superseded'
+          WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered'
+          WHEN EXISTS (
+            SELECT FROM (SELECT repeats, status, attempted_at FROM messages WHERE to_number = picked.to_number OFFSET 0) other
+            WHERE repeats = picked.repeats AND status IN ('sending', 'submitted', 'sent', 'delivered')
+            AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
         FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
     WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
@@ -367,7 +392,12 @@ changed AS (
             WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
                 SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
                 WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE coalesce(CASE WHEN t.superseded THEN 'superseded' WHEN t.repeats IS NOT NULL THEN (
-                  SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered' END
+                  SELECT CASE WHEN superseded THEN 'superseded'
+                    WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered'
+                    WHEN EXISTS (
+                      SELECT FROM (SELECT repeats, status, attempted_at FROM messages WHERE to_number = t.to_number OFFSET 0) other
+                      WHERE repeats = t.repeats AND status IN ('sending', 'submitted', 'sent', 'delivered')
+                      AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
                   FROM messages WHERE id = t.repeats) END, 'already_sent') END)))
     WHEN 'failed' THEN jsonb_strip_nulls(jsonb_build_object('status', 'failed', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'error', CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
           ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END))
@@ -460,7 +490,12 @@ judged AS MATERIALIZED (
     WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
         SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
         WHERE c.phone = picked.to_number OFFSET 0)) OR CASE WHEN picked.superseded THEN 'superseded' WHEN picked.repeats IS NOT NULL THEN (
-        SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered' END
+        SELECT CASE WHEN superseded THEN 'superseded'
+          WHEN answer <> 'unclear' AND answered_at > picked.created_at THEN 'answered'
+          WHEN EXISTS (
+            SELECT FROM (SELECT repeats, status, attempted_at FROM messages WHERE to_number = picked.to_number OFFSET 0) other
+            WHERE repeats = picked.repeats AND status IN ('sending', 'submitted', 'sent', 'delivered')
+            AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
         FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
     WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
@@ -519,7 +554,12 @@ changed AS (
             WHEN ((SELECT list_id FROM batch) IS NOT NULL AND NOT EXISTS (
                 SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = (SELECT list_id FROM batch) AND contact_id = c.id OFFSET 0) member
                 WHERE c.phone = t.to_number OFFSET 0)) THEN 'left_list' ELSE coalesce(CASE WHEN t.superseded THEN 'superseded' WHEN t.repeats IS NOT NULL THEN (
-                  SELECT CASE WHEN superseded THEN 'superseded' WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered' END
+                  SELECT CASE WHEN superseded THEN 'superseded'
+                    WHEN answer <> 'unclear' AND answered_at > t.created_at THEN 'answered'
+                    WHEN EXISTS (
+                      SELECT FROM (SELECT repeats, status, attempted_at FROM messages WHERE to_number = t.to_number OFFSET 0) other
+                      WHERE repeats = t.repeats AND status IN ('sending', 'submitted', 'sent', 'delivered')
+                      AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
                   FROM messages WHERE id = t.repeats) END, 'already_sent') END)))
     WHEN 'failed' THEN jsonb_strip_nulls(jsonb_build_object('status', 'failed', 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'error', CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
           ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END))

@@ -78,9 +78,9 @@ export class BatchExport {
   }
 }
 
-/** A series shows each row once, as it stands now, and keeps an earlier version only for its answer. */
+/** A series shows each row once, as it stands now. */
 async function* withoutReplaced(pages: AsyncIterable<OutcomeRow[]>): AsyncGenerator<OutcomeRow[]> {
-  for await (const page of pages) yield page.filter(({ superseded, answer }) => !superseded || answer);
+  for await (const page of pages) yield page.filter(({ superseded }) => !superseded);
 }
 
 /** A list's column whose name is taken gets "(list)" after it, so that the file can be imported again. */

@@ -12,19 +12,21 @@ export interface ReplyReading {
   hasKeyword: boolean;
 }
 
-const GREETINGS =
-  'HI HELLO HEY GOODMORNING GOODAFTERNOON GOODEVENING CHEERS THANKU THANX TY TA MANY ALOT GREAT X ' +
-  'BONJOUR BONSOIR HOLA BUENOSDIAS OLA HALLO DANKESCHON VIELENDANK CIAO BUONGIORNO MILLE DANKU DANKJE WEL';
-const COURTESIES = new Set(`${ALL_COURTESIES} ${GREETINGS}`.split(' ').map(keyOf));
+const GREETINGS = `HI HELLO HEY GOODMORNING GOODAFTERNOON GOODEVENING CHEERS THANKU THANX TY TA MANY ALOT GREAT X
+  BONJOUR BONSOIR BIEN VOLONTIERS HOLA BUENOSDIAS BUENASTARDES BUENASNOCHES OLA BOMDIA BOATARDE BOANOITE MUITO
+  HALLO GUTENTAG GUTENMORGEN GERN GERNE DANKESCHON VIELENDANK CIAO BUONGIORNO BUONASERA MILLE
+  HOI GOEDEMORGEN GOEDEMIDDAG DANKU DANKUWEL DANKJE DANKJEWEL СПАСИБО ПОЖАЛУЙСТА ЗДРАВСТВУЙТЕ شكرا 谢谢`;
+const COURTESIES = new Set(`${ALL_COURTESIES} ${GREETINGS}`.split(/\s+/).map(keyOf));
 /** The most words in a row that are tried as one keyword or courtesy. */
-const MAX_PHRASE_WORDS = 20;
+const MAX_PHRASE_WORDS = 8;
+/** A sign that may take a keyword back, or two numbers such as a time. */
+const DOUBT = /[👎❌❎🚫⛔🤔]|\d\D+\d/u;
+/** "Yess" and "yeees" are YES, but "noon" is not NON. */
+const STRETCHED = /(\p{L})\1{2,}|(\p{L})\2$/gu;
 
-/** A keyword in the form that replies are compared in. "Yesss" is YES, but 11 is not 1. */
+/** A keyword in the form that replies are compared in. */
 export function keyOf(keyword: string): string {
-  return normalizeKeyword(toAsciiDigits(keyword).replace(/\p{Emoji_Modifier}/gu, '')).replace(
-    /(\D)\1+/gu,
-    '$1',
-  );
+  return normalizeKeyword(toAsciiDigits(keyword).replace(/\p{Emoji_Modifier}/gu, ''));
 }
 
 /** Which option a reply chooses. "No problem" and "Yes but later" choose none. */
@@ -33,30 +35,25 @@ export function readReply(reply: string, { options }: QuestionDto): ReplyReading
   // A reaction quotes our own text, with all of its keywords.
   if (isReaction(text)) return { hasKeyword: false };
   const byKey = new Map(options.flatMap((option) => option.keywords.map((word) => [keyOf(word), option])));
+  const known = (phrase: string[]): string | undefined =>
+    [phrase, phrase.map((word) => word.replace(STRETCHED, '$1$2'))]
+      .map((spelling) => spelling.join(''))
+      .find((key) => byKey.has(key) || COURTESIES.has(key));
   // A text without letters or digits, such as an emoji, is one word.
   const words = (toWords(plain(text)) || text).split(' ').map(keyOf);
   const named = new Set<OptionDto>();
   let hasOtherWords = false;
   for (let start = 0; start < words.length;) {
-    const phrase = longestPhrase(words, start, (key) => byKey.has(key) || COURTESIES.has(key));
-    const option = phrase && byKey.get(phrase.key);
+    const next = words.slice(start, start + MAX_PHRASE_WORDS);
+    // The most words that together are one keyword or courtesy.
+    const length = next.findLastIndex((_, last) => known(next.slice(0, last + 1))) + 1;
+    const option = byKey.get(known(next.slice(0, length)) ?? '');
     if (option) named.add(option);
-    hasOtherWords ||= !phrase;
-    start += phrase?.length ?? 1;
+    hasOtherWords ||= length === 0;
+    start += length || 1;
   }
   const [option] = named;
-  return { option: named.size === 1 && !hasOtherWords ? option : undefined, hasKeyword: named.size > 0 };
-}
-
-function longestPhrase(
-  words: string[],
-  start: number,
-  isKnown: (key: string) => boolean,
-): { key: string; length: number } | undefined {
-  let [key, longest] = ['', undefined as ReturnType<typeof longestPhrase>];
-  for (const [index, word] of words.slice(start, start + MAX_PHRASE_WORDS).entries()) {
-    key = (key + word).replace(/(\D)\1+/gu, '$1');
-    if (isKnown(key)) longest = { key, length: index + 1 };
-  }
-  return longest;
+  const isDoubtful = DOUBT.test(text) && !option?.keywords.some((keyword) => DOUBT.test(keyword));
+  const isClear = named.size === 1 && !hasOtherWords && !isDoubtful;
+  return { option: isClear ? option : undefined, hasKeyword: named.size > 0 };
 }

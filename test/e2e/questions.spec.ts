@@ -133,6 +133,18 @@ describe('one question', () => {
     await api.put(`/messages/${asked.id}/answer`, { name: 'declined' }).expect(200);
   });
 
+  it('does not take a reply to a later text with a question mark for the answer', async () => {
+    const asked = await ask();
+    const say = async (text: string) =>
+      app.untilStatus((await app.send({ to: asked.to, text })).id, 'delivered');
+    await say('Bring your card.');
+    await textFrom(app, asked.to, 'Yes');
+    expect(await answerTo(app, asked)).toBe('confirmed');
+    await say('Do you need a parking space?');
+    await textFrom(app, asked.to, 'No thanks');
+    expect(await answerTo(app, asked)).toBe('unclear');
+  });
+
   it.each([
     [{ options: [] }, /1 to 10/],
     ['yes', /JSON object/],

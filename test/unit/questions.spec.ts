@@ -5,7 +5,7 @@ import { readReply } from '../../src/questions/reading.js';
 const QUESTION = {
   options: [
     { name: 'confirmed', keywords: ['YES', '1', 'Sí', 'Ja', "I'll come", '👍'] },
-    { name: 'declined', keywords: ['NO', '2', 'not coming', 'Nein'] },
+    { name: 'declined', keywords: ['NO', '2', 'not coming', 'Nein', 'Non'] },
   ],
 };
 const chosen = (text: string) => readReply(text, QUESTION).option?.name;
@@ -28,6 +28,8 @@ describe('a reply', () => {
     'si',
     'SÍ, por favor',
     'Ja, danke',
+    'Guten Tag, ja gerne',
+    'yess',
     'I’ll come',
     '👍',
     '👍🏽',
@@ -44,6 +46,9 @@ describe('a reply', () => {
     ['1 2', true],
     ['1:30?', true],
     ['not yes', true],
+    ['2.2', true],
+    ['Yes 👎', true],
+    ['Noon please', false],
     ['11', false],
     ['12', false],
     ['Yesterday', false],

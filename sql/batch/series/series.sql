@@ -106,4 +106,5 @@ announced AS (
 UPDATE messages SET superseded = true WHERE id = ANY (ARRAY(SELECT id FROM found WHERE status NOT IN ('scheduled', 'queued')));
 
 -- RESTORE
-UPDATE messages SET superseded = false WHERE id = ANY ($ids::uuid[]);
+UPDATE messages m SET superseded = false, reference = coalesce(t.reference, m.reference)
+FROM json_to_recordset($rows::json) AS t(id uuid, reference text) WHERE m.id = ANY (ARRAY[t.id]);

@@ -38,7 +38,7 @@ export class AnswerList {
     const question = questionOf(batch);
     const { batches, filter } = await this.selections.of(batch, query);
     const columnsOf = new Map(batches.flatMap((each) => (each.question ? [[each.id, each.columns]] : [])));
-    const selected = sql`m.batch_id = ANY (${[...columnsOf.keys()]}::uuid[]) AND (m.answer IS NOT NULL OR NOT m.superseded)
+    const selected = sql`m.batch_id = ANY (${[...columnsOf.keys()]}::uuid[]) AND NOT m.superseded
       ${filter.since ? sql`AND m.row_time >= ${filter.since}` : empty}
       ${filter.until ? sql`AND m.row_time < ${filter.until}` : empty}`;
     const [afterMs = 0, afterId = NIL] = query.cursor?.split('_') ?? [];

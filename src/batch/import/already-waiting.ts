@@ -6,7 +6,7 @@ import { RowCounts } from '../../spreadsheets/number-tally.js';
 import { DAY_MS } from '../../time/zone-offset.js';
 import type { BatchOptionsDto } from '../batch-requests.dto.js';
 import { MAX_BEFORE_DAYS } from '../reminders/row-times.js';
-import { seriesOf } from '../series/series-name.js';
+import { inSeries, seriesOf } from '../series/series-name.js';
 import type { BatchPlan } from './batch-plan.js';
 import { ALREADY_WAITING } from './import.sql.js';
 import type { Screened } from './screening.js';
@@ -33,12 +33,22 @@ export class AlreadyWaiting {
     } as const;
     const batches = await this.prisma.batch.findMany({
       where: {
-        appId,
-        OR: [{ status: { in: ['scheduled', 'running', 'paused'] } }, ...(sendBefore ? [hasReminded] : [])],
+        AND: [
+          // An admin's series goes to another app if its sender does, and is then compared with nothing.
+          { OR: [{ appId }, ...(series ? [inSeries(series)] : [])] },
+          {
+            OR: [
+              { status: { in: ['scheduled', 'running', 'paused'] } },
+              ...(sendBefore ? [hasReminded] : []),
+            ],
+          },
+        ],
       },
-      select: { id: true, series: true },
+      select: { id: true, series: true, appId: true },
     });
-    const batchIds = batches.filter((batch) => seriesOf(batch) !== series).map(({ id }) => id);
+    const batchIds = batches
+      .filter((batch) => seriesOf(batch) !== series || batch.appId !== appId)
+      .map(({ id }) => id);
     if (batchIds.length === 0) return plan;
     const { sql } = this;
     const rows = new RowCounts<'waiting'>();

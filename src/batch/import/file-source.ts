@@ -1,8 +1,8 @@
 import { invalidField } from '../../errors/problem.js';
 import type { Envelope } from '../../messaging/composer.js';
 import type { Template } from '../../sms/template.js';
-import { openContactList, type FileOptionsDto } from '../../spreadsheets/index.js';
-import { inChunks, type RowSource } from './source.js';
+import { openContactList, type ContactRow, type FileOptionsDto } from '../../spreadsheets/index.js';
+import { CHUNK_ROWS, type RowSource, type SourceRow } from './source.js';
 
 export async function openFileSource(
   path: string,
@@ -34,15 +34,23 @@ export async function openFileSource(
       warnings,
       close: () => list.close(),
       async *rows() {
+        const read = (row: ContactRow): SourceRow => ({
+          ...row,
+          to: row.phone,
+          phone: () => list.phoneOf(row),
+          timeZone: row.cells[homeColumn ?? -1],
+          clockZone: row.cells[clockColumn ?? -1]?.trim() || undefined,
+        });
+        // Chunks are filled, so that a series compares the rows of a small file all together.
+        let chunk: SourceRow[] = [];
         for await (const rows of list.rows()) {
-          yield* inChunks(rows, (row) => ({
-            ...row,
-            to: row.phone,
-            phone: () => list.phoneOf(row),
-            timeZone: row.cells[homeColumn ?? -1],
-            clockZone: row.cells[clockColumn ?? -1]?.trim() || undefined,
-          }));
+          for (const row of rows) {
+            if (chunk.push(read(row)) < CHUNK_ROWS) continue;
+            yield chunk;
+            chunk = [];
+          }
         }
+        if (chunk.length > 0) yield chunk;
       },
     };
   } catch (error) {

@@ -2,14 +2,18 @@ import { createHash } from 'node:crypto';
 import { conflict } from '../../errors/problem.js';
 import type { Screened } from './screening.js';
 
-/** A hash of a batch's recipients, texts, category and cells, and of the earlier texts that it replaces. */
+/** A hash of a batch's recipients, texts, category, question and cells, and of the earlier texts that it replaces. */
 export class RowsDigest {
   // There are several hashes, so that the result does not depend on where the chunks end.
   private readonly texts = createHash('sha256');
   private readonly cells = createHash('sha256');
   private readonly superseded = createHash('sha256');
 
-  add({ messages, inputs, superseded }: Screened): void {
+  private question = '';
+
+  add({ messages, inputs, superseded, question }: Screened): void {
+    // The options' members are listed, so that their order in the request does not matter.
+    this.question ||= question ? JSON.stringify(question.options, ['name', 'keywords', 'reply']) : '';
     for (const { to, text, category } of messages) this.texts.update(`${to}\0${text}\0${category}\0`);
     // A row's own time is among its cells. Its send time cannot be used, since that may depend on the current time.
     for (const { cells } of inputs) this.cells.update(JSON.stringify(cells));
@@ -17,7 +21,11 @@ export class RowsDigest {
   }
 
   end(): string {
-    return this.texts.update(this.cells.digest()).update(this.superseded.digest()).digest('base64url');
+    return this.texts
+      .update(this.question)
+      .update(this.cells.digest())
+      .update(this.superseded.digest())
+      .digest('base64url');
   }
 }
 

@@ -27,6 +27,8 @@ export interface Screened {
   skipped: RejectionDto[];
   /** In a retry, the message that each of `messages` repeats. */
   retried: string[];
+  /** What all of them ask. */
+  question?: Envelope['question'];
   /** In a series, the rows behind `rejections`, `duplicates` and `skipped`. */
   leftOut: { candidate: Candidate; isRejected: boolean }[];
   /** In a series, what each message adds to the warnings. It is called only if the message is needed. */
@@ -68,12 +70,15 @@ export async function* screen(
   );
 
   const sortInto = (chunk: Screened, candidate: Candidate, own: Parsed<Envelope>): void => {
-    const leaveOut = (list: RejectionDto[], reason: string): void => {
+    const leaveOut = (list: RejectionDto[], reason: string, isRejected = list === chunk.rejections): void => {
       list.push(rejectionOf(candidate.row, candidate.to, reason));
-      if (isSeries) chunk.leftOut.push({ candidate, isRejected: list === chunk.rejections });
+      if (isSeries) chunk.leftOut.push({ candidate, isRejected });
     };
     if (candidate.skipped) return leaveOut(chunk.skipped, candidate.skipped);
     if (candidate.problem) return leaveOut(chunk.rejections, candidate.problem);
+    // An export often begins with the day's earlier appointments, which are no fault of a nightly job.
+    if (isSeries && !candidate.time?.ok && times?.isJustOver(candidate))
+      return leaveOut(chunk.skipped, 'Its time has passed.', true);
     const phone = phoneOf(candidate, envelope);
     const composed = composeRow(composer, own, candidate, phone, defaultZone);
     if (!composed.ok) return leaveOut(chunk.rejections, composed.reason);
@@ -85,12 +90,11 @@ export async function* screen(
     const repeat = repeats.check(row, message, time?.at);
     if (repeat) return leaveOut(repeat.isDuplicate ? chunk.duplicates : chunk.rejections, repeat.reason);
 
-    const { text, reference = '', fromPinned, from } = message;
+    const { text, fromPinned, from } = message;
     message.repeats = candidate.repeats;
     message.rowTime = time?.at.toISOString();
     message.rowHash =
-      crc32(`${text}\0${reference}\0${fromPinned ? from : ''}\0${replies?.add(candidate) ?? ''}`, batchHash) |
-      0;
+      crc32(`${text}\0${fromPinned ? from : ''}\0${replies?.add(candidate) ?? ''}`, batchHash) | 0;
     const note = (): void => {
       if (time) times?.note(candidate, message.to, time);
       values?.add(row, cells);
@@ -105,7 +109,7 @@ export async function* screen(
 
   const shared = accept(envelope);
   for await (const candidates of source) {
-    const chunk = emptyChunk();
+    const chunk = { ...emptyChunk(), question };
     const envelopes = await senders?.envelopes(envelope, candidates);
     for (const candidate of candidates)
       sortInto(chunk, candidate, envelopes?.get(candidate.from ?? '') ?? shared);
@@ -169,7 +173,8 @@ export async function* candidatesOf(
         text: fill(row.cells),
         time: times?.of(row) ?? row.time,
         skipped: skipper?.(row.cells),
-        reference: ownValue(row.cells[keyColumn]) ?? ownValue(row.reference),
+        // A spreadsheet may save the id 1045 as 1045.0.
+        reference: ownValue(row.cells[keyColumn])?.replace(/^(\d+)\.0$/, '$1') ?? ownValue(row.reference),
         from: ownValue(row.cells[fromColumn]) ?? ownValue(row.from),
       }),
     );

@@ -16,7 +16,7 @@ import {
   type WrittenTime,
 } from '../../time/written-times.js';
 import { readZoneName } from '../../time/zone-names.js';
-import { wallClockAt } from '../../time/zone-offset.js';
+import { DAY_MS, wallClockAt } from '../../time/zone-offset.js';
 import { cellOfTime, type RowTime, type RowSource, type SourceRow } from '../import/source.js';
 import { CoveredDates, type GivenTime } from './covered-dates.js';
 import { DateOrders } from './date-order.js';
@@ -112,6 +112,13 @@ export class RowTimes {
     const zone = own?.value ?? this.envelope.timeZone;
     const at = this.instant(written.value, zone);
     return at.ok ? accept({ at: at.value, zone, clock: written.value.clock }) : at;
+  }
+
+  /** Whether the row's time was within the last week. An older time is more likely a mistake. */
+  isJustOver(row: SourceRow): boolean {
+    const given = this.given(row);
+    const age = given?.ok ? Date.now() - +given.value.at : -1;
+    return age >= 0 && age < 7 * DAY_MS;
   }
 
   /** Checks an accepted row for warnings. */

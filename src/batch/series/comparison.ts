@@ -2,7 +2,7 @@ import { pagesOf } from '../../database/rows.js';
 import type { SqlRunner } from '../../database/sql.js';
 import type { Envelope } from '../../messaging/composer.js';
 import type { NewMessage } from '../../messaging/new-message.js';
-import type { Warning } from '../../spreadsheets/index.js';
+import { counted, type Warning } from '../../spreadsheets/index.js';
 import { RowCounts } from '../../spreadsheets/number-tally.js';
 import { DRY_RUN_ROWS } from '../batch.dto.js';
 import { phoneOf, referenceFault } from '../import/row-message.js';
@@ -12,9 +12,11 @@ import type { RowTimes } from '../reminders/row-times.js';
 import type { ChangedRowDto, ChangesDto } from './changes.dto.js';
 import { MARKS, Marks } from './marks.js';
 import { Replacements } from './replacements.js';
+import { ROW_WARNINGS } from './row-warnings.js';
 import { BATCHES_IN_SPAN, EARLIER, PLANNED_ROWS, type Earlier } from './series.sql.js';
 
 const isSamePlace = ({ isSameNumber, isSameTime }: Earlier): boolean => isSameNumber && isSameTime;
+const isExact = (earlier: Earlier): boolean => earlier.isSameHash === true && isSamePlace(earlier);
 
 /** Compares one run's rows with what the series has planned. It only reads, so a dry run uses it too. */
 export class Comparison {
@@ -22,8 +24,9 @@ export class Comparison {
   readonly replacements = new Replacements();
   readonly sample: ({ id: string } & Pick<ChangedRowDto, 'change' | 'at'>)[] = [];
   private readonly marks = new Marks();
-  private readonly rows = new RowCounts<'sent' | 'rejected' | 'paused'>();
+  private readonly rows = new RowCounts<(typeof ROW_WARNINGS)[number][0]>();
   private hasUntimedRows = false;
+  private missingAfterSending = 0;
 
   constructor(
     private readonly sql: SqlRunner,
@@ -36,14 +39,10 @@ export class Comparison {
   async compare(chunk: Screened): Promise<Screened> {
     const found = await this.find(chunk);
     const superseded: string[] = [];
-    const isExact = ({ batchRow }: NewMessage): boolean =>
-      found.get(batchRow)?.some((earlier) => earlier.isSameHash && isSamePlace(earlier)) ?? false;
+    const hasChanged = ({ batchRow }: NewMessage): number => Number(!found.get(batchRow)?.some(isExact));
     const needed = new Set<string>();
     // Siblings may share a number and a time, so a row that has not changed takes its own message first.
-    for (const message of [
-      ...chunk.messages.filter(isExact),
-      ...chunk.messages.filter((each) => !isExact(each)),
-    ]) {
+    for (const message of chunk.messages.toSorted((a, b) => hasChanged(a) - hasChanged(b))) {
       this.hasUntimedRows ||= !message.rowTime;
       if (this.decide(message, this.take(found.get(message.batchRow) ?? []), superseded))
         needed.add(message.id);
@@ -83,9 +82,10 @@ export class Comparison {
             mark === MARKS.dropped || (mark === MARKS.none && (isCovered ?? (coversUntimed && isWaiting)))
           );
         });
-        for (const { id, isWaiting } of gone) {
+        for (const { id, batchRow, isWaiting } of gone) {
           this.replacements.add(batchId, { id, isCanceled: isWaiting || undefined });
           if (isWaiting) this.count('canceled', id);
+          else if (this.marks.get({ batchId, batchRow }) === MARKS.none) this.missingAfterSending++;
         }
         yield { ...emptyChunk(), superseded: gone.map(({ id }) => id) };
       }
@@ -93,23 +93,10 @@ export class Comparison {
   }
 
   warnings(): Warning[] {
-    return [
-      this.rows.warning(
-        'rejected',
-        'rejected_but_waiting',
-        'a fault, so the text that an earlier upload planned still waits. Correct the row, or cancel that text.',
-      ),
-      this.rows.warning(
-        'sent',
-        'changed_after_sending',
-        'other details than the text that has left. Only a new time or number gives a second text, so tell these people yourself if it matters.',
-      ),
-      this.rows.warning(
-        'paused',
-        'waiting_but_paused',
-        'an unchanged text in an earlier batch that is paused. Resume that batch, or they will not be sent.',
-      ),
-    ].filter((warning) => warning !== undefined);
+    const warnings = ROW_WARNINGS.flatMap(([kind, code, what]) => this.rows.warning(kind, code, what) ?? []);
+    const count = this.missingAfterSending;
+    const message = `${counted(count, 'row is', 'rows are')} gone whose text has left. Nobody is told of that, and they leave the list of answers. Check that the file is whole.`;
+    return count > 0 ? [...warnings, { code: 'missing_after_sending', message, count }] : warnings;
   }
 
   private async find({ messages, leftOut }: Screened): Promise<Map<number | undefined, Earlier[]>> {
@@ -146,12 +133,13 @@ export class Comparison {
   /** A row takes all messages with its reference, newest first, but only one of those that share a number and a time. */
   private take(found: Earlier[]): Earlier[] {
     const free = found
-      .filter((each) => this.marks.get(each) !== MARKS.taken)
+      .filter((each) => this.marks.get(each) < (isExact(each) ? MARKS.taken : MARKS.lent))
       .sort((a, b) => (a.id < b.id ? 1 : -1));
     const best =
       free.find(({ isSameHash }) => isSameHash) ?? free.find(({ isSameText }) => isSameText) ?? free[0];
     const taken = best && !best.isByReference ? [best] : free;
-    for (const earlier of taken) this.marks.raise(earlier, MARKS.taken);
+    for (const earlier of taken)
+      this.marks.raise(earlier, earlier.isWaiting || isExact(earlier) ? MARKS.taken : MARKS.lent);
     return taken;
   }
 
@@ -160,16 +148,17 @@ export class Comparison {
     const row = message.batchRow ?? 0;
     const told = earlier.find(({ isWaiting }) => !isWaiting);
     const standing =
-      told && isSamePlace(told)
-        ? told
-        : earlier.find((each) => each.isWaiting && each.isSameHash && isSamePlace(each));
+      told && isSamePlace(told) ? told : earlier.find((each) => each.isWaiting && isExact(each));
     const outdated = earlier.filter((each) => each !== standing && !each.superseded);
     for (const each of outdated) {
       const rivalId = !standing && each.isWaiting && isSamePlace(each) ? message.id : undefined;
       this.replacements.add(each.batchId, { id: each.id, rivalId });
       superseded.push(each.id);
     }
-    if (standing?.superseded) this.replacements.add(standing.batchId, { id: standing.id, isRestored: true });
+    const { reference } = message;
+    if (standing && (standing.superseded || (reference && !standing.isByReference)))
+      this.replacements.add(standing.batchId, { id: standing.id, isRestored: true, reference });
+    if (!standing && told?.isSameText && told.isSameNumber) this.rows.add('again', row);
     if (standing?.isSameHash === false && !standing.isSameText) this.rows.add('sent', row);
     if (standing?.isWaiting && standing.isPaused) this.rows.add('paused', row);
 

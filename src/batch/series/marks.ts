@@ -5,8 +5,10 @@ export const MARKS = {
   dropped: 1,
   /** Its row is there, but could not be read. */
   kept: 2,
+  /** It has left, and its row has changed. A later row with exactly its text may still take it. */
+  lent: 3,
   /** An accepted row has taken it. */
-  taken: 3,
+  taken: 4,
 } as const;
 
 export type Mark = (typeof MARKS)[keyof typeof MARKS];

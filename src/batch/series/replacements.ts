@@ -9,8 +9,9 @@ export interface Replacement {
   id: string;
   /** Its row is gone, and its text waited when the rows were compared. */
   isCanceled?: true;
-  /** Its row is back, so it is no longer superseded. */
+  /** It stands for its row from now on, because the row is back or has this new `reference`. */
   isRestored?: true;
+  reference?: string;
   /** The new text for the same number and time, which must not go if this one has left meanwhile. */
   rivalId?: string;
 }
@@ -38,17 +39,18 @@ export class Replacements {
       const hasLeft = new Set(
         locked.flatMap(({ id, status }) => (['scheduled', 'queued', 'canceled'].includes(status) ? [] : id)),
       );
-      const [superseded, restored]: [string[], string[]] = [[], []];
-      for (const { id, isCanceled, isRestored, rivalId } of step) {
+      const superseded: string[] = [];
+      const restored = step.filter(({ isRestored }) => isRestored);
+      for (const { id, isCanceled, rivalId } of step.filter(({ isRestored }) => !isRestored)) {
         const loser = rivalId && hasLeft.has(id) ? rivalId : id;
-        (isRestored ? restored : superseded).push(loser);
+        superseded.push(loser);
         if (isCanceled && hasLeft.has(id)) changes.canceled--;
         if (loser === id) continue;
         changes.changed--;
         changes.unchanged++;
       }
       if (superseded.length > 0) await sql.run(SUPERSEDE, { ids: superseded });
-      if (restored.length > 0) await sql.run(RESTORE, { ids: restored });
+      if (restored.length > 0) await sql.run(RESTORE, { rows: JSON.stringify(restored) });
     }
     return changes;
   }

@@ -103,6 +103,7 @@ export const SUPERSEDE = statement<{ ids: string[] }>(`
     timeline = m.timeline || (SELECT ${timelineEntry(`'canceled'`, `'reason', 'superseded'`)})`)}
   UPDATE messages SET superseded = true WHERE id = ANY (ARRAY(SELECT id FROM found WHERE status NOT IN ${WAITING}))`);
 
-export const RESTORE = statement<{ ids: string[] }>(
-  `UPDATE messages SET superseded = false WHERE id = ANY ($ids::uuid[])`,
-);
+/** Takes a JSON array of `{id, reference}`, for messages whose row is back or has a new id. */
+export const RESTORE = statement<{ rows: string }>(`
+  UPDATE messages m SET superseded = false, reference = coalesce(t.reference, m.reference)
+  FROM json_to_recordset($rows::json) AS t(id uuid, reference text) WHERE m.id = ANY (ARRAY[t.id])`);

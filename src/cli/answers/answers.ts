@@ -80,7 +80,7 @@ function columnsOf(rows: AnswerRow[], wanted: string | undefined): string[] {
 }
 
 /** A person whose text waits or has failed is not silent, so the text's status is shown instead. */
-function answerOf({ answer, status, superseded }: AnswerRow): string {
-  if (answer) return superseded ? `${answer.name} (row since moved or removed)` : answer.name;
+function answerOf({ answer, status }: AnswerRow): string {
+  if (answer) return answer.name;
   return ARRIVED_STATUSES.some((arrived) => arrived === status) ? 'silent' : `(${status})`;
 }

@@ -19,7 +19,9 @@ export interface Asked extends StoredQuestion {
   answer: string | null;
   answeredAt: Date | null;
   isOpen: boolean;
-  /** A member of staff has written to the person since, so a bare YES may be meant for them. */
+  /** Its row has moved or is gone. The person may not know that, so it still makes a reply unclear. */
+  isOutdated: boolean;
+  /** Staff have written to the person since, or a later text has a question mark. A bare YES may be meant for that. */
   isInterrupted: boolean;
 }
 
@@ -27,16 +29,19 @@ export interface Asked extends StoredQuestion {
 export const ASKED = statement<{ contact: string; number: string }, Asked>(`
   WITH arrived AS MATERIALIZED (
     SELECT * FROM (
-      SELECT id, status, from_number, app_id, batch_id, created_by, attempted_at, expires_at, reference, question,
+      SELECT id, status, from_number, app_id, batch_id, created_by, attempted_at, expires_at, text, reference, question,
         answer, answered_at, repeats, row_time, superseded
       FROM messages WHERE to_number = ANY (ARRAY[$contact::text]) ORDER BY to_number DESC, id DESC LIMIT 500) latest
     WHERE coalesce(from_number, $number) = $number AND status::text IN ${MAY_HAVE_ARRIVED})
   SELECT m.id, coalesce(repeats, m.id) AS "firstId", app_id AS "appId", batch_id AS "batchId", reference,
     ${APPOINTMENT} AS appointment, answer, answered_at AS "answeredAt", q.*,
-    closes_at > now() AND NOT superseded AND (SELECT superseded FROM messages WHERE id = m.repeats) IS NOT TRUE AS "isOpen",
+    closes_at > now() AS "isOpen",
+    superseded OR (SELECT superseded FROM messages WHERE id = m.repeats) IS TRUE AS "isOutdated",
     EXISTS (
       SELECT FROM arrived later
-      WHERE later.created_by ->> 'kind' = 'operator' AND later.question IS NULL AND later.attempted_at > m.attempted_at
+      WHERE later.attempted_at > m.attempted_at AND later.question IS NULL
+        AND CASE later.created_by ->> 'kind' WHEN 'operator' THEN true WHEN 'system' THEN false ELSE later.text ~ '[?？؟]' END
+        AND NOT EXISTS (SELECT FROM batches WHERE id = later.batch_id AND question IS NOT NULL)
     ) AS "isInterrupted"
   FROM arrived m, LATERAL ${QUESTION} q,
     coalesce((q.question ->> 'closesAt')::timestamptz, ${APPOINTMENT}, attempted_at + ${OPEN_FOR}) AS closes_at

@@ -27,7 +27,10 @@ const CLOCK_STEP_MS = 1000;
 
 /** What a text does to a person's open questions. Whatever has two readings is left to a person. */
 export function judge(open: Asked[], reply: Reply): Verdict {
-  const readings = open.map((asked) => ({ asked, ...readReply(reply.text, asked.question) }));
+  const current = open.filter(
+    (asked, index) => !open.slice(0, index).some((later) => replaces(later, asked)),
+  );
+  const readings = current.map((asked) => ({ asked, ...readReply(reply.text, asked.question) }));
   const matches = readings.filter(({ option }) => option);
   const [latest] = matches;
   if (!latest) {
@@ -43,6 +46,7 @@ export function judge(open: Asked[], reply: Reply): Verdict {
   const isOneMatter = matches.every(
     ({ asked, option }) =>
       asked.appId === reply.appId &&
+      !asked.isOutdated &&
       option?.name === latest.option?.name &&
       isSameMatter(asked, latest.asked),
   );
@@ -60,4 +64,10 @@ function isSameMatter(a: Asked, b: Asked): boolean {
   if (a.firstId === b.firstId) return true;
   const isOneAppointment = a.appointment !== null && +a.appointment === b.appointment?.getTime();
   return isOneAppointment && a.reference !== null && a.reference === b.reference && a.batchId !== b.batchId;
+}
+
+/** Whether a later text has told the person the new version of an outdated row. */
+function replaces(later: Asked, { isOutdated, batchId, reference }: Asked): boolean {
+  const mayBeSameRow = reference === null || later.reference === null || later.reference === reference;
+  return isOutdated && mayBeSameRow && later.batchId !== batchId;
 }

@@ -43,9 +43,9 @@ async function batchOfSeries(name: string, { textgate, signal }: Call): Promise<
 }
 
 function shownRow(row: AnswerRow): object {
-  const { id: messageId, to, at, status, answer, conversationId, superseded } = row;
+  const { id: messageId, to, at, status, answer, conversationId } = row;
   return {
-    ...{ messageId, to, at, status, conversationId, superseded: superseded || undefined },
+    ...{ messageId, to, at, status, conversationId },
     ...{ answer: answer?.name, answeredAt: answer?.at },
     ...{ untrustedReply: row.replyText, untrustedReference: row.reference, untrustedCells: row.input },
   };

@@ -147,16 +147,18 @@ describe('a later run', () => {
     ];
     const second = await whenSent(await run(next));
     expect(second.changes).toEqual(changes(0, 2, 1, 0));
-    expect(codesOf(second)).toContain('changed_after_sending');
+    expect(codesOf(second)).toEqual(
+      expect.arrayContaining(['changed_after_sending', 'missing_after_sending']),
+    );
     await untilBatch(app, first.id, { answers: { silent: 1 } });
 
-    // The questions about the old time and the removed row are closed.
+    // The new text replaces the question about the old time, and a reply about a removed row is for a person.
     for (const { phone } of [moved, away]) await textFrom(app, phone, 'YES');
     expect(
       await Promise.all(
         [...(await rowsOf(app, first)), ...(await rowsOf(app, second))].map((row) => answerTo(app, row)),
       ),
-    ).toEqual([undefined, undefined, undefined, undefined, 'confirmed', undefined]);
+    ).toEqual([undefined, undefined, undefined, 'unclear', 'confirmed', undefined]);
 
     const third = await run([...next, away]);
     expect([third.changes, codesOf(third)]).toEqual([changes(0, 0, 4, 0), ['changed_after_sending']]);
@@ -167,7 +169,7 @@ describe('a later run', () => {
       ),
     ).toEqual([1, 2, 1, 1]);
     const { body } = await app.get(`/batches/${first.id}/answers?wholeSeries=true`).expect(200);
-    expect(body.answers).toEqual({ confirmed: 1, declined: 0, unclear: 0, silent: 3 });
+    expect(body.answers).toEqual({ confirmed: 1, declined: 0, unclear: 1, silent: 2 });
     expect(body.data.map(({ reference }) => reference).sort()).toEqual(visits.map(({ id }) => id).sort());
     const again = await app.post('/batches', {
       copyOf: second.id,
@@ -175,7 +177,34 @@ describe('a later run', () => {
       answer: 'silent',
       dryRun: true,
     });
-    expect(again.body.sample.map(({ text }) => text.slice(0, 6))).toEqual(['Hi Ann', 'Hi Ann', 'Hi Ann']);
+    expect(again.body.sample.map(({ text }) => text.slice(0, 6))).toEqual(['Hi Ann', 'Hi Ann']);
+  });
+
+  it("does not take a reply for one sibling's answer when the other's row has moved", async () => {
+    const { run } = newSeries({ keyColumn: 'Id', question: JSON.stringify(QUESTION) });
+    const [phone, at] = [newPhone(), inHours(5)];
+    const [ann, bo] = ['Ann', 'Bo'].map((name) => visit(at, { phone, name }));
+    const first = await whenSent(await run([ann, bo]));
+    await run([{ ...ann, at: march(10) }, bo]);
+    await textFrom(app, phone, 'NO');
+    expect((await rowsOf(app, first)).map(({ answer }) => answer.name)).toEqual(['unclear', 'unclear']);
+  });
+
+  it('follows a row whose id changes, and skips the appointments that are just over', async () => {
+    const { run } = newSeries();
+    const near = visit(inHours(5), { id: '1045' });
+    await whenSent(await run([near]));
+    const over = visit(inHours(-3));
+    for (const row of [{ id: '1045.0', name: 'Bo' }, { id: 'B2' }, { id: 'B2', name: 'Cy' }])
+      expect(await run([{ ...near, ...row }, over])).toMatchObject({
+        rejected: 0,
+        skipped: 1,
+        changes: changes(0, 0, 1, 0),
+      });
+    // Another appointment takes the slot, far down the file.
+    const others = Array.from({ length: 1000 }, () => visit(march(10)));
+    await run([{ ...near, id: 'B2', at: march(10) }, ...others, { ...near, id: 'B3' }]);
+    expect(await plannedFor([near])).toEqual(textsOf([near, { ...near, at: march(10) }]));
   });
 
   it('does not repeat a text that has left when its row moves away and back', async () => {

@@ -64,7 +64,7 @@ function Person({ row }: { row: AnswerRow }): ReactNode {
 }
 
 function Answer({ row }: { row: AnswerRow }): ReactNode {
-  const { status, replyText, conversationId, superseded, answer } = row;
+  const { status, replyText, conversationId, answer } = row;
   const name = answerOf(row);
   return (
     <>
@@ -82,7 +82,6 @@ function Answer({ row }: { row: AnswerRow }): ReactNode {
         )}
       </div>
       {replyText && <q dir="auto">{replyText}</q>}
-      {superseded && <p className="hint">A later upload changed or removed this row.</p>}
     </>
   );
 }
