@@ -15,6 +15,7 @@ const LAYERS = [
   ['templates'],
   ['messaging'],
   ['auth', 'contacts', 'dispatch', 'events', 'media', 'sandbox'],
+  ['sign-up', 'short-links'],
   ['batch', 'conversations'],
   ['dashboard', 'devices', 'health', 'links', 'mcp', 'privacy', 'schedules', 'staff', 'stats', 'webhooks'],
   ['integrations', 'routing', 'waiting-work'],

@@ -31,6 +31,8 @@ import { VERIFIER_SETUP } from './providers/verification/verifiers.js';
 import { RoutingModule } from './routing/routing.module.js';
 import { SandboxModule } from './sandbox/sandbox.module.js';
 import { SchedulesModule } from './schedules/schedules.module.js';
+import { ShortLinksModule } from './short-links/short-links.module.js';
+import { SignUpModule } from './sign-up/sign-up.module.js';
 import { StaffModule } from './staff/staff.module.js';
 import type { LoadedConfiguration } from './startup/configuration.js';
 import { StatsModule } from './stats/stats.module.js';
@@ -57,6 +59,8 @@ const FEATURES = [
   TemplatesModule,
   ConversationsModule,
   ConsentModule,
+  SignUpModule,
+  ShortLinksModule,
   EventsModule,
   WebhooksModule,
   DevicesModule,

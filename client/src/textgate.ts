@@ -80,6 +80,7 @@ export class Textgate extends Administration {
     list: this.routes.list('/contacts'),
     retrieve: this.routes.call('get', '/contacts/{phone}', 'query'),
     remove: this.routes.call('post', '/contacts/{phone}/remove', 'query'),
+    export: this.routes.call('get', '/contacts/{phone}/export', 'nothing', { slow: true }),
     erase: this.routes.call('delete', '/contacts/{phone}', 'nothing', { slow: true }),
   };
 
@@ -93,6 +94,13 @@ export class Textgate extends Administration {
     export: this.routes.download('/lists/{id}/export', 'nothing'),
     addContact: this.routes.call('put', '/lists/{id}/contacts/{phone}', 'nothing'),
     removeContact: this.routes.call('delete', '/lists/{id}/contacts/{phone}', 'nothing'),
+    subscribe: this.routes.call('post', '/lists/{id}/subscribe', 'body'),
+    unsubscribe: this.routes.call('post', '/lists/{id}/unsubscribe', 'body'),
+  };
+
+  readonly consents = {
+    list: this.routes.list('/consents'),
+    export: this.routes.download('/consents/export', 'query'),
   };
 
   readonly templates = {

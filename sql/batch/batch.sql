@@ -80,9 +80,10 @@ provider_message_id AS "providerMessageId", error, trim_scale(price_amount) AS a
 coalesce(recipient_time_zone, time_zone) AS "timeZone", time_zone AS "ownZone", send_at AS "sendAt",
 updated_at AS "updatedAt", CASE WHEN $withCells THEN (SELECT cells FROM batch_inputs WHERE id = m.id) END AS cells, reference, CASE WHEN from_pinned THEN from_number END AS "ownSender", coalesce(repeats, id) AS "firstId",
 row_time AS "rowTime",
-CASE WHEN m.expires_at <= m.row_time THEN m.row_time END AS appointment, coalesce(m.answer, CASE WHEN NOT m.superseded AND m.status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered') THEN 'silent' END) AS answer, answered_at AS "answeredAt", superseded
+CASE WHEN m.expires_at <= m.row_time THEN m.row_time END AS appointment, coalesce(m.answer, CASE WHEN NOT m.superseded AND m.status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered') THEN 'silent' END) AS answer, answered_at AS "answeredAt", superseded, clicks
 FROM messages m
 WHERE (batch_id, id) > ($batchId::uuid, $afterId::uuid) AND batch_id <= $batchId::uuid AND ($answer::text IS NULL OR coalesce(m.answer, CASE WHEN NOT m.superseded AND m.status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered') THEN 'silent' END) = $answer)
+AND ($clicked::boolean IS NULL OR CASE WHEN m.clicks > 0 THEN true WHEN m.clicks = 0 AND m.status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered') THEN false END = $clicked)
 AND ($since::timestamptz IS NULL OR row_time >= $since) AND ($until::timestamptz IS NULL OR row_time < $until)
 ORDER BY batch_id, id LIMIT $limit;
 

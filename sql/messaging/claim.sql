@@ -2,7 +2,7 @@
 
 -- CLAIM
 WITH batch AS (
-  SELECT status, retry_of, (SELECT id FROM lists WHERE id = b.list_id) AS list_id FROM batches b
+  SELECT status, retry_of, consent_list_id, (SELECT id FROM lists WHERE id = b.list_id) AS list_id FROM batches b
   WHERE id = $batchId::uuid AND status IN ('scheduled', 'running', 'completed', 'canceled') AND NOT (b.max_failure_rate IS NOT NULL AND b.status IN ('scheduled', 'running') AND (
       SELECT coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{unknown,submitted,sent,delivered,failed,undelivered}'::message_status[])), 0) - b.tried_before >= 20
       AND coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{failed,undelivered}'::message_status[])), 0) - b.failed_before > b.max_failure_rate * (coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{unknown,submitted,sent,delivered,failed,undelivered}'::message_status[])), 0) - b.tried_before)
@@ -14,7 +14,7 @@ app AS (
   FOR SHARE SKIP LOCKED),
 picked AS (
   SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones,
-  superseded, repeats, created_at
+  superseded, repeats, created_at, app_id, category, from_pinned
   FROM messages
   WHERE (due_at, id) >= ($fromDueAt::timestamptz, $fromId::uuid) AND queue = $queue AND status IN ('scheduled', 'queued') AND due_at <= now()
   AND ($batchId::uuid IS NULL OR EXISTS (SELECT FROM batch)) AND ($appId::uuid IS NULL OR EXISTS (SELECT FROM app))
@@ -38,7 +38,13 @@ judged AS MATERIALIZED (
             AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
         FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
-    WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
+    WHEN NOT picked.consent_exempt AND (
+      SELECT (scopes IS NULL OR (CASE WHEN picked.from_pinned THEN picked.old_from_number
+            ELSE coalesce($countrySenders::jsonb ->> picked.country::text, $sender) END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN picked.from_pinned THEN picked.old_from_number
+                  ELSE coalesce($countrySenders::jsonb ->> picked.country::text, $sender) END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', picked.app_id))
+        OR (picked.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = picked.to_number) THEN 'suppressed'
+    WHEN  ((SELECT consent_list_id FROM batch) IS NOT NULL AND (SELECT require_consent FROM lists WHERE id = (SELECT consent_list_id FROM batch)) IS NOT FALSE
+      AND (SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT consent_list_id FROM batch)]) ORDER BY list_id DESC, seq DESC LIMIT 1) IS DISTINCT FROM 'confirmed') THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
     WHEN zones IS NULL OR $quietHours::jsonb IS NULL OR $quietHours::jsonb -> zones = 'true'
     THEN 'sending'
@@ -55,8 +61,8 @@ target AS (
 changed AS (
   UPDATE messages m SET status = t.verdict,
   provider = CASE WHEN t.verdict = 'sending' THEN $provider ELSE m.provider END,
-  from_number = CASE WHEN t.verdict = 'sending' AND NOT m.from_pinned
-    THEN coalesce($countrySenders::jsonb ->> m.country::text, $sender) ELSE m.from_number END,
+  from_number = CASE WHEN t.verdict = 'sending' THEN CASE WHEN t.from_pinned THEN t.old_from_number
+      ELSE coalesce($countrySenders::jsonb ->> t.country::text, $sender) END ELSE m.from_number END,
   attempts = m.attempts + (t.verdict = 'sending')::int,
   attempted_at = CASE WHEN t.verdict = 'sending' THEN now() ELSE m.attempted_at END,
   worker_id = CASE WHEN t.verdict = 'sending' THEN $workerId::uuid END,
@@ -65,7 +71,11 @@ changed AS (
     WHEN 'scheduled' THEN ($quietHours::jsonb ->> t.zones)::timestamptz END,
   send_at = CASE WHEN t.verdict = 'scheduled' THEN ($quietHours::jsonb ->> t.zones)::timestamptz ELSE m.send_at END,
   error = CASE t.verdict
-    WHEN 'suppressed' THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb
+    WHEN 'suppressed' THEN CASE WHEN NOT t.consent_exempt AND (
+        SELECT (scopes IS NULL OR (CASE WHEN t.from_pinned THEN t.old_from_number
+              ELSE coalesce($countrySenders::jsonb ->> t.country::text, $sender) END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN t.from_pinned THEN t.old_from_number
+                    ELSE coalesce($countrySenders::jsonb ->> t.country::text, $sender) END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', t.app_id))
+          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The list requires consent, and the recipient has not given it or has withdrawn it.","permanent":false}'::jsonb END
     WHEN 'failed' THEN CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
       ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END
     WHEN 'expired' THEN '{"code":"expired","providerCode":null,"message":"The message expired before it could be delivered.","permanent":false}'::jsonb || jsonb_strip_nulls(
@@ -152,7 +162,7 @@ FROM judged WHERE verdict IS NULL;
 
 -- CLAIM_IN_ORDER
 WITH batch AS (
-  SELECT status, retry_of, (SELECT id FROM lists WHERE id = b.list_id) AS list_id FROM batches b
+  SELECT status, retry_of, consent_list_id, (SELECT id FROM lists WHERE id = b.list_id) AS list_id FROM batches b
   WHERE id = $batchId::uuid AND status IN ('scheduled', 'running', 'completed', 'canceled') AND NOT (b.max_failure_rate IS NOT NULL AND b.status IN ('scheduled', 'running') AND (
       SELECT coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{unknown,submitted,sent,delivered,failed,undelivered}'::message_status[])), 0) - b.tried_before >= 20
       AND coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{failed,undelivered}'::message_status[])), 0) - b.failed_before > b.max_failure_rate * (coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{unknown,submitted,sent,delivered,failed,undelivered}'::message_status[])), 0) - b.tried_before)
@@ -164,7 +174,7 @@ app AS (
   FOR SHARE SKIP LOCKED),
 picked AS (
   SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones,
-  superseded, repeats, created_at , first_due_at, app_id
+  superseded, repeats, created_at, app_id, category, from_pinned , first_due_at
   FROM messages
   WHERE (due_at, id) >= ($fromDueAt::timestamptz, $fromId::uuid) AND queue = $queue AND status IN ('scheduled', 'queued') AND due_at <= now()
   AND ($batchId::uuid IS NULL OR EXISTS (SELECT FROM batch)) AND ($appId::uuid IS NULL OR EXISTS (SELECT FROM app))
@@ -188,7 +198,13 @@ judged AS MATERIALIZED (
             AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
         FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
-    WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
+    WHEN NOT picked.consent_exempt AND (
+      SELECT (scopes IS NULL OR (CASE WHEN picked.from_pinned THEN picked.old_from_number
+            ELSE coalesce($countrySenders::jsonb ->> picked.country::text, $sender) END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN picked.from_pinned THEN picked.old_from_number
+                  ELSE coalesce($countrySenders::jsonb ->> picked.country::text, $sender) END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', picked.app_id))
+        OR (picked.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = picked.to_number) THEN 'suppressed'
+    WHEN repeats IS NOT NULL AND ((SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats) IS NOT NULL AND (SELECT require_consent FROM lists WHERE id = (SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)) IS NOT FALSE
+      AND (SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)]) ORDER BY list_id DESC, seq DESC LIMIT 1) IS DISTINCT FROM 'confirmed') THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
     WHEN zones IS NULL OR $quietHours::jsonb IS NULL OR $quietHours::jsonb -> zones = 'true'
     THEN CASE WHEN (
@@ -215,8 +231,8 @@ target AS (
 changed AS (
   UPDATE messages m SET status = t.verdict,
   provider = CASE WHEN t.verdict = 'sending' THEN $provider ELSE m.provider END,
-  from_number = CASE WHEN t.verdict = 'sending' AND NOT m.from_pinned
-    THEN coalesce($countrySenders::jsonb ->> m.country::text, $sender) ELSE m.from_number END,
+  from_number = CASE WHEN t.verdict = 'sending' THEN CASE WHEN t.from_pinned THEN t.old_from_number
+      ELSE coalesce($countrySenders::jsonb ->> t.country::text, $sender) END ELSE m.from_number END,
   attempts = m.attempts + (t.verdict = 'sending')::int,
   attempted_at = CASE WHEN t.verdict = 'sending' THEN now() ELSE m.attempted_at END,
   worker_id = CASE WHEN t.verdict = 'sending' THEN $workerId::uuid END,
@@ -228,7 +244,11 @@ changed AS (
   send_at = CASE WHEN t.verdict = 'scheduled' THEN ($quietHours::jsonb ->> t.zones)::timestamptz ELSE m.send_at END,
   error = CASE t.verdict
     WHEN 'queued' THEN m.error
-    WHEN 'suppressed' THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb
+    WHEN 'suppressed' THEN CASE WHEN NOT t.consent_exempt AND (
+        SELECT (scopes IS NULL OR (CASE WHEN t.from_pinned THEN t.old_from_number
+              ELSE coalesce($countrySenders::jsonb ->> t.country::text, $sender) END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN t.from_pinned THEN t.old_from_number
+                    ELSE coalesce($countrySenders::jsonb ->> t.country::text, $sender) END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', t.app_id))
+          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The list requires consent, and the recipient has not given it or has withdrawn it.","permanent":false}'::jsonb END
     WHEN 'failed' THEN CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
       ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END
     WHEN 'expired' THEN '{"code":"expired","providerCode":null,"message":"The message expired before it could be delivered.","permanent":false}'::jsonb || jsonb_strip_nulls(
@@ -316,7 +336,7 @@ FROM judged WHERE verdict IS NULL;
 
 -- CLAIM_POOLED
 WITH batch AS (
-  SELECT status, retry_of, (SELECT id FROM lists WHERE id = b.list_id) AS list_id FROM batches b
+  SELECT status, retry_of, consent_list_id, (SELECT id FROM lists WHERE id = b.list_id) AS list_id FROM batches b
   WHERE id = $batchId::uuid AND status IN ('scheduled', 'running', 'completed', 'canceled') AND NOT (b.max_failure_rate IS NOT NULL AND b.status IN ('scheduled', 'running') AND (
       SELECT coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{unknown,submitted,sent,delivered,failed,undelivered}'::message_status[])), 0) - b.tried_before >= 20
       AND coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{failed,undelivered}'::message_status[])), 0) - b.failed_before > b.max_failure_rate * (coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{unknown,submitted,sent,delivered,failed,undelivered}'::message_status[])), 0) - b.tried_before)
@@ -329,7 +349,7 @@ app AS (
 picked AS (
   SELECT found.*, chosen.sender FROM unnest($ids::uuid[], $senders::text[]) AS chosen(id, sender),
   LATERAL (SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones,
-    superseded, repeats, created_at , queue FROM messages WHERE id = chosen.id OFFSET 0 FOR UPDATE SKIP LOCKED) found
+    superseded, repeats, created_at, app_id, category, from_pinned , queue FROM messages WHERE id = chosen.id OFFSET 0 FOR UPDATE SKIP LOCKED) found
   WHERE queue = $queue AND status IN ('scheduled', 'queued') AND due_at <= now()
   AND ($batchId::uuid IS NULL OR EXISTS (SELECT FROM batch)) AND ($appId::uuid IS NULL OR EXISTS (SELECT FROM app))),
 judged AS MATERIALIZED (
@@ -350,7 +370,13 @@ judged AS MATERIALIZED (
             AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
         FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
-    WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
+    WHEN NOT picked.consent_exempt AND (
+      SELECT (scopes IS NULL OR (CASE WHEN picked.from_pinned THEN picked.old_from_number
+            ELSE picked.sender END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN picked.from_pinned THEN picked.old_from_number
+                  ELSE picked.sender END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', picked.app_id))
+        OR (picked.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = picked.to_number) THEN 'suppressed'
+    WHEN  ((SELECT consent_list_id FROM batch) IS NOT NULL AND (SELECT require_consent FROM lists WHERE id = (SELECT consent_list_id FROM batch)) IS NOT FALSE
+      AND (SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT consent_list_id FROM batch)]) ORDER BY list_id DESC, seq DESC LIMIT 1) IS DISTINCT FROM 'confirmed') THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
     WHEN zones IS NULL OR $quietHours::jsonb IS NULL OR $quietHours::jsonb -> zones = 'true'
     THEN 'sending'
@@ -367,8 +393,8 @@ target AS (
 changed AS (
   UPDATE messages m SET status = t.verdict,
   provider = CASE WHEN t.verdict = 'sending' THEN $provider ELSE m.provider END,
-  from_number = CASE WHEN t.verdict = 'sending' AND NOT m.from_pinned
-    THEN t.sender ELSE m.from_number END,
+  from_number = CASE WHEN t.verdict = 'sending' THEN CASE WHEN t.from_pinned THEN t.old_from_number
+      ELSE t.sender END ELSE m.from_number END,
   attempts = m.attempts + (t.verdict = 'sending')::int,
   attempted_at = CASE WHEN t.verdict = 'sending' THEN now() ELSE m.attempted_at END,
   worker_id = CASE WHEN t.verdict = 'sending' THEN $workerId::uuid END,
@@ -377,7 +403,11 @@ changed AS (
     WHEN 'scheduled' THEN ($quietHours::jsonb ->> t.zones)::timestamptz END,
   send_at = CASE WHEN t.verdict = 'scheduled' THEN ($quietHours::jsonb ->> t.zones)::timestamptz ELSE m.send_at END,
   error = CASE t.verdict
-    WHEN 'suppressed' THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb
+    WHEN 'suppressed' THEN CASE WHEN NOT t.consent_exempt AND (
+        SELECT (scopes IS NULL OR (CASE WHEN t.from_pinned THEN t.old_from_number
+              ELSE t.sender END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN t.from_pinned THEN t.old_from_number
+                    ELSE t.sender END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', t.app_id))
+          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The list requires consent, and the recipient has not given it or has withdrawn it.","permanent":false}'::jsonb END
     WHEN 'failed' THEN CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
       ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END
     WHEN 'expired' THEN '{"code":"expired","providerCode":null,"message":"The message expired before it could be delivered.","permanent":false}'::jsonb || jsonb_strip_nulls(
@@ -464,7 +494,7 @@ FROM judged WHERE verdict IS NULL;
 
 -- CLAIM_POOLED_IN_ORDER
 WITH batch AS (
-  SELECT status, retry_of, (SELECT id FROM lists WHERE id = b.list_id) AS list_id FROM batches b
+  SELECT status, retry_of, consent_list_id, (SELECT id FROM lists WHERE id = b.list_id) AS list_id FROM batches b
   WHERE id = $batchId::uuid AND status IN ('scheduled', 'running', 'completed', 'canceled') AND NOT (b.max_failure_rate IS NOT NULL AND b.status IN ('scheduled', 'running') AND (
       SELECT coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{unknown,submitted,sent,delivered,failed,undelivered}'::message_status[])), 0) - b.tried_before >= 20
       AND coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{failed,undelivered}'::message_status[])), 0) - b.failed_before > b.max_failure_rate * (coalesce(sum(t.messages) FILTER (WHERE t.status = ANY ('{unknown,submitted,sent,delivered,failed,undelivered}'::message_status[])), 0) - b.tried_before)
@@ -477,7 +507,7 @@ app AS (
 picked AS (
   SELECT found.*, chosen.sender FROM unnest($ids::uuid[], $senders::text[]) AS chosen(id, sender),
   LATERAL (SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, due_at, expires_at, to_number, country, consent_exempt, zones,
-    superseded, repeats, created_at , first_due_at, app_id, queue FROM messages WHERE id = chosen.id OFFSET 0 FOR UPDATE SKIP LOCKED) found
+    superseded, repeats, created_at, app_id, category, from_pinned , first_due_at, queue FROM messages WHERE id = chosen.id OFFSET 0 FOR UPDATE SKIP LOCKED) found
   WHERE queue = $queue AND status IN ('scheduled', 'queued') AND due_at <= now()
   AND ($batchId::uuid IS NULL OR EXISTS (SELECT FROM batch)) AND ($appId::uuid IS NULL OR EXISTS (SELECT FROM app))),
 judged AS MATERIALIZED (
@@ -498,7 +528,13 @@ judged AS MATERIALIZED (
             AND attempted_at > now() - interval '1 hour') THEN 'already_sent' END
         FROM messages WHERE id = picked.repeats) END IS NOT NULL THEN 'canceled'
     WHEN expires_at <= now() THEN 'expired'
-    WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
+    WHEN NOT picked.consent_exempt AND (
+      SELECT (scopes IS NULL OR (CASE WHEN picked.from_pinned THEN picked.old_from_number
+            ELSE picked.sender END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN picked.from_pinned THEN picked.old_from_number
+                  ELSE picked.sender END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', picked.app_id))
+        OR (picked.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = picked.to_number) THEN 'suppressed'
+    WHEN repeats IS NOT NULL AND ((SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats) IS NOT NULL AND (SELECT require_consent FROM lists WHERE id = (SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)) IS NOT FALSE
+      AND (SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)]) ORDER BY list_id DESC, seq DESC LIMIT 1) IS DISTINCT FROM 'confirmed') THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
     WHEN zones IS NULL OR $quietHours::jsonb IS NULL OR $quietHours::jsonb -> zones = 'true'
     THEN CASE WHEN (
@@ -525,8 +561,8 @@ target AS (
 changed AS (
   UPDATE messages m SET status = t.verdict,
   provider = CASE WHEN t.verdict = 'sending' THEN $provider ELSE m.provider END,
-  from_number = CASE WHEN t.verdict = 'sending' AND NOT m.from_pinned
-    THEN t.sender ELSE m.from_number END,
+  from_number = CASE WHEN t.verdict = 'sending' THEN CASE WHEN t.from_pinned THEN t.old_from_number
+      ELSE t.sender END ELSE m.from_number END,
   attempts = m.attempts + (t.verdict = 'sending')::int,
   attempted_at = CASE WHEN t.verdict = 'sending' THEN now() ELSE m.attempted_at END,
   worker_id = CASE WHEN t.verdict = 'sending' THEN $workerId::uuid END,
@@ -538,7 +574,11 @@ changed AS (
   send_at = CASE WHEN t.verdict = 'scheduled' THEN ($quietHours::jsonb ->> t.zones)::timestamptz ELSE m.send_at END,
   error = CASE t.verdict
     WHEN 'queued' THEN m.error
-    WHEN 'suppressed' THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb
+    WHEN 'suppressed' THEN CASE WHEN NOT t.consent_exempt AND (
+        SELECT (scopes IS NULL OR (CASE WHEN t.from_pinned THEN t.old_from_number
+              ELSE t.sender END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN t.from_pinned THEN t.old_from_number
+                    ELSE t.sender END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', t.app_id))
+          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The list requires consent, and the recipient has not given it or has withdrawn it.","permanent":false}'::jsonb END
     WHEN 'failed' THEN CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
       ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END
     WHEN 'expired' THEN '{"code":"expired","providerCode":null,"message":"The message expired before it could be delivered.","permanent":false}'::jsonb || jsonb_strip_nulls(

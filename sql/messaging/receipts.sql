@@ -225,25 +225,44 @@ opened AS (
     THEN coalesce(excluded.provider, c.provider) ELSE c.provider END,
   updated_at = now()
   RETURNING id, number, contact, app_id AS "appId"),
-opt_out_requests AS (SELECT DISTINCT ON (phone) * FROM (
-    SELECT to_number AS phone, 'provider' AS source, id AS message_id,
+opt_out_requests AS MATERIALIZED (
+  SELECT DISTINCT ON (phone) requests.*, said.*, (
+    SELECT jsonb_build_object('reaches', min(stop_reaches), 'number', lower(our_number), 'appId', said.app_id) FROM senders
+    WHERE key = lower(our_number) AND deleted_at IS NULL AND NOT stops_all
+    HAVING min(stop_reaches) = max(stop_reaches) AND min(stop_reaches) <> 'everything') AS scope FROM (
+    SELECT to_number AS phone, 'provider' AS source, id AS message_id, false AS stops_all,
     concat_ws(' ', provider, error ->> 'providerCode') AS detail
     FROM changed c
     WHERE status = 'suppressed' AND old_status <> 'suppressed'
     -- A late report must not undo a START that came after the send.
     AND NOT EXISTS (
       SELECT FROM opt_out_changes o
-      WHERE o.phone = c.to_number AND NOT o.opted_out AND o.created_at > c.attempted_at OFFSET 0)) requests ORDER BY phone),
+      WHERE o.phone = c.to_number AND NOT o.opted_out AND o.created_at > c.attempted_at OFFSET 0)) requests LEFT JOIN LATERAL (
+    SELECT app_id, CASE direction WHEN 'inbound' THEN text END AS text,
+    CASE direction WHEN 'inbound' THEN to_number ELSE from_number END AS our_number
+    FROM messages WHERE id = requests.message_id OFFSET 0) said ON true
+  ORDER BY phone, scope NULLS FIRST),
 opted_out AS (
-  INSERT INTO opt_outs (phone, id, source) SELECT phone, uuid_v7(), source FROM opt_out_requests
-  ON CONFLICT DO NOTHING RETURNING *),
+  INSERT INTO opt_outs AS o (phone, id, source, scopes)
+  SELECT phone, uuid_v7(), source, nullif(jsonb_build_array(scope), '[null]') FROM opt_out_requests
+  ON CONFLICT (phone) DO UPDATE SET scopes = o.scopes || excluded.scopes
+  WHERE o.scopes IS NOT NULL AND (o.scopes @> excluded.scopes) IS NOT TRUE RETURNING *),
 opt_out_history AS (
-  INSERT INTO opt_out_changes (id, phone, opted_out, source, detail, message_id)
-  SELECT uuid_v7(), phone, true, source, detail, message_id FROM opt_out_requests
+  INSERT INTO opt_out_changes (id, phone, opted_out, source, detail, message_id, text, scope)
+  SELECT uuid_v7(), phone, true, source, detail, message_id, text, scope FROM opt_out_requests
   WHERE (phone IN (SELECT phone FROM opted_out)) IS TRUE),
+withdrawn AS (
+  INSERT INTO consents (id, phone, list_id, list_name, app_id, state, source, wording, evidence)
+  SELECT uuid_v7(), r.phone, c.list_id, c.list_name, c.app_id, 'withdrawn', r.source, NULL,
+  CASE WHEN c.app_id IS NULL OR c.app_id = r.app_id THEN nullif(jsonb_strip_nulls(
+        jsonb_build_object('messageId', r.message_id, 'text', r.text, 'number', r.our_number, 'note', r.detail)), '{}') END
+  FROM opt_out_requests r, LATERAL (
+    SELECT DISTINCT ON (list_id) * FROM consents WHERE phone = r.phone ORDER BY list_id DESC, seq DESC) c
+  WHERE c.state <> 'withdrawn' AND (r.scope IS NULL OR c.app_id IS NOT DISTINCT FROM r.app_id)),
 opt_out_events AS (
   INSERT INTO event_outbox (type, items, app_id)
-  SELECT 'opt_out.created', jsonb_agg(jsonb_build_object('phone', phone, 'source', source, 'createdAt', to_char(created_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'))), NULL::uuid FROM opted_out HAVING count(*) > 0) SELECT id, applied, from_pinned AS "fromPinned", from_number AS "from" FROM matched;
+  SELECT 'opt_out.created', jsonb_agg(jsonb_build_object('phone', phone, 'source', source, 'createdAt', to_char(created_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'),
+      'scopes', (SELECT jsonb_agg(scope || '{"number": null, "appId": null}') FROM jsonb_array_elements(scopes) scope))), NULL::uuid FROM opted_out HAVING count(*) > 0) SELECT id, applied, from_pinned AS "fromPinned", from_number AS "from" FROM matched;
 
 -- FIND_BY_PROVIDER_ID
 SELECT i.digest, found.id

@@ -1,7 +1,7 @@
 -- Generated from src/messaging/sql/views.sql.ts by "npm run sql".
 
 -- SHOWN_MESSAGES
-SELECT id AS "id",direction AS "direction",to_number AS "to",from_number AS "from",text AS "text",media_urls AS "mediaUrls",category AS "category",status AS "status",encoding AS "encoding",segments AS "segments",provider AS "provider",pinned_provider AS "pinnedProvider",provider_message_id AS "providerMessageId",error AS "error",trim_scale(price_amount) AS "priceAmount",price_currency AS "priceCurrency",batch_id AS "batchId",metadata AS "metadata",send_at AS "sendAt",expires_at AS "expiresAt",created_at AS "createdAt",updated_at AS "updatedAt",app_id AS "appId",created_by AS "createdBy",reference AS "reference",question AS "question",answer AS "answer",answer_message_id AS "answerMessageId",answered_at AS "answeredAt",in_reply_to AS "inReplyTo",superseded AS "superseded"
+SELECT id AS "id",direction AS "direction",to_number AS "to",from_number AS "from",text AS "text",media_urls AS "mediaUrls",category AS "category",status AS "status",encoding AS "encoding",segments AS "segments",provider AS "provider",pinned_provider AS "pinnedProvider",provider_message_id AS "providerMessageId",error AS "error",trim_scale(price_amount) AS "priceAmount",price_currency AS "priceCurrency",batch_id AS "batchId",metadata AS "metadata",send_at AS "sendAt",expires_at AS "expiresAt",created_at AS "createdAt",updated_at AS "updatedAt",app_id AS "appId",created_by AS "createdBy",reference AS "reference",question AS "question",answer AS "answer",answer_message_id AS "answerMessageId",answered_at AS "answeredAt",in_reply_to AS "inReplyTo",superseded AS "superseded",clicks AS "clicks"
 FROM messages WHERE id = ANY ($ids::uuid[]);
 
 -- FIND_CONVERSATIONS

@@ -372,10 +372,10 @@ SELECT count(*)::int AS count FROM changed;
 -- EDIT
 WITH target AS (
   SELECT o.*, i.status AS new_status, i.text, i.encoding, i.segments AS new_segments, i."sendAt", i."expiresAt",
-  i."timeZone", i."recipientTimeZone", i."writtenBy", i.zones, i.queue, i.words
+  i."timeZone", i."recipientTimeZone", i."writtenBy", i.zones, i.queue, i.words, i.clicks
   FROM json_to_recordset($messages::json) AS i(id uuid, status message_status, text text, encoding text, segments smallint,
     "sendAt" timestamptz, "expiresAt" timestamptz, "timeZone" text, "recipientTimeZone" text,
-    "writtenBy" uuid, zones text, queue text, words tsvector),
+    "writtenBy" uuid, zones text, queue text, words tsvector, clicks int),
   LATERAL (SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, timeline FROM messages WHERE id = i.id FOR UPDATE) o
   WHERE o.status = 'scheduled' AND jsonb_array_length(o.timeline) = $timelineLength),
 indexed AS (INSERT INTO message_words (id, words) SELECT id, words FROM target ON CONFLICT (id) DO UPDATE SET words = excluded.words),
@@ -383,7 +383,7 @@ changed AS (
   UPDATE messages m SET
   status = t.new_status, text = t.text, encoding = t.encoding, segments = t.new_segments, send_at = t."sendAt",
   expires_at = t."expiresAt", time_zone = t."timeZone", zones = t.zones, queue = t.queue,
-  recipient_time_zone = t."recipientTimeZone", written_by = t."writtenBy",
+  recipient_time_zone = t."recipientTimeZone", written_by = t."writtenBy", clicks = coalesce(m.clicks, t.clicks),
   due_at = CASE WHEN t.new_status = 'scheduled' THEN t."sendAt" WHEN t.status = 'queued' THEN m.due_at ELSE now() END,
   timeline = m.timeline || jsonb_strip_nulls(jsonb_build_object('status', t.new_status, 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'reason', 'edited')), updated_at = now()
   FROM target t WHERE m.id = ANY (ARRAY[t.id])
@@ -442,10 +442,10 @@ SELECT count(*)::int AS count FROM changed;
 -- EDIT_LOCKED
 WITH target AS (
   SELECT o.*, i.status AS new_status, i.text, i.encoding, i.segments AS new_segments, i."sendAt", i."expiresAt",
-  i."timeZone", i."recipientTimeZone", i."writtenBy", i.zones, i.queue, i.words
+  i."timeZone", i."recipientTimeZone", i."writtenBy", i.zones, i.queue, i.words, i.clicks
   FROM json_to_recordset($messages::json) AS i(id uuid, status message_status, text text, encoding text, segments smallint,
     "sendAt" timestamptz, "expiresAt" timestamptz, "timeZone" text, "recipientTimeZone" text,
-    "writtenBy" uuid, zones text, queue text, words tsvector),
+    "writtenBy" uuid, zones text, queue text, words tsvector, clicks int),
   LATERAL (SELECT id, status, provider, provider_message_id, error, segments, price_amount, price_currency, from_number AS old_from_number, timeline FROM messages WHERE id = i.id FOR UPDATE) o
   WHERE o.status IN ('scheduled', 'queued')),
 indexed AS (INSERT INTO message_words (id, words) SELECT id, words FROM target ON CONFLICT (id) DO UPDATE SET words = excluded.words),
@@ -453,7 +453,7 @@ changed AS (
   UPDATE messages m SET
   status = t.new_status, text = t.text, encoding = t.encoding, segments = t.new_segments, send_at = t."sendAt",
   expires_at = t."expiresAt", time_zone = t."timeZone", zones = t.zones, queue = t.queue,
-  recipient_time_zone = t."recipientTimeZone", written_by = t."writtenBy",
+  recipient_time_zone = t."recipientTimeZone", written_by = t."writtenBy", clicks = coalesce(m.clicks, t.clicks),
   due_at = CASE WHEN t.new_status = 'scheduled' THEN t."sendAt" WHEN t.status = 'queued' THEN m.due_at ELSE now() END,
   timeline = m.timeline || jsonb_strip_nulls(jsonb_build_object('status', t.new_status, 'at', (SELECT to_char(now() AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')), 'reason', 'edited')), updated_at = now()
   FROM target t WHERE m.id = ANY (ARRAY[t.id])

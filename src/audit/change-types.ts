@@ -33,6 +33,8 @@ export const CHANGE_TYPES = {
   'POST /lists/:id/import': 'list.imported',
   'PUT /lists/:id/contacts/:phone': 'list.member_added',
   'DELETE /lists/:id/contacts/:phone': 'list.member_removed',
+  'POST /lists/:id/subscribe': 'list.subscribed',
+  'POST /lists/:id/unsubscribe': 'list.unsubscribed',
   'DELETE /lists/:id': 'list.deleted',
   'POST /templates': 'template.created',
   'PATCH /templates/:id': 'template.edited',
@@ -44,6 +46,13 @@ export const CHANGE_TYPES = {
   'POST /webhook-endpoints/:id/rotate': 'webhook.rotated',
   'POST /webhook-endpoints/:id/replay': 'webhook.replayed',
   'POST /webhook-endpoints/:id/deliveries/:eventId/replay': 'webhook.replayed',
+  // These routes change nothing, but they take people's data out in bulk.
+  'GET /messages/export': 'export.messages',
+  'GET /batches/:id/export': 'export.batch',
+  'GET /lists/:id/export': 'export.list',
+  'GET /opt-outs/export': 'export.opt_outs',
+  'GET /consents/export': 'export.consents',
+  'GET /contacts/:phone/export': 'export.person',
 } as const;
 
 export type ChangeType = (typeof CHANGE_TYPES)[keyof typeof CHANGE_TYPES];
@@ -53,7 +62,8 @@ export function changeTypeOf(method: string, url = ''): ChangeType | undefined {
 }
 
 /** API keys get no entries of these types, which would bury the rest. Their messages name the key in `createdBy`. */
-const PROGRAM_TRAFFIC = /^(message\.|conversation\.|batch\.created|code\.sent|contact\.saved|list\.member_)/;
+const PROGRAM_TRAFFIC =
+  /^(message\.|conversation\.|batch\.created|code\.sent|contact\.saved|list\.(member_|(un)?subscribed))/;
 const READ_MARKS = ['unread', 'readThrough'];
 
 /** The type of the entry that a request gets, if any. */

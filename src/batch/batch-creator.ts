@@ -41,6 +41,8 @@ interface Order {
   /** Set when the recipients are stored. The batch then belongs to their app, whoever the caller is. */
   appId?: string | null;
   listId?: string;
+  /** The list whose `requireConsent` applies, if that is not `listId`. */
+  consentListId?: string | null;
   open(template: Template, envelope: Envelope): RowSource | Promise<RowSource>;
 }
 
@@ -56,7 +58,7 @@ interface Opened {
 }
 
 const FILE_FIELDS = ['phoneColumn', 'countryColumn', 'sheet', 'encoding', 'hiddenRows'] as const;
-const COPY_FIELDS = ['onlyUnsent', 'answer', 'wholeSeries', 'since', 'until'] as const;
+const COPY_FIELDS = ['onlyUnsent', 'answer', 'clicked', 'wholeSeries', 'since', 'until'] as const;
 
 /** Turns a request into a batch, or into a dry run's report. */
 @Injectable()
@@ -94,7 +96,7 @@ export class BatchCreator {
 
   private async orderOf(dto: BatchCreateDto, caller: Caller): Promise<Order> {
     const { listId, copyOf, onlyUnsent } = dto;
-    const lone = COPY_FIELDS.find((field) => dto[field]);
+    const lone = COPY_FIELDS.find((field) => dto[field] ?? false) ?? (dto.clicked === false && 'clicked');
     if (lone && !copyOf) throw invalidField(lone, 'needs copyOf');
     if (listId) {
       // Its dry run shows the contacts, which a key without `read` may not see.
@@ -110,6 +112,7 @@ export class BatchCreator {
       return {
         dto: copy.dto,
         appId: original.appId,
+        consentListId: original.consentListId,
         // A copy of the unsent messages keeps the list, so that anyone who is taken off the list is still left out.
         listId: onlyUnsent ? (original.listId ?? undefined) : undefined,
         open: (template, envelope) => this.stored.ofBatch(selection, template, envelope, copy.rules),
@@ -180,7 +183,12 @@ export class BatchCreator {
     const template = readTemplate(dto);
     const appId = order.appId === undefined ? this.composer.appFor(caller, dto.from) : order.appId;
     const origin = await this.apps.originOf(caller, appId);
-    const envelope = { ...this.composer.envelope(dto, origin, readCountry(dto.defaultCountry)), batchId };
+    const { consentListId = order.listId } = order;
+    const envelope = {
+      ...this.composer.envelope(dto, origin, readCountry(dto.defaultCountry)),
+      batchId,
+      consentListId: consentListId ?? undefined,
+    };
     const source = await order.open(template, envelope);
     try {
       const plan = await this.planner.plan(dto, envelope, template, source);

@@ -39,6 +39,8 @@ const LATER_COLUMNS: CsvColumns<OutcomeRow> = {
   superseded: ({ superseded }) => (superseded ? 'yes' : ''),
 };
 
+const CLICK_COLUMNS: CsvColumns<OutcomeRow> = { clicks: ({ clicks }) => clicks };
+
 const JSON_MEMBERS = [
   ...([
     'row',
@@ -52,7 +54,7 @@ const JSON_MEMBERS = [
     'providerMessageId',
     'timeZone',
   ] as const),
-  ...(['sendAt', 'updatedAt', 'reference', 'answer', 'answeredAt', 'superseded'] as const),
+  ...(['sendAt', 'updatedAt', 'reference', 'answer', 'answeredAt', 'superseded', 'clicks'] as const),
 ];
 
 /** A batch's messages as a file, read a page at a time. */
@@ -70,7 +72,11 @@ export class BatchExport {
     const all = this.selections.pages(await this.selections.of(state, query), includeInput, PAGE_ROWS);
     const pages = wholeSeries ? withoutReplaced(all) : all;
     const input = includeInput ? state.columns : undefined;
-    const own = { ...CSV_COLUMNS, ...((state.question ?? state.series) !== null && LATER_COLUMNS) };
+    const own = {
+      ...CSV_COLUMNS,
+      ...((state.question ?? state.series) !== null && LATER_COLUMNS),
+      ...(state.shortenLinks && CLICK_COLUMNS),
+    };
     return {
       name: datedName(state.name, 'campaign', state.createdAt),
       pieces: format === 'csv' ? csvLines(pages, own, input ?? []) : jsonLines(pages, input),

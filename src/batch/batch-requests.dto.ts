@@ -16,7 +16,7 @@ import {
   type FieldOptions,
 } from '../http/fields.js';
 import { CursorField } from '../http/paging.js';
-import { RecipientZoneField, SendOptionsDto } from '../messaging/message-requests.dto.js';
+import { ClickedField, RecipientZoneField, SendOptionsDto } from '../messaging/message-requests.dto.js';
 import { AnswerFilterField } from '../questions/question.dto.js';
 import { MAX_TEXT_LENGTH } from '../sms/segments.js';
 import { FileOptionsDto } from '../spreadsheets/file-options.dto.js';
@@ -114,6 +114,9 @@ export class SeriesOptionsDto {
 export class RowSelectionDto {
   @AnswerFilterField()
   answer?: string;
+
+  @ClickedField()
+  clicked?: boolean;
 
   @BooleanField({ optional, description: 'Adds the other batches of its series.' })
   wholeSeries?: boolean;
@@ -228,7 +231,7 @@ export class BatchCreateDto extends IntersectionType(
   @IdField({
     optional,
     description:
-      "Texts that batch's recipients again, with its text and settings unless others are given. `answer`, `wholeSeries`, `since` and `until` pick among them.",
+      "Texts that batch's recipients again, with its text and settings unless others are given. `answer`, `clicked`, `wholeSeries`, `since` and `until` pick among them.",
   })
   copyOf?: string;
 

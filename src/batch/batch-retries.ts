@@ -136,6 +136,7 @@ export class BatchRetries {
       expiresAt: expiresAt ?? source.expiresAt?.toISOString(),
       timeZone: timeZone ?? source.timeZone ?? undefined,
       recipientTimeZone,
+      shortenLinks: source.shortenLinks,
       // Unless the batch was edited, its messages' texts are final and must not be encoded again.
       smartEncoding: source.textEditedAt !== null && (source.smartEncoding ?? undefined),
     };
@@ -143,6 +144,7 @@ export class BatchRetries {
     return {
       ...this.composer.envelope(options, origin),
       question: storedQuestion(source.question) ?? undefined,
+      consentListId: source.consentListId ?? undefined,
     };
   }
 

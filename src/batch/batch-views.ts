@@ -1,6 +1,7 @@
 import { viewOfOwner } from '../apps/origin.js';
 import type { Batch, BatchWatch, Prisma, Schedule } from '../generated/prisma/client.js';
 import { FAILED, MIN_FAILURE_SAMPLE, TRIED } from '../messaging/sql/batch-guards.sql.js';
+import { ERASED } from '../messaging/sql/retired.sql.js';
 import type { AnswerCounts } from '../questions/question.dto.js';
 import { storedQuestion } from '../questions/question.js';
 import type { Warning } from '../spreadsheets/warning.js';
@@ -15,7 +16,7 @@ import {
 } from './batch.dto.js';
 import type { ChangesDto } from './series/changes.dto.js';
 
-type Results = Pick<BatchDto, 'id' | 'spend' | 'replied' | 'optedOut'>;
+type Results = Pick<BatchDto, 'id' | 'spend' | 'replied' | 'optedOut' | 'clicked'>;
 
 /** A batch as it was read, with its counts. */
 export interface BatchState extends Batch, Results {
@@ -74,12 +75,16 @@ function emptyTally(): Tally {
 function readResults(db: Prisma.TransactionClient, ids: string[]): Promise<Results[]> {
   return db.$queryRaw`
     SELECT id, responses.*, (
+      SELECT (
+        -- An erased number is no longer known, so each such message counts as one person.
+        SELECT count(DISTINCT coalesce(nullif(to_number, ${ERASED}), m.id::text))::int FROM messages m WHERE batch_id = b.id AND clicks > 0)
+      FROM batches b WHERE b.id = wanted.id AND shorten_links) AS clicked, (
       SELECT coalesce(json_agg(sums ORDER BY currency), '[]') FROM (
         SELECT trim_scale(sum(amount))::text AS amount, currency FROM (
           SELECT amount, currency FROM usage_stats WHERE minutes = 1440 AND batch_id = id
           UNION ALL SELECT amount, currency FROM tally_deltas WHERE batch_id = id AND used_at IS NOT NULL) prices
         WHERE currency <> '' GROUP BY currency) sums) AS spend
-    FROM unnest(${ids}::uuid[]) AS id, LATERAL (
+    FROM unnest(${ids}::uuid[]) AS wanted(id), LATERAL (
       SELECT count(*) FILTER (WHERE NOT opted_out)::int AS replied, count(*) FILTER (WHERE opted_out)::int AS "optedOut"
       FROM batch_responses WHERE batch_id = id) responses`;
 }
@@ -113,6 +118,7 @@ export function viewOfCampaign(row: Batch | Omit<Schedule, 'recipients'>): Campa
     mediaUrls: row.mediaUrls,
     metadata: row.metadata as Record<string, unknown> | null,
     question: storedQuestion(row.question),
+    shortenLinks: row.shortenLinks,
     listId: row.listId,
     warnings: textWarnings(row.text, 'columns' in row ? row.columns : undefined),
     createdAt: row.createdAt.toISOString(),
@@ -149,6 +155,7 @@ export function viewOfBatch(state: BatchState): BatchDto {
     replied: state.replied,
     optedOut: state.optedOut,
     answers: state.answers,
+    clicked: state.clicked,
     series: state.series,
     changes: state.changes as ChangesDto | null,
     columns: state.columns,

@@ -47,6 +47,7 @@ export class CampaignDto extends OwnedDto {
   @ApiProperty({ type: Object, additionalProperties: true, nullable: true })
   metadata!: Record<string, unknown> | null;
   @ApiPropertyOptional({ type: QuestionDto, nullable: true }) question?: QuestionDto | null;
+  @ApiPropertyOptional() shortenLinks?: boolean;
   @ApiProperty({ ...nullableText, description: 'The list that it goes to.' }) listId!: string | null;
   @ApiProperty({ type: [Warning], description: "What is doubtful in its text, and in a batch's rows." })
   warnings!: Warning[];
@@ -105,6 +106,8 @@ export class BatchDto extends CampaignDto {
     description: 'With a question: how many gave each answer, and `unclear` and `silent`.',
   })
   answers?: AnswerCounts | null;
+  @ApiPropertyOptional({ ...nullableInteger, description: 'With `shortenLinks`: how many people clicked.' })
+  clicked?: number | null;
   @ApiPropertyOptional(nullableText) series?: string | null;
   @ApiPropertyOptional({ type: ChangesDto, nullable: true, description: 'With `series`.' })
   changes?: ChangesDto | null;
@@ -149,6 +152,12 @@ export class DryRunDto {
   @ApiProperty({ type: 'integer', description: 'Rows left out by `skipRows`.' }) skipped!: number;
   @ApiProperty({ type: 'integer', description: 'Accepted recipients who would be suppressed.' })
   optedOut!: number;
+  @ApiProperty({
+    type: 'integer',
+    description:
+      'Other accepted recipients who would be suppressed, as the list requires a consent that they lack.',
+  })
+  withoutConsent!: number;
   @ApiProperty({ type: 'integer', description: 'Messages that quiet hours would postpone.' })
   heldByQuietHours!: number;
   @ApiProperty({ type: 'integer', description: 'Of the messages that would be sent.' }) segments!: number;

@@ -3,6 +3,7 @@ import type { Prisma } from '../generated/prisma/client.js';
 import { ANSWER, APPOINTMENT } from '../messaging/sql/answers.sql.js';
 import { BEFORE, WAITING } from '../messaging/sql/effects.js';
 import { ERASED } from '../messaging/sql/retired.sql.js';
+import { WAS_CLICKED } from '../messaging/sql/short-links.sql.js';
 import { endMessages } from '../messaging/sql/waiting.sql.js';
 
 /**
@@ -79,10 +80,12 @@ export interface OutcomeRow extends Lineage {
   answer: string | null;
   answeredAt: Date | null;
   superseded: boolean;
+  clicks: number | null;
 }
 
 export interface RowFilter {
   answer: string | null;
+  clicked: boolean | null;
   since: Date | null;
   until: Date | null;
 }
@@ -95,9 +98,10 @@ export const OUTCOMES = statement<
     provider_message_id AS "providerMessageId", error, trim_scale(price_amount) AS amount, price_currency AS currency,
     coalesce(recipient_time_zone, time_zone) AS "timeZone", time_zone AS "ownZone", send_at AS "sendAt",
     updated_at AS "updatedAt", CASE WHEN $withCells THEN ${CELLS} END AS cells, ${LINEAGE},
-    ${APPOINTMENT} AS appointment, ${ANSWER} AS answer, answered_at AS "answeredAt", superseded
+    ${APPOINTMENT} AS appointment, ${ANSWER} AS answer, answered_at AS "answeredAt", superseded, clicks
   FROM messages m
   WHERE ${BATCH_ROWS_AFTER} AND ($answer::text IS NULL OR ${ANSWER} = $answer)
+    AND ($clicked::boolean IS NULL OR ${WAS_CLICKED} = $clicked)
     AND ($since::timestamptz IS NULL OR row_time >= $since) AND ($until::timestamptz IS NULL OR row_time < $until)
   ORDER BY batch_id, id LIMIT $limit`);
 

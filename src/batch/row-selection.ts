@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { conflict, valueOf } from '../errors/problem.js';
+import { conflict, invalidField, valueOf } from '../errors/problem.js';
 import type { Batch } from '../generated/prisma/client.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { SILENT, UNCLEAR, type QuestionDto } from '../questions/question.dto.js';
@@ -30,14 +30,16 @@ export class RowSelections {
 
   /** Throws a 400 that names the field. */
   async of(batch: Batch, dto: RowSelectionDto): Promise<Selection> {
-    const { answer = null, wholeSeries, timeZone = batch.timeZone } = dto;
+    const { answer = null, clicked = null, wholeSeries, timeZone = batch.timeZone } = dto;
     if (answer !== null) assertAnswer('answer', answer, questionOf(batch), [UNCLEAR, SILENT]);
     const zone = timeZone ? valueOf('timeZone', parseTimeZone(timeZone)) : undefined;
     const time = (field: 'since' | 'until'): Date | null => {
       const text = dto[field];
       return text === undefined ? null : valueOf(field, parseTime(restoreOffset(text), zone));
     };
-    const filter = { answer, since: time('since'), until: time('until') };
+    if (clicked !== null && !batch.shortenLinks)
+      throw invalidField('clicked', 'is only for a batch that was sent with shortenLinks');
+    const filter = { answer, clicked, since: time('since'), until: time('until') };
     const batches = wholeSeries ? await this.seriesOf(batch) : [batch];
     return {
       batches: batches.filter(({ question }) => question || answer === null),

@@ -24,6 +24,8 @@ export class Settings {
   /** Whether a port is opened. A worker opens one, for health checks and metrics, only if PORT is set. */
   readonly listens: boolean;
   readonly publicUrl: string | undefined;
+  /** Where short links begin, if not at `publicUrl`. */
+  readonly linkUrl: string | undefined;
   readonly databaseUrl: string | undefined;
   /** Unless DATABASE_POOL_SIZE is set, start-up lowers this to fit the database's maximum of connections. */
   databasePoolSize: number;
@@ -83,6 +85,8 @@ export class Settings {
     if (getsWebhooks && this.publicUrl === COMPOSE_SANDBOX_URL) {
       reader.reject('PUBLIC_URL', "is Compose's default, which no provider can reach: set your own in .env");
     }
+
+    this.linkUrl = reader.baseUrl('LINK_URL');
 
     this.databaseUrl = readDatabaseUrl(reader);
     // Each connection to the embedded database takes up to 10 MB of this host's memory.

@@ -1,10 +1,10 @@
 import type { SqlRunner } from '../database/sql.js';
 import { statement } from '../database/statement.js';
 import type { InboundMessage } from '../providers/sms-provider.js';
-import { normalizeKeyword } from '../sms/words.js';
+import { normalizeKeyword, plain, toWords } from '../sms/words.js';
 import type { KeywordOptions } from './keywords/keyword-lists.js';
 import { readIntent, type Intent } from './keywords/keywords.js';
-import { addTextedOptOut, removeOptOut, takeBackStop, type Cause } from './opt-outs.sql.js';
+import { addTextedOptOut, takeBackStop, type Cause } from './opt-outs.sql.js';
 
 export interface Reading extends Intent {
   /** `keyword` if our own rules read the text this way, and `provider` if only the provider did. */
@@ -17,12 +17,17 @@ interface ConsentText {
   contact: string;
   /** The number of ours that got the text. */
   number: string;
+  appId: string | null;
   conversationId: string;
   provider: string;
   reading: Reading;
   /** By the provider's clock. */
   receivedAt?: Date;
 }
+
+/** A request with such a word, as in STOP ALL, is never narrowed. */
+const EVERYTHING =
+  /\b(?:(?:stop|end|quit|cancel)?all|everything|any|tou[st]|tod[oa]s?|tudo|alles?|tutt[oi])\b/;
 
 const FLAG = statement<{ conversationId: string }>(
   `UPDATE conversations SET possible_opt_out = true WHERE id = $conversationId::uuid`,
@@ -39,25 +44,27 @@ export function readConsent(text: string, hint: InboundMessage['intent'], option
 /** Does what the text asks, and resolves with the change to the list, if there was one. */
 export async function applyConsent(
   sql: SqlRunner,
-  { id, text, contact, number, conversationId, provider, reading, receivedAt }: ConsentText,
+  { id, text, contact, number, appId, conversationId, provider, reading, receivedAt }: ConsentText,
 ): Promise<'opt_out' | 'opt_in' | undefined> {
   const cause: Cause = { source: reading.source, detail: provider, messageId: id };
-  const request = { phone: contact, number, textedAt: receivedAt ?? null };
+  const request = { phone: contact, number, appId, textedAt: receivedAt ?? null };
   switch (reading.kind) {
     case 'opt_out':
-      return (await addTextedOptOut(sql, request, cause)) ? 'opt_out' : undefined;
-    case 'opt_in': {
+      return (await addTextedOptOut(sql, request, {
+        ...cause,
+        stopsAll: EVERYTHING.test(toWords(plain(text))),
+      }))
+        ? 'opt_out'
+        : undefined;
+    case 'opt_in':
       // A word that only the provider takes for consent counts for no more than a YES.
-      const isLifted =
-        reading.source === 'keyword'
-          ? await removeOptOut(sql, contact, cause, receivedAt)
-          : await takeBackStop(sql, request, cause);
-      return isLifted ? 'opt_in' : undefined;
-    }
+      return (await takeBackStop(sql, { ...request, isStart: reading.source === 'keyword' }, cause))
+        ? 'opt_in'
+        : undefined;
     case 'yes': {
       // "Ok yes thanks" may well be the answer to "You are unsubscribed".
       if (!/^(?:YES|OUI)$/.test(normalizeKeyword(text))) return undefined;
-      return (await takeBackStop(sql, request, cause)) ? 'opt_in' : undefined;
+      return (await takeBackStop(sql, { ...request, isStart: false }, cause)) ? 'opt_in' : undefined;
     }
     case 'possible_opt_out':
       await sql.run(FLAG, { conversationId });

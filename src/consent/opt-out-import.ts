@@ -14,9 +14,10 @@ import { LISTED_REJECTIONS } from '../spreadsheets/rejection.js';
 import { SeenNumbers } from '../spreadsheets/seen-numbers.js';
 import { withFile } from '../spreadsheets/upload/form.js';
 import { Spool } from '../spreadsheets/upload/spool.js';
+import { listedAmong } from './opt-out-checks.js';
 import { OptOutMarks } from './opt-out-marks.js';
 import { OptOutImportDto, type OptOutImportResultDto } from './opt-out.dto.js';
-import { addOptOuts, optedOutAmong } from './opt-outs.sql.js';
+import { addOptOuts } from './opt-outs.sql.js';
 
 /**
  * Adds a file's numbers in steps that commit one by one. In one long transaction, its rows would block a STOP
@@ -81,8 +82,8 @@ export class OptOutImport {
   }
 
   private async countNew(phones: string[], seen: SeenNumbers): Promise<number> {
-    const listed = await optedOutAmong(this.sql, phones);
-    return phones.filter((phone) => !listed.has(phone) && !seen.firstRow(phone, 1)).length;
+    const listed = await listedAmong(this.sql, phones);
+    return phones.filter((phone) => !listed.get(phone) && !seen.firstRow(phone, 1)).length;
   }
 
   private add(phones: string[], note: string | undefined): Promise<number> {

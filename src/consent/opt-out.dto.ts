@@ -8,6 +8,9 @@ import { LISTED_REJECTIONS, MaxRejectionsField } from '../spreadsheets/rejection
 const OPT_OUT_SOURCES = ['keyword', 'provider', 'api', 'import'] as const;
 export type OptOutSource = (typeof OPT_OUT_SOURCES)[number];
 
+export const STOP_REACHES = ['everything', 'app', 'marketing'] as const;
+export type StopReach = (typeof STOP_REACHES)[number];
+
 const optional = true;
 const source = { type: String, enum: [...OPT_OUT_SOURCES] };
 const note = { optional, max: 500, description: 'Kept in the history, such as who asked and how.' };
@@ -48,10 +51,34 @@ export class OptOutUploadDto extends OptOutImportDto {
   @ApiProperty({ type: String, format: 'binary', description: 'CSV, TSV or xlsx.' }) file!: unknown;
 }
 
+/** What one narrowed STOP blocks. */
+export class OptOutScopeDto {
+  @ApiProperty({ type: String, enum: ['app', 'marketing'] }) reaches!: Exclude<StopReach, 'everything'>;
+  @ApiProperty({
+    type: String,
+    nullable: true,
+    description:
+      "The sender that got the STOP, which is always blocked. Null in events, and if it is another app's.",
+  })
+  number!: string | null;
+  @ApiProperty({
+    type: String,
+    nullable: true,
+    description: 'The app that got it. Null for the installation, and whenever `number` is.',
+  })
+  appId!: string | null;
+}
+
 export class OptOutDto {
   @ApiProperty({ example: '+12025550145' }) phone!: string;
   @ApiProperty(source) source!: OptOutSource;
   @ApiProperty({ format: 'date-time' }) createdAt!: string;
+  @ApiPropertyOptional({
+    type: [OptOutScopeDto],
+    nullable: true,
+    description: 'What it blocks, when that is less than everything.',
+  })
+  scopes?: OptOutScopeDto[] | null;
 }
 
 export class OptOutPage extends PageOf(OptOutDto) {}
@@ -69,6 +96,18 @@ export class OptOutChangeDto {
     description: 'The text that asked, or the send that was refused.',
   })
   messageId!: string | null;
+  @ApiProperty({
+    type: String,
+    nullable: true,
+    description: 'What the person wrote. It outlives their message.',
+  })
+  text!: string | null;
+  @ApiProperty({
+    type: OptOutScopeDto,
+    nullable: true,
+    description: 'Set if the change was to less than everything.',
+  })
+  scope!: OptOutScopeDto | null;
   @ApiProperty({ format: 'date-time' }) createdAt!: string;
 }
 

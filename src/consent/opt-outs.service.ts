@@ -17,6 +17,7 @@ import type {
   OptOutDto,
   OptOutPage,
   OptOutQuery,
+  OptOutScopeDto,
   OptOutSource,
 } from './opt-out.dto.js';
 import { addNote, addOptOuts, removeOptOut } from './opt-outs.sql.js';
@@ -46,7 +47,7 @@ export class OptOutsService {
     return viewOf(row);
   }
 
-  /** A number that is on the list already keeps its first source and time, and its history gains the note. */
+  /** A number that is on the list already keeps its first source and time, and its history gains the note. A narrowed entry is widened. */
   async add(dto: OptOutCreateDto, caller: Caller): Promise<{ optOut: OptOutDto; isNew: boolean }> {
     const phone = this.e164(dto.phone);
     // An agent must be able to honour a request to stop that they read in the inbox.
@@ -82,6 +83,8 @@ export class OptOutsService {
       source: row.source as OptOutSource,
       detail: isOwn(row) ? row.detail : null,
       messageId: isOwn(row) ? row.messageId : null,
+      text: isOwn(row) ? row.text : null,
+      scope: row.scope ? viewOfScope(row.scope) : null,
       createdAt: row.createdAt.toISOString(),
     }));
   }
@@ -110,8 +113,14 @@ export class OptOutsService {
   }
 }
 
-function viewOf({ phone, source, createdAt }: OptOut): OptOutDto {
-  return { phone, source: source as OptOutSource, createdAt: createdAt.toISOString() };
+function viewOf({ phone, source, createdAt, scopes }: OptOut): OptOutDto {
+  const shown = Array.isArray(scopes) ? scopes.map(viewOfScope) : null;
+  return { phone, source: source as OptOutSource, createdAt: createdAt.toISOString(), scopes: shown };
+}
+
+function viewOfScope(stored: unknown): OptOutScopeDto {
+  const scope = stored as OptOutScopeDto;
+  return currentApp() && scope.appId !== currentApp() ? { ...scope, number: null, appId: null } : scope;
 }
 
 function notListed(): Problem {

@@ -9,6 +9,8 @@ export interface Cause {
   source: OptOutSource;
   detail?: string;
   messageId?: string;
+  /** The person asked to stop everything, however far a STOP to this sender reaches. */
+  stopsAll?: boolean;
 }
 
 /** A text in which a person opts out or back in. */
@@ -26,15 +28,18 @@ interface CauseValues {
   messageId: string | null;
 }
 
-const ADD = statement<CauseValues & { phones: string[] }, { count: number }>(`
+const ADD = statement<CauseValues & { phones: string[]; stopsAll: boolean }, { count: number }>(`
   WITH ${optOutCtes(`
-    SELECT unnest($phones::text[]) AS phone, $source::text AS source, $detail::text AS detail, $messageId::uuid AS message_id`)}
+    SELECT unnest($phones::text[]) AS phone, $source::text AS source, $detail::text AS detail, $messageId::uuid AS message_id,
+      $stopsAll::boolean AS stops_all`)}
   SELECT count(*)::int AS count FROM opted_out`);
+
+const SAID = `(SELECT text FROM messages WHERE id = $messageId::uuid)`;
 
 const TAKE_OVER = statement<CauseValues & { phone: string }>(`
   WITH taken AS (UPDATE opt_outs SET source = $source WHERE phone = $phone AND source IN ('api', 'import') RETURNING phone)
-  INSERT INTO opt_out_changes (id, phone, opted_out, source, detail, message_id)
-  SELECT uuid_v7(), phone, true, $source, $detail, $messageId::uuid FROM taken`);
+  INSERT INTO opt_out_changes (id, phone, opted_out, source, detail, message_id, text)
+  SELECT uuid_v7(), phone, true, $source, $detail, $messageId::uuid, ${SAID} FROM taken`);
 
 /** A note that the entry has already is not added again, so that the request is safe to repeat. */
 const ADD_NOTE = statement<{ phone: string; note: string }>(`
@@ -79,15 +84,38 @@ const NOTE_YES = statement<ConsentRequest, { remaining: number }>(`
 const REMOVE = statement<CauseValues & { phone: string; textedAt: Date | null }, object>(`
   WITH removed AS (DELETE FROM opt_outs WHERE phone = $phone AND ${IS_AFTER_STOP} RETURNING phone),
   history AS (
-    INSERT INTO opt_out_changes (id, phone, opted_out, source, detail, message_id)
-    SELECT uuid_v7(), phone, false, $source, $detail, $messageId::uuid FROM removed
-    RETURNING phone, source, created_at),
+    INSERT INTO opt_out_changes (id, phone, opted_out, source, detail, message_id, text)
+    SELECT uuid_v7(), phone, false, $source, $detail, $messageId::uuid, ${SAID} FROM removed
+    RETURNING phone, source, created_at, NULL::jsonb AS scopes),
   announced AS (${eventsSql('opt_out.deleted', OPT_OUT_EVENT, 'history')})
   SELECT FROM removed`);
 
+/**
+ * Returns a row if the entry is narrowed, with how many scopes it had and has. It removes the scopes of this number and,
+ * for a START, of this app. The last scope is left to `REMOVE`.
+ */
+const REMOVE_SCOPES = statement<
+  ConsentRequest & CauseValues & { appId: string | null; isStart: boolean },
+  { lifted: number; left: number }
+>(`
+  WITH entry AS (SELECT scopes, ${IS_AFTER_STOP} AS is_later FROM opt_outs WHERE phone = $phone AND scopes IS NOT NULL FOR UPDATE),
+  judged AS (
+    SELECT scope, is_later AND (scope ->> 'number' = lower($number)
+      OR ($isStart AND (scope ->> 'appId')::uuid IS NOT DISTINCT FROM $appId::uuid)) AS is_lifted
+    FROM entry, jsonb_array_elements(scopes) scope),
+  narrowed AS (
+    UPDATE opt_outs SET scopes = (SELECT jsonb_agg(scope) FROM judged WHERE NOT is_lifted),
+      stopped_numbers = array_remove(stopped_numbers, $number::text)
+    WHERE phone = $phone AND (SELECT count(DISTINCT is_lifted) FROM judged) = 2 RETURNING 1),
+  history AS (
+    INSERT INTO opt_out_changes (id, phone, opted_out, source, detail, message_id, text, scope)
+    SELECT uuid_v7(), $phone, false, $source, $detail, $messageId::uuid, ${SAID}, scope FROM judged, narrowed WHERE is_lifted)
+  SELECT count(*) FILTER (WHERE is_lifted)::int AS lifted, count(*) FILTER (WHERE NOT is_lifted)::int AS left
+  FROM judged HAVING count(*) > 0`);
+
 /** Resolves with how many of the numbers were not on the list yet. Only those get history and events. */
 export async function addOptOuts(sql: SqlRunner, phones: string[], cause: Cause): Promise<number> {
-  const [row] = await sql.run(ADD, { phones, ...valuesOf(cause) });
+  const [row] = await sql.run(ADD, { phones, stopsAll: cause.stopsAll ?? false, ...valuesOf(cause) });
   return row?.count ?? 0;
 }
 
@@ -125,26 +153,23 @@ export async function removeOptOut(
 }
 
 /**
- * Takes back the STOP that one of our numbers got, and says whether the person left the list. They stay while
- * another of our numbers has their STOP, or if the app or an import listed them. `sql` must be a transaction.
+ * Acts on a person's START or YES, and says whether anything was lifted. A START lifts any entry that blocks everything.
+ * A YES does not while another of our numbers has their STOP, or if the app or an import listed them. `sql` must be a
+ * transaction.
  */
-export async function takeBackStop(sql: SqlRunner, request: ConsentRequest, cause: Cause): Promise<boolean> {
+export async function takeBackStop(
+  sql: SqlRunner,
+  request: ConsentRequest & { appId: string | null; isStart: boolean },
+  cause: Cause,
+): Promise<boolean> {
+  const { phone, isStart, textedAt } = request;
+  const [scopes] = await sql.run(REMOVE_SCOPES, { ...request, ...valuesOf(cause) });
+  if (scopes?.left) return scopes.lifted > 0;
+  if (scopes || isStart) return removeOptOut(sql, phone, cause, textedAt);
   const [entry] = await sql.run(NOTE_YES, request);
-  return entry?.remaining === 0 && removeOptOut(sql, request.phone, cause);
-}
-
-export async function isOptedOut(sql: SqlRunner, phone: string): Promise<boolean> {
-  return (await optedOutAmong(sql, [phone])).size > 0;
+  return entry?.remaining === 0 && removeOptOut(sql, phone, cause);
 }
 
 function valuesOf({ source, detail, messageId }: Cause): CauseValues {
   return { source, detail: detail ?? null, messageId: messageId ?? null };
-}
-
-const OPTED_OUT = statement<{ phones: string[] }, { phone: string }>(
-  `SELECT phone FROM opt_outs WHERE phone = ANY ($phones::text[])`,
-);
-
-export async function optedOutAmong(sql: SqlRunner, phones: string[]): Promise<Set<string>> {
-  return new Set((await sql.run(OPTED_OUT, { phones })).map(({ phone }) => phone));
 }

@@ -81,6 +81,12 @@ class OwnContacts {
   }
 }
 
+/** Takes the owner's lock in the caller's transaction. */
+export async function lockContacts(sql: SqlRunner, appId: string | null): Promise<OwnContacts> {
+  await sql.run(LOCK_OWNER, { appId });
+  return new OwnContacts(sql, appId);
+}
+
 @Injectable()
 export class ContactStore {
   /**
@@ -95,12 +101,7 @@ export class ContactStore {
     return new OwnContacts(this.sql, appId);
   }
 
-  change<T>(appId: string | null, work: (contacts: OwnContacts) => Promise<T>): Promise<T> {
-    return this.inSlot(() =>
-      this.sql.transaction(async (sql) => {
-        await sql.run(LOCK_OWNER, { appId });
-        return work(new OwnContacts(sql, appId));
-      }),
-    );
+  change<T>(appId: string | null, work: (contacts: OwnContacts, sql: SqlRunner) => Promise<T>): Promise<T> {
+    return this.inSlot(() => this.sql.transaction(async (sql) => work(await lockContacts(sql, appId), sql)));
   }
 }

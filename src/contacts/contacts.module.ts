@@ -8,11 +8,12 @@ import { ListImport } from './list-import.js';
 import { ListMembersController } from './list-members.controller.js';
 import { ListsController } from './lists.controller.js';
 import { Lists } from './lists.js';
+import { SignUpRules } from './sign-up-rules.js';
 
 @Module({
   imports: [UploadModule],
   controllers: [ContactsController, ListsController, ListMembersController],
-  providers: [Contacts, ContactStore, ListExport, ListImport, Lists],
+  providers: [Contacts, ContactStore, ListExport, ListImport, Lists, SignUpRules],
   exports: [Contacts, Lists],
 })
 export class ContactsModule {}

@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { AppDirectory } from '../apps/app-directory.js';
 import { Settings } from '../config/settings.js';
+import { areBlocked } from '../consent/opt-out-checks.js';
 import { appToShow } from '../database/request-scope.js';
+import { Sql } from '../database/sql.js';
 import { invalidField, notFound, Problem, valueOf } from '../errors/problem.js';
 import { Prisma, type Contact } from '../generated/prisma/client.js';
 import type { Precondition } from '../http/etags.js';
@@ -25,6 +27,7 @@ const { sql, join } = Prisma;
 export class Contacts {
   constructor(
     private readonly prisma: PrismaService,
+    private readonly runner: Sql,
     private readonly store: ContactStore,
     private readonly lists: Lists,
     private readonly apps: AppDirectory,
@@ -129,21 +132,23 @@ export class Contacts {
   }
 
   private async views(rows: Contact[]): Promise<ContactDto[]> {
-    const [members, optOuts] = await Promise.all([
+    const [members, blocked] = await Promise.all([
       this.prisma.listMember.findMany({
         where: { contactId: { in: rows.map(({ id }) => id) } },
         orderBy: { listId: 'asc' },
       }),
-      this.prisma.optOut.findMany({ where: { phone: { in: rows.map(({ phone }) => phone) } } }),
+      areBlocked(
+        this.runner,
+        rows.map(({ phone, appId }) => ({ to: phone, appId, category: 'marketing' })),
+      ),
     ]);
     const listIds = new Map(rows.map(({ id }): [string, string[]] => [id, []]));
     for (const { contactId, listId } of members) listIds.get(contactId)?.push(listId);
-    const optedOut = new Set(optOuts.map(({ phone }) => phone));
-    return rows.map(({ attributes, createdAt, updatedAt, ...row }) => ({
+    return rows.map(({ attributes, createdAt, updatedAt, ...row }, index) => ({
       ...row,
       attributes: attributes as Variables,
       listIds: listIds.get(row.id) ?? [],
-      optedOut: optedOut.has(row.phone),
+      optedOut: blocked[index] ?? false,
       createdAt: createdAt.toISOString(),
       updatedAt: updatedAt.toISOString(),
     }));

@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { optedOutAmong } from '../consent/opt-outs.sql.js';
+import { optedOutAmong } from '../consent/opt-out-checks.js';
 import { Sql } from '../database/sql.js';
 import { conflict } from '../errors/problem.js';
 import { variableKey } from '../sms/template.js';
 import { SPREADSHEET_LIMITS, streamTable, type CsvValue } from '../spreadsheets/index.js';
 import { OPTED_OUT_COLUMN, OWN_COLUMNS } from './contact-columns.js';
 import { membersOf, type ContactData } from './contacts.sql.js';
+import type { ListDto } from './list.dto.js';
 
 type Member = ContactData & { optedOut: boolean };
 type Column = [name: string, cell: (contact: Member) => CsvValue];
@@ -17,7 +18,7 @@ const OPTED_OUT_KEY = variableKey(OPTED_OUT_COLUMN);
 export class ListExport {
   constructor(private readonly sql: Sql) {}
 
-  async open(listId: string): Promise<AsyncIterable<string>> {
+  async open({ id: listId, appId }: ListDto): Promise<AsyncIterable<string>> {
     const own = OWN_COLUMNS.map((name): Column => [name, (contact) => contact[name]]);
     const spellings = await this.spellings(listId);
     // An attribute of the same name shares the column, since a file cannot have two.
@@ -31,14 +32,15 @@ export class ListExport {
       names[0] ?? '',
       (member) => attributeOf(member, names),
     ]);
-    return streamTable([...own, ...attributes, optedOut], this.members(listId));
+    return streamTable([...own, ...attributes, optedOut], this.members(listId, appId));
   }
 
-  private async *members(listId: string): AsyncGenerator<Member[]> {
+  private async *members(listId: string, appId: string | null): AsyncGenerator<Member[]> {
     for await (const contacts of membersOf(this.sql, listId)) {
       const optedOut = await optedOutAmong(
         this.sql,
         contacts.map(({ phone }) => phone),
+        appId,
       );
       yield contacts.map((contact) => ({ ...contact, optedOut: optedOut.has(contact.phone) }));
     }

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
-import { optedOutAmong } from '../consent/opt-outs.sql.js';
+import { optedOutAmong } from '../consent/opt-out-checks.js';
 import { Sql } from '../database/sql.js';
 import { readCountry } from '../spreadsheets/file-options.dto.js';
 import { importInSteps, readPhones } from '../spreadsheets/import-steps.js';
@@ -17,6 +17,7 @@ import { SeenNumbers } from '../spreadsheets/seen-numbers.js';
 import { ContactColumns, OWN_COLUMNS } from './contact-columns.js';
 import { mergeRow, ImportFindings } from './contact-merge.js';
 import { ContactStore, newContact } from './contact-store.js';
+import { ImportedConsent } from './imported-consent.js';
 import type { ListDto, ListImportDto, ListImportResultDto } from './list.dto.js';
 
 const ALREADY_IN_LIST =
@@ -30,6 +31,7 @@ interface Progress {
   repeats: RowCounts<'repeated'>;
   permissions: PermissionTally;
   findings: ImportFindings;
+  consent: ImportedConsent | undefined;
   dryRun: boolean;
   maxRejections: number;
   result: ListImportResultDto;
@@ -51,7 +53,15 @@ export class ListImport {
     try {
       const columns = new ContactColumns(file, dto.nameColumn);
       const { phoneColumn, sheet, encoding } = file;
-      const counts = { added: 0, updated: 0, rejected: 0, duplicates: 0, skipped: file.skipped, optedOut: 0 };
+      const counts = {
+        added: 0,
+        updated: 0,
+        rejected: 0,
+        duplicates: 0,
+        skipped: file.skipped,
+        optedOut: 0,
+        consented: 0,
+      };
       const reading = { phoneColumn, nameColumns: columns.nameColumns, sheet, encoding };
       const result = { ...counts, rejections: [], warnings: [], ...reading };
       const progress: Progress = {
@@ -62,6 +72,7 @@ export class ListImport {
         repeats: new RowCounts(),
         permissions: new PermissionTally(file.columns),
         findings: new ImportFindings(),
+        consent: ImportedConsent.of(list, dto, file),
         dryRun: dto.dryRun ?? false,
         maxRejections: dto.maxRejections ?? LISTED_REJECTIONS,
         result,
@@ -81,6 +92,7 @@ export class ListImport {
       const { findings, numbers } = progress;
       const warnings = [
         refusals,
+        progress.consent?.warnings() ?? [],
         file.warnings,
         findings.warnings(),
         numbers.warnings(phoneColumn),
@@ -114,7 +126,7 @@ export class ListImport {
     const { file, columns, seen, numbers, repeats, permissions, findings, dryRun, result } = progress;
     const { readable, rejections } = readPhones(file, rows, columns.names);
     const phones = readable.map(({ phone }) => phone.e164);
-    const optedOut = await optedOutAmong(this.sql, phones);
+    const optedOut = await optedOutAmong(this.sql, phones, appId);
     const kept = readable.filter(({ row, phone }) => {
       // Someone on the opt-out list is not texted anyway.
       if (!optedOut.has(phone.e164)) permissions.add(row.row, row.cells);
@@ -124,7 +136,7 @@ export class ListImport {
       return !isRepeat;
     });
 
-    const added = await this.store.change(appId, async (contacts) => {
+    const added = await this.store.change(appId, async (contacts, sql) => {
       const existing = await contacts.find(kept.map(({ phone }) => phone.e164));
       const stored = new Map(existing.map((contact) => [contact.phone, contact]));
       const merged = kept.map(({ row: { row, cells }, phone: { e164 } }) => ({
@@ -140,6 +152,12 @@ export class ListImport {
           ...found.filter(({ kind }) => kind !== 'renamed_contacts' || shared.length === 0),
         ]);
       }
+      const people = kept.map(({ row, phone: { e164 } }) => ({
+        row,
+        phone: e164,
+        isOptedOut: optedOut.has(e164),
+      }));
+      result.consented += (await progress.consent?.record(sql, people)) ?? 0;
       if (dryRun) return ids.filter((contactId) => !memberships.get(contactId)?.isInList).length;
       await contacts.save(merged.map(({ contact }) => contact));
       return contacts.join(ids, [id]);

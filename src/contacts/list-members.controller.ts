@@ -48,8 +48,8 @@ export class ListMembersController {
   @ApiFile('text/csv')
   @ApiProblems('too_many_attributes')
   async export(@IdParam() id: string, @Res() reply: FastifyReply): Promise<void> {
-    const { name } = await this.lists.get(id);
-    await sendDownload(reply, datedName(name, 'list'), {}, await this.exporter.open(id));
+    const list = await this.lists.get(id);
+    await sendDownload(reply, datedName(list.name, 'list'), {}, await this.exporter.open(list));
   }
 
   @Put('contacts/:phone')

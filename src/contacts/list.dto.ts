@@ -1,17 +1,34 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
 import type { EditableFields } from '../http/etags.js';
 import { BooleanField, NameField, TextField } from '../http/fields.js';
 import { PageOf } from '../http/paging.js';
 import { FileOptionsDto, Warning } from '../spreadsheets/index.js';
 import { LISTED_REJECTIONS, MaxRejectionsField, RejectionDto } from '../spreadsheets/rejection.js';
+import { ListSignUpDto, SignUpField } from './sign-up.dto.js';
 
 const optional = true;
 const integer = { type: 'integer' } as const;
 const nullableText = { type: String, nullable: true } as const;
 
-export class ListCreateDto {
+class ListRulesDto {
+  @BooleanField({
+    optional,
+    description: 'Its campaigns reach only those who have confirmed, as checked when each text leaves.',
+  })
+  requireConsent?: boolean;
+
+  @SignUpField()
+  signUp?: ListSignUpDto | null;
+}
+
+export class ListCreateDto extends ListRulesDto {
   @NameField({ max: 200, example: 'Patients' })
   name!: string;
+}
+
+export class ListUpdateDto extends ListRulesDto {
+  @NameField({ optional, max: 200, example: 'Patients' })
+  name?: string;
 }
 
 export class ListDto {
@@ -19,6 +36,11 @@ export class ListDto {
   @ApiProperty(nullableText) appId!: string | null;
   @ApiProperty() name!: string;
   @ApiProperty({ ...integer, description: 'Its contacts, those who opted out included.' }) size!: number;
+  // These three are optional only because an answer that an older release stored lacks them.
+  @ApiPropertyOptional() requireConsent?: boolean;
+  @ApiPropertyOptional({ type: ListSignUpDto, nullable: true }) signUp?: ListSignUpDto | null;
+  @ApiPropertyOptional({ ...nullableText, description: 'The public form, while it is on.' }) signUpUrl?:
+    string | null;
   @ApiProperty({ format: 'date-time' }) createdAt!: string;
   @ApiProperty({ format: 'date-time' }) updatedAt!: string;
 }
@@ -31,6 +53,24 @@ export class ListImportDto extends FileOptionsDto {
 
   @TextField({ optional, max: 200, description: 'The column with the names. By default it is worked out.' })
   nameColumn?: string;
+
+  @NameField({
+    optional,
+    max: 500,
+    description:
+      'Where these people agreed, such as "Paper forms at the desk". With it, their consent is recorded.',
+  })
+  consentSource?: string;
+
+  @NameField({ optional, max: 2000, description: 'What they agreed to.' })
+  consentWording?: string;
+
+  @TextField({
+    optional,
+    max: 200,
+    description: "The column with each person's yes, or the date of it. Other rows get no consent.",
+  })
+  consentColumn?: string;
 
   @BooleanField({ optional, description: 'Gives the same answer, and stores nothing.' })
   dryRun?: boolean;
@@ -53,6 +93,11 @@ export class ListImportResultDto {
   @ApiProperty({ ...integer, description: 'Rows left out by `skipRows`.' }) skipped!: number;
   @ApiProperty({ ...integer, description: 'Of those added or updated. They stay opted out.' })
   optedOut!: number;
+  @ApiProperty({
+    ...integer,
+    description: 'Of those added or updated, those whose consent this file recorded.',
+  })
+  consented!: number;
   @ApiProperty({ type: [RejectionDto], description: 'The first `maxRejections`.' })
   rejections!: RejectionDto[];
   @ApiProperty({ type: [Warning] }) warnings!: Warning[];
@@ -63,4 +108,4 @@ export class ListImportResultDto {
   @ApiProperty(nullableText) encoding!: string | null;
 }
 
-export const LIST_FIELDS: EditableFields<ListDto> = ['name'];
+export const LIST_FIELDS: EditableFields<ListDto> = ['name', 'requireConsent', 'signUp'];

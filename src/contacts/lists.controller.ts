@@ -12,7 +12,7 @@ import { ETagOf, IfMatch, type Precondition } from '../http/etags.js';
 import { Idempotency, Idempotent, recoverBy, type IdempotentRequest } from '../http/idempotency.js';
 import { ApiExample, ApiProblems } from '../http/openapi/decorators.js';
 import { IdParam } from '../http/validation.js';
-import { ListCreateDto, ListDto, ListPage, LIST_FIELDS } from './list.dto.js';
+import { ListCreateDto, ListDto, ListPage, ListUpdateDto, LIST_FIELDS } from './list.dto.js';
 import { Lists } from './lists.js';
 
 @ApiTags('Contacts')
@@ -27,6 +27,7 @@ export class ListsController {
   @Access('send')
   @ETagOf(LIST_FIELDS)
   @ApiOperation({ summary: 'Create an empty list' })
+  @ApiProblems('keyword_taken')
   @ApiCreatedResponse({ type: ListDto })
   @ApiExample<ListCreateDto>({ name: 'Customers' })
   create(@Body() dto: ListCreateDto, @Idempotent() idempotent?: IdempotentRequest): Promise<ListDto> {
@@ -56,12 +57,13 @@ export class ListsController {
   @Patch(':id')
   @Access('send')
   @ETagOf(LIST_FIELDS)
-  @ApiOperation({ summary: 'Rename a list' })
+  @ApiOperation({ summary: "Change a list's name, sign-up or rule on consent" })
+  @ApiProblems('keyword_taken')
   @ApiOkResponse({ type: ListDto })
-  @ApiExample<ListCreateDto>({ name: 'Regulars' })
+  @ApiExample<ListUpdateDto>({ name: 'Regulars' })
   update(
     @IdParam() id: string,
-    @Body() dto: ListCreateDto,
+    @Body() dto: ListUpdateDto,
     @IfMatch(LIST_FIELDS) ifMatch?: Precondition,
   ): Promise<ListDto> {
     return this.lists.update(id, dto, ifMatch);

@@ -1,43 +1,62 @@
 import { Injectable } from '@nestjs/common';
 import type { OwnedPageQuery } from '../apps/origin.js';
+import { Addresses } from '../config/addresses.js';
+import { currentApp } from '../database/request-scope.js';
 import { inTransaction } from '../database/sql.js';
-import { conflict, notFound } from '../errors/problem.js';
+import { conflict, invalidField, notFound } from '../errors/problem.js';
 import type { List } from '../generated/prisma/client.js';
 import type { Precondition } from '../http/etags.js';
 import { pageArgs, toPage } from '../http/paging.js';
 import { lockRow } from '../prisma/lock-row.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { LOCK_OWNER } from './contacts.sql.js';
-import type { ListCreateDto, ListDto, ListPage } from './list.dto.js';
+import type { ListCreateDto, ListDto, ListPage, ListUpdateDto } from './list.dto.js';
+import { signUpOf, SignUpRules } from './sign-up-rules.js';
 
 /** Deleting a list deletes its memberships, and there may be millions. */
 const DELETE_TIMEOUT_MS = 5 * 60_000;
 
 @Injectable()
 export class Lists {
-  constructor(private readonly prisma: PrismaService) {}
+  constructor(
+    private readonly prisma: PrismaService,
+    private readonly rules: SignUpRules,
+    private readonly addresses: Addresses,
+  ) {}
 
-  async create({ name }: ListCreateDto, id: string): Promise<ListDto> {
-    return viewOf(await this.prisma.list.create({ data: { id, name } }));
+  create({ name, requireConsent, signUp }: ListCreateDto, id: string): Promise<ListDto> {
+    const appId = currentApp() ?? null;
+    return this.prisma.$transaction(async (tx) => {
+      if (signUp) await inTransaction(tx).run(LOCK_OWNER, { appId });
+      const columns = await this.rules.check(tx, { id, appId }, signUp);
+      return this.viewOf(await tx.list.create({ data: { id, name, requireConsent, ...columns } }));
+    });
   }
 
   async list(query: OwnedPageQuery): Promise<ListPage> {
-    return toPage(query, await this.prisma.list.findMany(pageArgs(query, { appId: query.appId })), viewOf);
+    const rows = await this.prisma.list.findMany(pageArgs(query, { appId: query.appId }));
+    return toPage(query, rows, (row) => this.viewOf(row));
   }
 
   async get(id: string): Promise<ListDto> {
     const row = await this.prisma.list.findUnique({ where: { id } });
     if (!row) throw notFound('list');
-    return viewOf(row);
+    return this.viewOf(row);
   }
 
-  update(id: string, { name }: ListCreateDto, ifMatch?: Precondition): Promise<ListDto> {
+  async update(id: string, dto: ListUpdateDto, ifMatch?: Precondition): Promise<ListDto> {
+    const { name, requireConsent, signUp } = dto;
+    if ([name, requireConsent, signUp].every((value) => value === undefined))
+      throw invalidField('name', 'is required, unless there is requireConsent or signUp');
+    const { appId } = await this.get(id);
     return this.prisma.$transaction(async (tx) => {
+      if (signUp) await inTransaction(tx).run(LOCK_OWNER, { appId });
       await lockRow(tx, 'lists', id);
       const stored = await tx.list.findUnique({ where: { id } });
       if (!stored) throw notFound('list');
       ifMatch?.(stored);
-      return viewOf(await tx.list.update({ where: { id }, data: { name } }));
+      const columns = await this.rules.check(tx, stored, signUp);
+      return this.viewOf(await tx.list.update({ where: { id }, data: { name, requireConsent, ...columns } }));
     });
   }
 
@@ -61,13 +80,19 @@ export class Lists {
         if (await tx.batch.count({ where: { status: 'importing', listId: id } })) {
           throw conflict('list_in_use', 'A batch is being made of this list. Try again in a moment.');
         }
+        // A batch whose list is gone checks consent, so those of a list that asked for none are released from it.
+        if (await tx.list.count({ where: { id, requireConsent: false } }))
+          await tx.$executeRaw`UPDATE batches SET consent_list_id = NULL WHERE consent_list_id = ${id}::uuid`;
         await tx.list.deleteMany({ where: { id } });
       },
       { timeout: DELETE_TIMEOUT_MS },
     );
   }
-}
 
-function viewOf({ createdAt, updatedAt, ...row }: List): ListDto {
-  return { ...row, createdAt: createdAt.toISOString(), updatedAt: updatedAt.toISOString() };
+  private viewOf({ id, appId, name, size, requireConsent, createdAt, updatedAt, ...row }: List): ListDto {
+    const signUp = signUpOf(row);
+    const signUpUrl = signUp?.form ? `${this.addresses.publicUrl}/join/${id}` : null;
+    const times = { createdAt: createdAt.toISOString(), updatedAt: updatedAt.toISOString() };
+    return { id, appId, name, size, requireConsent, signUp, signUpUrl, ...times };
+  }
 }

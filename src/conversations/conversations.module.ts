@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { ContactsModule } from '../contacts/contacts.module.js';
 import { MessagingModule } from '../messaging/messaging.module.js';
+import { SignUpModule } from '../sign-up/sign-up.module.js';
 import { TemplatesModule } from '../templates/templates.module.js';
 import { AnswersController } from './answers/answers.controller.js';
 import { AnswersService } from './answers/answers.service.js';
@@ -15,7 +16,7 @@ import { NotesService } from './notes.service.js';
 import { RepliesService } from './replies.service.js';
 
 @Module({
-  imports: [ContactsModule, MessagingModule, TemplatesModule],
+  imports: [ContactsModule, MessagingModule, SignUpModule, TemplatesModule],
   controllers: [ConversationsController, AutoRepliesController, AnswersController],
   providers: [
     AnswersService,

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
+import { areBlocked } from '../consent/opt-out-checks.js';
 import { Contacts } from '../contacts/contacts.js';
 import { timeOfId } from '../database/ids.js';
 import { appToShow } from '../database/request-scope.js';
@@ -116,19 +117,21 @@ export class ConversationsService {
 
   private async views(rows: Conversation[]): Promise<ConversationDto[]> {
     const assigneeIds = rows.flatMap(({ assigneeId }) => assigneeId ?? []);
-    const [nameOf, messages, optOuts, assignees] = await Promise.all([
+    const [nameOf, messages, blocked, assignees] = await Promise.all([
       contactNames(this.sql, rows),
       this.prisma.message.findMany({
         where: { id: { in: rows.map(({ lastMessageId }) => lastMessageId) } },
         omit: UNSHOWN,
       }),
-      this.prisma.optOut.findMany({ where: { phone: { in: rows.map(({ contact }) => contact) } } }),
+      areBlocked(
+        this.sql,
+        rows.map(({ contact, number, appId }) => ({ to: contact, from: number, appId })),
+      ),
       assigneeIds.length > 0 ? this.sql.run(NAMES_OF_OPERATORS, { ids: assigneeIds }) : [],
     ]);
     const waits = await this.waits.of(messages);
     const messagesById = new Map(messages.map((message) => [message.id, message]));
-    const optedOut = new Set(optOuts.map(({ phone }) => phone));
-    return rows.map((row) => {
+    return rows.map((row, index) => {
       const last = messagesById.get(row.lastMessageId);
       return {
         id: row.id,
@@ -141,7 +144,7 @@ export class ConversationsService {
         assigneeId: row.assigneeId,
         assigneeName: assignees.find(({ id }) => id === row.assigneeId)?.name ?? null,
         unread: row.unread,
-        optedOut: optedOut.has(row.contact),
+        optedOut: blocked[index] ?? false,
         possibleOptOut: row.possibleOptOut,
         metadata: row.metadata as Record<string, unknown> | null,
         lastMessage: last ? viewOfRow(last, row.id, waits.get(last.id)) : null,

@@ -8,7 +8,10 @@ import { MessageStore } from '../messaging/message-store.js';
 import type { NewMessage } from '../messaging/new-message.js';
 import { ProviderRegistry, type Provider } from '../providers/provider-registry.js';
 import type { InboundMessage, InlineReply } from '../providers/sms-provider.js';
+import { readReply } from '../questions/reading.js';
+import { TextedSignUps, type SignUpReply } from '../sign-up/texted-sign-ups.js';
 import { isPhoneNumber } from '../sms/phone/addresses.js';
+import { MARK_READ } from './answers/answers.sql.js';
 import { askedBefore, recordAnswer } from './answers/inbound-answers.js';
 import { Responder, type Prompt } from './auto-replies/responder.js';
 import { ruleFor } from './auto-replies/triggers.js';
@@ -16,13 +19,14 @@ import { inboundRow, RECEIVING_APP, RECORD_RESPONSE } from './inbound-message.js
 
 type Arrival = Omit<Prompt, 'conversationId'> & { wasAsked?: boolean };
 
-/** Takes in texts from people: stores them, and reads them for consent, then for an answer, then for a rule. */
+/** Takes in texts from people: stores them, and reads them for consent, then for an answer or a sign-up, then for a rule. */
 @Injectable()
 export class Inbox {
   constructor(
     private readonly store: MessageStore,
     private readonly sql: Sql,
     private readonly responder: Responder,
+    private readonly signUps: TextedSignUps,
     private readonly registry: ProviderRegistry,
     private readonly wakeUps: WakeUps,
     private readonly settings: Settings,
@@ -65,15 +69,31 @@ export class Inbox {
     });
     const arrival = { provider, message, row, contact, reading, inline };
     if (isPhoneNumber(contact)) {
-      const rule = await ruleFor(this.sql, row, reading);
-      const wasAsked = (await askedBefore(this.sql, row, reading)).length > 0;
-      if (rule || wasAsked || reading.kind !== 'none') return this.commit({ ...arrival, rule, wasAsked });
+      const meaning = await this.meaningOf(arrival);
+      if (meaning.rule || meaning.wasAsked || meaning.keywordList || reading.kind !== 'none')
+        return this.commit({ ...arrival, ...meaning });
     } else if (reading.kind === 'opt_out') {
       // Only numbers can be opted out. This sender may be a number that the carrier garbled, so a person should look.
       return this.commit({ ...arrival, reading: { ...reading, kind: 'possible_opt_out' } });
     }
     if ((await this.store.accept(row)).isNew) await this.countResponse(this.sql, row, false);
     return undefined;
+  }
+
+  /** What a person's text may be meant for. On a shared number, a list's keyword gives the text to that list's app. */
+  private async meaningOf({
+    row,
+    reading,
+  }: Arrival): Promise<Pick<Arrival, 'rule' | 'wasAsked' | 'keywordList'>> {
+    const rule = await ruleFor(this.sql, row, reading);
+    const asked = await askedBefore(this.sql, row, reading);
+    const meaning = { rule, wasAsked: asked.length > 0 };
+    const list = reading.kind === 'none' ? await this.signUps.listFor(this.sql, row) : undefined;
+    if (!list) return meaning;
+    const isAnswer = asked.some(({ isOpen, question }) => isOpen && readReply(row.text, question).hasKeyword);
+    if (list.appId !== (row.appId ?? null) && (isAnswer || rule?.byFallback === false)) return meaning;
+    row.appId = list.appId ?? undefined;
+    return { ...meaning, rule: undefined, keywordList: list };
   }
 
   private async countResponse(
@@ -102,10 +122,27 @@ export class Inbox {
     const { reading } = prompt;
 
     const text = { id: row.id, text: row.text, contact, conversationId, provider: provider.name, reading };
-    const change = await applyConsent(sql, { ...text, number: row.to, receivedAt: message.receivedAt });
+    const change = await applyConsent(sql, {
+      ...text,
+      number: row.to,
+      appId: row.appId ?? null,
+      receivedAt: message.receivedAt,
+    });
     await this.countResponse(sql, row, reading.kind === 'opt_out');
-    const reply = await this.responder.replyTo(sql, prompt, change);
-    if (reply) await this.store.insert(sql, [reply]);
+    const ownReply = prompt.ownReply ?? (await this.signUp(sql, prompt));
+    const reply = await this.responder.replyTo(sql, { ...prompt, ownReply }, change);
+    if (!reply) return undefined;
+    await this.store.insert(sql, [reply]);
+    await ownReply?.onStored?.(reply);
+    if (prompt.keywordList) await sql.run(MARK_READ, { conversationId });
     return reply;
+  }
+
+  private async signUp(
+    sql: SqlRunner,
+    { row, contact, keywordList, signUpAnswer }: Prompt,
+  ): Promise<SignUpReply | undefined> {
+    if (signUpAnswer) return this.signUps.onAnswer(sql, signUpAnswer, row);
+    return keywordList && this.signUps.onKeyword(sql, keywordList, contact, row);
   }
 }

@@ -13,6 +13,7 @@ export const EVENT_TYPES = [
   'conversation.updated',
   'provider.alert',
   'message.answered',
+  'link.clicked',
 ] as const;
 
 export type EventType = (typeof EVENT_TYPES)[number];

@@ -48,6 +48,8 @@ const CATALOGUE = {
   not_copyable: [409, 'The batch in `copyOf` is still importing.'],
   changed_since_dry_run: [409, 'The recipients or their texts no longer fit the `digest`.'],
   cancels_most: [409, 'It would cancel most of what waits in its series, and has no `allowMassCancel`.'],
+  no_sign_up: [409, 'The list has no `signUp`, so nobody can be asked to confirm.'],
+  not_replied: [409, 'The person has not replied, so nothing shows their consent.'],
   no_question: [409, 'It asks no question.'],
   not_exportable: [409, 'The batch is still importing.'],
   not_retryable: [409, 'It cannot be sent again; `detail` says why.'],
@@ -66,7 +68,7 @@ const CATALOGUE = {
   provider_read_only: [409, 'The provider comes from the settings, so it can only be paused and resumed.'],
   sandbox_required: [409, 'A setting asks for the sandbox, so the installation cannot go live.'],
   sender_exists: [409, 'The sender has been added already, here or at another provider.'],
-  keyword_taken: [409, 'Another auto-reply has this keyword.'],
+  keyword_taken: [409, 'Another auto-reply, or another list of the same owner, has this keyword.'],
   fallback_exists: [409, 'Another auto-reply is the fallback.'],
   contact_exists: [
     [409, 412],

@@ -7,7 +7,11 @@ import { ApiFile } from './openapi/decorators.js';
 
 export type ExportFormat = 'csv' | 'ndjson';
 
-const MEDIA_TYPES = { csv: 'text/csv; charset=utf-8', ndjson: 'application/x-ndjson' };
+const MEDIA_TYPES = {
+  csv: 'text/csv; charset=utf-8',
+  ndjson: 'application/x-ndjson',
+  json: 'application/json; charset=utf-8',
+};
 const TAKES_GZIP = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i;
 
 export class ExportQuery {
@@ -29,7 +33,7 @@ export function ApiDownload(): MethodDecorator {
 export async function sendDownload(
   reply: FastifyReply,
   name: string,
-  { format = 'csv', gzip = false }: ExportQuery,
+  { format = 'csv', gzip = false }: { format?: keyof typeof MEDIA_TYPES; gzip?: boolean },
   pieces: AsyncIterable<string>,
 ): Promise<void> {
   const encode = !gzip && TAKES_GZIP.test(reply.request.headers['accept-encoding'] ?? '');

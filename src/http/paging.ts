@@ -62,3 +62,14 @@ export function toPage<Row extends { id: string }, Item>(
   const last = shown.at(-1);
   return { data: shown.map(view), nextCursor: last && rows.length > shown.length ? cursorOf(last) : null };
 }
+
+/** The items of `first` and of every page after it. */
+export async function* pagesFrom<Item>(
+  first: Page<Item>,
+  read: (cursor: string) => Promise<Page<Item>>,
+): AsyncGenerator<Item[]> {
+  for (let page = first; ; page = await read(page.nextCursor)) {
+    yield page.data;
+    if (!page.nextCursor) return;
+  }
+}

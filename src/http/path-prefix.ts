@@ -1,6 +1,8 @@
 /** Every other path is a page of the dashboard. */
 export function isServerPath(url: string): boolean {
-  return /^\/(api|webhooks|health|metrics|mcp|docs|openapi\.json|assets|2010-04-01|v2)($|[/?])/.test(url);
+  return /^\/(api|webhooks|health|metrics|mcp|docs|openapi\.json|assets|2010-04-01|v2|join|l|m)($|[/?])/.test(
+    url,
+  );
 }
 
 /** PUBLIC_URL's path, without a closing slash. */

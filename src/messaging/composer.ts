@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { CountryCode } from 'libphonenumber-js/max';
 import { smallestLimitOf, type Origin } from '../apps/origin.js';
+import { Addresses } from '../config/addresses.js';
 import { Settings } from '../config/settings.js';
 import { newId, timeOfId } from '../database/ids.js';
 import type { Parsed } from '../errors/parsed.js';
@@ -23,6 +24,7 @@ import { parseTime, parseTimeZone } from '../time/times.js';
 import type { NewMessage } from './new-message.js';
 import { formatQueueKey } from './queue-key.js';
 import { likelySender, refusal, Router, type Refusal } from './router.js';
+import { shortenLinks, type ShortLink } from './short-links.js';
 
 /** The fields that a message and a batch have in common, as a client gives them. */
 export interface SendOptions {
@@ -37,6 +39,7 @@ export interface SendOptions {
   smartEncoding?: boolean;
   metadata?: Record<string, unknown>;
   question?: QuestionDto;
+  shortenLinks?: boolean;
 }
 
 /** `SendOptions`, checked once for any number of recipients. */
@@ -47,6 +50,8 @@ export interface Envelope extends Omit<SendOptions, 'sendAt' | 'expiresAt'> {
   expiresAt?: Date;
   defaultCountry?: CountryCode;
   batchId?: string;
+  /** The list whose `requireConsent` applies to a batch. */
+  consentListId?: string;
   /** Sent despite an opt-out: true for the confirmation of a STOP, an answer to HELP, and a code. */
   consentExempt?: boolean;
 }
@@ -78,6 +83,7 @@ export class Composer {
     private readonly settings: Settings,
     private readonly registry: ProviderRegistry,
     private readonly router: Router,
+    private readonly addresses: Addresses,
   ) {}
 
   /** The app that a caller's new message belongs to: the caller's own, or else the app that owns the sender. */
@@ -129,7 +135,7 @@ export class Composer {
     if (question?.closesAt && sendAt && new Date(question.closesAt) <= sendAt)
       throw invalidField('question', 'has a closesAt that is not later than sendAt');
     const times = { sendAt, expiresAt, timeZone, recipientTimeZone };
-    const content = { mediaUrls, metadata, question, smartEncoding };
+    const content = { mediaUrls, metadata, question, smartEncoding, shortenLinks: options.shortenLinks };
     return { origin, category, from, provider, defaultCountry, ...content, ...times };
   }
 
@@ -143,7 +149,7 @@ export class Composer {
   /** Never throws, as a file may hold a million bad rows. */
   compose(envelope: Envelope, recipient: Recipient): Composed {
     const { to, id = newId(), ownZone, timeZone, batchRow, reference } = recipient;
-    const text = envelope.smartEncoding ? smartEncode(recipient.text) : recipient.text;
+    const { text, links } = this.finalText(recipient.text, envelope);
     const { origin, category, batchId, from, provider, mediaUrls } = envelope;
     const parsed =
       typeof to === 'string' ? parsePhone(to, envelope.defaultCountry) : { ok: true as const, value: to };
@@ -197,6 +203,8 @@ export class Composer {
       country,
       from: from ?? (first?.isOwn || !second ? likelySender(routing.paths) : undefined),
       text,
+      links,
+      longText: links?.length ? recipient.text : undefined,
       mediaUrls: media > 0 ? mediaUrls : undefined,
       encoding,
       segments,
@@ -221,6 +229,17 @@ export class Composer {
       createdAt: timeOfId(id).toISOString(),
     };
     return { ok: true, message };
+  }
+
+  /** The text as it is sent. Links are shortened first, so that smart encoding cannot change an address. */
+  finalText(
+    given: string,
+    options: Pick<SendOptions, 'smartEncoding' | 'shortenLinks'>,
+  ): { text: string; links?: ShortLink[] } {
+    const { text, links } = options.shortenLinks
+      ? shortenLinks(given, this.settings.linkUrl ?? this.addresses.publicUrl)
+      : { text: given, links: undefined };
+    return { text: options.smartEncoding ? smartEncode(text) : text, links };
   }
 
   whyBarred(phone: Phone, origin: Origin): string | undefined {

@@ -38,6 +38,19 @@ export function SmartEncodingField(options: FieldOptions = {}): PropertyDecorato
   return BooleanField({ optional, description, ...options });
 }
 
+export function ShortenLinksField(): PropertyDecorator {
+  const description =
+    'Replaces each http or https link with a short one for this recipient, and counts its clicks.';
+  return BooleanField({ optional, description });
+}
+
+export function ClickedField(): PropertyDecorator {
+  return BooleanField({
+    optional,
+    description: 'Only those whose short link was clicked, or has left and was not.',
+  });
+}
+
 /** What a message, a batch and a reply have in common. */
 export class SendOptionsDto {
   @TextField({
@@ -86,6 +99,9 @@ export class SendOptionsDto {
 
   @QuestionField()
   question?: QuestionDto;
+
+  @ShortenLinksField()
+  shortenLinks?: boolean;
 }
 
 export class MessageCreateDto extends IntersectionType(SendOptionsDto, TemplateChoiceDto) {
@@ -135,6 +151,9 @@ export class PreviewRequestDto extends TemplateChoiceDto {
 
   @SmartEncodingField()
   smartEncoding?: boolean;
+
+  @ShortenLinksField()
+  shortenLinks?: boolean;
 
   @PhoneField({ optional, description: 'Adds `route` to the answer. The fields below need it.' })
   to?: string;
@@ -217,6 +236,9 @@ export class MessageFilterDto {
 
   @AnswerFilterField()
   answer?: string;
+
+  @ClickedField()
+  clicked?: boolean;
 
   @TimeField({ optional, description: 'Created at or after this time.' })
   since?: string;

@@ -9,6 +9,7 @@ import { indexedWords } from './search/words.js';
 import { INSERT_BATCH_MESSAGES, INSERT_MESSAGES, type ConversationRow } from './sql/insert.sql.js';
 import { RELEASE_NEXT } from './sql/order.sql.js';
 import { RECORD_OUTCOMES, RECORD_WITH_PARTS, type AttemptResult } from './sql/outcomes.sql.js';
+import { INSERT_LINKS } from './sql/short-links.sql.js';
 import { DROP_EMPTY_STATS, FOLD_TALLIES } from './sql/tallies.sql.js';
 import {
   CANCEL,
@@ -66,7 +67,7 @@ export class MessageStore {
 
   /** Inserts in the caller's transaction. The caller must call `WakeUps.send` after the commit. */
   async insert(sql: SqlRunner, messages: NewMessage[]): Promise<Stored[]> {
-    const [result] = await sql.run(INSERT_MESSAGES, { messages: JSON.stringify(messages.map(withWords)) });
+    const [result] = await sql.run(INSERT_MESSAGES, { messages: await prepare(sql, messages) });
     const ids = new Set(result?.ids);
     const conversations = new Map(
       result?.conversations.map((conversation) => [conversationKey(conversation), conversation.id]),
@@ -79,7 +80,7 @@ export class MessageStore {
 
   /** The rows wait until their batch's status lets them go. */
   async insertForBatch(sql: SqlRunner, messages: NewMessage[]): Promise<void> {
-    await sql.run(INSERT_BATCH_MESSAGES, { messages: JSON.stringify(messages.map(withWords)) });
+    await sql.run(INSERT_BATCH_MESSAGES, { messages: await prepare(sql, messages) });
   }
 
   recordAttempt(result: AttemptResult): Promise<void> {
@@ -107,7 +108,7 @@ export class MessageStore {
   /** Whether the message was still scheduled, with a timeline of that length. */
   async edit(message: NewMessage, timelineLength: number): Promise<boolean> {
     const [row] = await this.sql.run(EDIT, {
-      messages: JSON.stringify([withWords(message)]),
+      messages: await prepare(this.sql, [message]),
       timelineLength,
     });
     this.wakeUps.send();
@@ -116,7 +117,7 @@ export class MessageStore {
 
   /** For waiting messages that the caller's transaction has locked. */
   async editLocked(sql: SqlRunner, messages: NewMessage[]): Promise<void> {
-    await sql.run(EDIT_LOCKED, { messages: JSON.stringify(messages.map(withWords)) });
+    await sql.run(EDIT_LOCKED, { messages: await prepare(sql, messages) });
   }
 
   private async record(results: AttemptResult[]): Promise<void> {
@@ -130,8 +131,17 @@ export class MessageStore {
   }
 }
 
-function withWords(message: NewMessage): NewMessage & { words: string } {
-  return { ...message, words: indexedWords(message) };
+/** Stores the messages' short links, which must be there before any text can leave, and returns the rows as JSON. */
+async function prepare(sql: SqlRunner, messages: NewMessage[]): Promise<string> {
+  const links = messages.flatMap(({ id, links = [] }) => links.map((link) => ({ ...link, messageId: id })));
+  if (links.length > 0) await sql.run(INSERT_LINKS, { links: JSON.stringify(links) });
+  return JSON.stringify(
+    messages.map((message) => {
+      if (!message.longText) return { ...message, words: indexedWords(message) };
+      const words = indexedWords({ ...message, text: message.longText });
+      return { ...message, words, clicks: 0, links: undefined, longText: undefined };
+    }),
+  );
 }
 
 type ConversationParties = Omit<ConversationRow, 'id'>;

@@ -84,7 +84,7 @@ export class MessageDto extends OwnedDto {
   @ApiProperty(nullableText) batchId!: string | null;
   @ApiProperty(nullableText) conversationId!: string | null;
   @ApiProperty({ ...anyObject, nullable: true }) metadata!: Record<string, unknown> | null;
-  // These five are optional only because an answer that an older release stored lacks them.
+  // These six are optional only because an answer that an older release stored lacks them.
   @ApiPropertyOptional({ ...nullableText, description: 'Your own id for it.' }) reference?: string | null;
   @ApiPropertyOptional({ type: QuestionDto, nullable: true }) question?: QuestionDto | null;
   @ApiPropertyOptional({ type: AnswerDto, nullable: true }) answer?: AnswerDto | null;
@@ -95,6 +95,12 @@ export class MessageDto extends OwnedDto {
   inReplyTo?: string | null;
   @ApiPropertyOptional({ description: 'A later batch of its series has moved or removed its row.' })
   superseded?: boolean;
+  @ApiPropertyOptional({
+    type: 'integer',
+    nullable: true,
+    description: 'On its short links, by people. Null if it has none.',
+  })
+  clicks?: number | null;
   @ApiProperty({ ...time, nullable: true, description: 'When it will go, after any quiet hours.' })
   sendAt!: string | null;
   @ApiProperty({ ...time, nullable: true }) expiresAt!: string | null;
@@ -148,7 +154,7 @@ export class RoutePreviewDto {
 }
 
 export class PreviewDto {
-  @ApiPropertyOptional({ description: 'What would be sent, with a template or smart encoding.' })
+  @ApiPropertyOptional({ description: 'What would be sent, with a template, smart encoding or short links.' })
   text?: string;
   @ApiProperty({ enum: ['gsm7', 'ucs2'] }) encoding!: string;
   @ApiProperty({ type: 'integer' }) segments!: number;

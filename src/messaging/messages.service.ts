@@ -11,7 +11,6 @@ import { Idempotency, type IdempotentRequest } from '../http/idempotency.js';
 import { PrismaService } from '../prisma/prisma.service.js';
 import { parsePhone } from '../sms/phone/phone.js';
 import { measureText, nonGsmCharacters } from '../sms/segments.js';
-import { smartEncode } from '../sms/smart-encoding.js';
 import type { TemplateChoiceDto } from '../templates/template.dto.js';
 import { Templates, type Content } from '../templates/templates.js';
 import { Composer } from './composer.js';
@@ -61,9 +60,9 @@ export class MessagesService {
     // Only the text is previewed, so the replies of the template's question need no values.
     const { text, category } = await this.templates.fill({ ...content, question: null });
     if (text === undefined) throw invalidField('text', 'is required');
-    const sent = smartEncoding ? smartEncode(text) : text;
+    const { text: sent } = this.composer.finalText(text, { smartEncoding, shortenLinks: dto.shortenLinks });
     return {
-      text: smartEncoding || templateId ? sent : undefined,
+      text: smartEncoding || templateId || dto.shortenLinks ? sent : undefined,
       ...measureText(sent),
       nonGsmCharacters: nonGsmCharacters(sent),
       route: await this.routePreview.of(dto, { text: sent, category }, caller),
@@ -123,6 +122,7 @@ export class MessagesService {
     if (maySee(caller, null)) return message;
     delete message.contactName;
     delete message.answer;
+    delete message.clicks;
     const { id, batchId } = message;
     const own = await this.prisma.message.findUnique({ where: { id }, select: { writtenBy: true } });
     const batch = batchId ? await this.prisma.batch.findUnique({ where: { id: batchId } }) : null;
@@ -164,6 +164,7 @@ export class MessagesService {
         timeZone: ownZone ?? batch?.timeZone ?? undefined,
         recipientTimeZone:
           (dto.recipientTimeZone === undefined ? row.recipientTimeZone : dto.recipientTimeZone) ?? undefined,
+        shortenLinks: row.clicks !== null || batch?.shortenLinks,
         // If the edit has no new text, the stored text is not encoded again.
         smartEncoding: dto.smartEncoding ?? (dto.text === undefined ? false : undefined),
       },

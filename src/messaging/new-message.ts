@@ -2,6 +2,7 @@ import type { Creator } from '../apps/origin.js';
 import type { Category, Direction, MessageStatus } from '../generated/prisma/enums.js';
 import type { QuestionDto } from '../questions/question.dto.js';
 import type { Encoding } from '../sms/segments.js';
+import type { ShortLink } from './short-links.js';
 
 /** The purpose under which `sealedText` is encrypted. */
 export const SEALED_TEXT = 'message-text';
@@ -17,6 +18,9 @@ export interface NewMessage {
   /** The country of the person's number. */
   country?: string;
   text: string;
+  /** The links that were shortened, and the text as it was before. Tokens are random, so texts are compared by that. */
+  links?: ShortLink[];
+  longText?: string;
   /** What is really sent, encrypted, when `text` is a redacted form. */
   sealedText?: string;
   mediaUrls?: string[];

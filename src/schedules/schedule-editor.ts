@@ -25,6 +25,7 @@ const NO_CONTENT: Content = {
   mediaUrls: [],
   metadata: null,
   question: null,
+  shortenLinks: false,
   allowDuplicates: false,
   smartEncoding: null,
   recipientTimeZone: null,

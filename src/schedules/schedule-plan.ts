@@ -21,6 +21,7 @@ const OPTION_FIELDS = [
   'mediaUrls',
   'metadata',
   'question',
+  'shortenLinks',
   'smartEncoding',
   'recipientTimeZone',
 ] as const;
@@ -62,7 +63,12 @@ export class RunPlanner {
     const { to, listId, recipients, allowDuplicates } = content;
     const { origin, batchId, expiresAt, defaultCountry } = run;
     const options = pickSet(content, OPTION_FIELDS);
-    const envelope = { ...this.composer.envelope(options, origin, defaultCountry), batchId, expiresAt };
+    const envelope = {
+      ...this.composer.envelope(options, origin, defaultCountry),
+      batchId,
+      expiresAt,
+      consentListId: listId ?? undefined,
+    };
     if (envelope.question && expiresAt) envelope.question = closingBy(expiresAt, envelope.question);
     const template = readTemplate(content);
     const source = listId

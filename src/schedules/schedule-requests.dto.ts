@@ -11,7 +11,12 @@ import {
   TimeField,
   urlCheck,
 } from '../http/fields.js';
-import { MAX_MEDIA_URLS, RecipientZoneField, SmartEncodingField } from '../messaging/message-requests.dto.js';
+import {
+  MAX_MEDIA_URLS,
+  RecipientZoneField,
+  ShortenLinksField,
+  SmartEncodingField,
+} from '../messaging/message-requests.dto.js';
 import { QuestionField, type QuestionDto } from '../questions/question.dto.js';
 import { TemplateIdField } from '../templates/template.dto.js';
 
@@ -65,6 +70,9 @@ class ScheduleFieldsDto {
     description: "Each run asks it. A run's question closes when the next run is due.",
   })
   question?: QuestionDto | null;
+
+  @ShortenLinksField()
+  shortenLinks?: boolean;
 
   @TextField({ optional, max: 64, description: "For this request's numbers in national form." })
   defaultCountry?: string;

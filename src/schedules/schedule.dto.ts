@@ -46,6 +46,7 @@ export const SCHEDULE_FIELDS: EditableFields<ScheduleDetailDto> = [
   'mediaUrls',
   'metadata',
   'question',
+  'shortenLinks',
   'listId',
   'to',
   'recipients',

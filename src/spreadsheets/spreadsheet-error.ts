@@ -7,6 +7,7 @@ const FAULT_OF_FIELD = {
   nameColumn: 'must name one column.',
   sendAtColumn: 'must name the dates and their times.',
   timeZoneColumn: 'must name one column.',
+  consentColumn: 'must name one column.',
   keyColumn: 'must name one column.',
   fromColumn: 'must name one column.',
   sheet: 'must name one sheet.',

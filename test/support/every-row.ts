@@ -70,7 +70,12 @@ async function sendMessages(app: Stack) {
     .post('/messages', REPEATABLE.body)
     .set('Idempotency-Key', REPEATABLE.key)
     .expect(202);
-  const scheduled = await app.send({ to: PERSON, text: `More ${WORD} is due`, sendAt: FAR_FUTURE });
+  const scheduled = await app.send({
+    to: PERSON,
+    text: `More ${WORD} is due: https://shop.example/?for=${PERSON.slice(1)}`,
+    shortenLinks: true,
+    sendAt: FAR_FUTURE,
+  });
   const canceled = await app.send({ sendAt: FAR_FUTURE });
   await created(app, `/messages/${canceled.id}/cancel`);
   const awkward = `Ça va? 你好 🎉 it's "quoted" \\n\\\r\n--;\n-- End of dump\n\\q $1\t\u2028`;
@@ -110,6 +115,11 @@ async function runCampaigns(app: Stack) {
   await app
     .put(`/contacts/${PERSON}`, { name: WORD, attributes: { likes: WORD }, listIds: [list.id] })
     .expect(200);
+  await created(app, `/lists/${list.id}/subscribe`, {
+    phone: PERSON,
+    confirmed: true,
+    evidence: `Asked for ${WORD}`,
+  });
   await created(app, '/templates', { name: 'Greeting', text });
 
   const timing = { cron: '0 9 1 1 *', timeZone: 'Europe/Berlin' };

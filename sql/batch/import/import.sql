@@ -31,6 +31,7 @@ WITH page AS (
   SELECT ARRAY(SELECT id FROM messages WHERE (batch_id, id) > ($batchId::uuid, $afterId::uuid) AND batch_id <= $batchId::uuid ORDER BY batch_id, id LIMIT $limit FOR UPDATE) AS ids),
 removed AS (DELETE FROM messages WHERE id = ANY ((SELECT ids FROM page)::uuid[]) RETURNING *),
 removed_words AS (DELETE FROM message_words WHERE id = ANY (ARRAY(SELECT id FROM removed))),
+removed_links AS (DELETE FROM short_links WHERE message_id = ANY (ARRAY(SELECT id FROM removed WHERE clicks IS NOT NULL))),
 removed_inputs AS (DELETE FROM batch_inputs WHERE id = ANY (ARRAY(SELECT id FROM removed))),
 tallied AS (
   INSERT INTO tally_deltas (hour, batch_id, lane, status, provider, error_code, currency, app_id, sent_at, used_at, category, country, sender, messages, segments, amount)
@@ -63,14 +64,14 @@ DELETE FROM batch_retries WHERE batch_id = $batchId::uuid;
 
 -- ALREADY_WAITING
 SELECT t.row, same.batch_id AS "batchId"
-FROM json_to_recordset($texts::json) AS t(row int, phone text, text text, at timestamptz, "rowTime" timestamptz, reference text),
+FROM json_to_recordset($texts::json) AS t(row int, phone text, text text, at timestamptz, "rowTime" timestamptz, reference text, "rowHash" int),
 LATERAL (
   SELECT batch_id
   FROM (
-    SELECT batch_id, status, text, send_at, row_time, reference, superseded FROM messages WHERE to_number = t.phone OFFSET 0) m,
+    SELECT batch_id, status, text, send_at, row_time, row_hash, reference, superseded FROM messages WHERE to_number = t.phone OFFSET 0) m,
   LATERAL (SELECT send_before FROM batches WHERE id = m.batch_id OFFSET 0) b
   WHERE batch_id = ANY ($batchIds::uuid[]) AND NOT superseded AND m.status <> 'canceled' AND (
-    (m.status IN ('scheduled', 'queued') AND m.text = t.text AND abs(extract(epoch FROM greatest(send_at, now()) - greatest(t.at, now()))) < 3600)
+    (m.status IN ('scheduled', 'queued') AND (m.text = t.text OR row_hash = t."rowHash") AND abs(extract(epoch FROM greatest(send_at, now()) - greatest(t.at, now()))) < 3600)
     OR (b.send_before = $sendBefore::text AND (row_time = t."rowTime" OR (m.reference = t.reference AND row_time > now()))))
   LIMIT 1) same
 ORDER BY t.row;

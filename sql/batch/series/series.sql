@@ -27,7 +27,7 @@ by_number AS (
   WHERE coalesce(b.series, b.id::text) = $series AND b.app_id IS NOT DISTINCT FROM $appId::uuid AND b.status <> 'importing'
   AND NOT (CASE WHEN m.status::text IN ('scheduled', 'queued') THEN m.superseded OR b.status = 'canceled'
       ELSE m.status = 'canceled' AND (m.superseded OR (b.status = 'canceled' AND m.updated_at >= b.finished_at)) END) AND (t.row IN (SELECT row FROM by_reference)) IS NOT TRUE AND (t."anyTime" OR row_time IS NOT DISTINCT FROM t.at)
-  AND (m.reference IS NULL OR t.reference IS NULL OR m.text = t.text))
+  AND (m.reference IS NULL OR t.reference IS NULL OR m.text = t.text OR row_hash = t.hash))
 SELECT * FROM by_reference UNION ALL SELECT * FROM by_number;
 
 -- BATCHES_IN_SPAN

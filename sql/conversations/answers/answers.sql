@@ -1,5 +1,11 @@
 -- Generated from src/conversations/answers/answers.sql.ts by "npm run sql".
 
+-- OPEN_SIGN_UP
+SELECT list_id AS "listId" FROM (
+  SELECT list_id, EXISTS (
+    SELECT FROM consents WHERE phone = $contact AND list_id = c.list_id AND seq > c.seq AND state <> 'pending') AS is_settled
+  FROM consents c WHERE phone = $contact AND message_id = $id::uuid LIMIT 1) prompt WHERE NOT is_settled;
+
 -- ASKED
 WITH arrived AS MATERIALIZED (
   SELECT * FROM (
@@ -7,9 +13,10 @@ WITH arrived AS MATERIALIZED (
     answer, answered_at, repeats, row_time, superseded
     FROM messages WHERE to_number = ANY (ARRAY[$contact::text]) ORDER BY to_number DESC, id DESC LIMIT 500) latest
   WHERE coalesce(from_number, $number) = $number AND status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered'))
-SELECT m.id, coalesce(repeats, m.id) AS "firstId", app_id AS "appId", batch_id AS "batchId", reference,
+SELECT m.id, coalesce(repeats, m.id) AS "firstId", app_id AS "appId", batch_id AS "batchId", m.text, reference,
+prompt.list_id AS "signUpListId",
 CASE WHEN m.expires_at <= m.row_time THEN m.row_time END AS appointment, answer, answered_at AS "answeredAt", q.*,
-closes_at > now() AS "isOpen",
+closes_at > now() AND prompt.is_settled IS NOT TRUE AS "isOpen",
 superseded OR (SELECT superseded FROM messages WHERE id = m.repeats) IS TRUE AS "isOutdated",
 EXISTS (
   SELECT FROM arrived later
@@ -17,11 +24,14 @@ EXISTS (
   AND CASE later.created_by ->> 'kind' WHEN 'operator' THEN true WHEN 'system' THEN false ELSE later.text ~ '[?？؟]' END
   AND NOT EXISTS (SELECT FROM batches WHERE id = later.batch_id AND question IS NOT NULL)
   ) AS "isInterrupted"
-FROM arrived m, LATERAL (
+FROM arrived m CROSS JOIN LATERAL (
   SELECT m.question, NULL::text[] AS columns, NULL::jsonb AS cells WHERE m.question IS NOT NULL
   UNION ALL
   SELECT question, columns, (SELECT cells FROM batch_inputs WHERE id = m.id) FROM batches
-  WHERE id = m.batch_id AND question IS NOT NULL) q,
+  WHERE id = m.batch_id AND question IS NOT NULL) q LEFT JOIN LATERAL (
+  SELECT list_id, EXISTS (
+    SELECT FROM consents WHERE phone = $contact AND list_id = c.list_id AND seq > c.seq AND state <> 'pending') AS is_settled
+  FROM consents c WHERE phone = $contact AND message_id = coalesce(m.repeats, m.id) LIMIT 1) prompt ON true,
 coalesce((q.question ->> 'closesAt')::timestamptz, CASE WHEN m.expires_at <= m.row_time THEN m.row_time END, attempted_at + interval '7 days') AS closes_at
 WHERE closes_at > now() - interval '7 days'
 ORDER BY attempted_at DESC, m.id DESC;

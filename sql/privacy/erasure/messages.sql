@@ -174,6 +174,9 @@ retired AS (
   HAVING sum(messages) <> 0 OR sum(segments) <> 0 OR sum(amount) <> 0),
 unindexed AS (INSERT INTO message_words (id, words) SELECT id, ''::tsvector FROM target ON CONFLICT (id) DO UPDATE SET words = excluded.words),
 removed_inputs AS (DELETE FROM batch_inputs WHERE id = ANY (ARRAY(SELECT id FROM target))),
+unlinked AS (
+  UPDATE short_links l SET message_id = NULL, url = replace(url, substr(m.to_number, 2), '')
+  FROM target m WHERE m.clicks IS NOT NULL AND l.message_id = ANY (ARRAY[m.id])),
 removed_callbacks AS (DELETE FROM message_callbacks WHERE message_id = ANY ($ids::uuid[])),
 blanked AS (
   UPDATE messages m SET

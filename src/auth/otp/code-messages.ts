@@ -21,7 +21,7 @@ export class CodeMessages {
   ) {}
 
   /** Throws a 400 for a number that may not be sent codes, by us or by a vendor. */
-  assertAllowed(phone: Phone, { origin = {} }: CodeRequest): void {
+  assertAllowed(phone: Phone, { origin = {} }: Pick<CodeRequest, 'origin'>): void {
     const refusal = this.refusalOf(phone) ?? this.composer.whyBarred(phone, origin);
     if (refusal) throw invalidField('phone', refusal);
   }

@@ -30,6 +30,6 @@ import { Verifications } from './verifications/verifications.js';
     PrefixBlocks,
     Verifications,
   ],
-  exports: [CodeChecker, CodeKeys, CodeSender, OtpService],
+  exports: [CodeChecker, CodeKeys, CodeMessages, CodeSender, OtpService, PrefixBlocks],
 })
 export class OtpModule {}

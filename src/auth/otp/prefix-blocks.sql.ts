@@ -1,6 +1,8 @@
 import { statement } from '../../database/statement.js';
 
 export const SAMPLE_SECONDS = 3600;
+/** Marks the prefixes that are judged for the sign-up form, apart from those for codes. */
+export const FORM_PREFIX = 'form:';
 
 export interface PrefixCounts {
   prefix: string;

@@ -15,6 +15,7 @@ import type { PrefixBlockPage } from './otp.dto.js';
 import {
   BLOCK,
   DROP_SAMPLES,
+  FORM_PREFIX,
   LIFT,
   SAMPLE_SECONDS,
   COUNT_SAMPLES,
@@ -69,9 +70,10 @@ export class PrefixBlocks {
   }
 
   async lift(given: string, actor: Actor): Promise<void> {
-    const digits = /^[+ ]?(\d{1,15})$/.exec(given)?.[1];
+    const kind = given.startsWith(FORM_PREFIX) ? FORM_PREFIX : '';
+    const digits = /^[+ ]?(\d{1,15})$/.exec(given.slice(kind.length))?.[1];
     if (!digits) throw invalidField('prefix', 'must be the first digits of a number, such as +1202555');
-    const prefix = `+${digits}`;
+    const prefix = `${kind}+${digits}`;
     await this.sql.transaction(async (sql) => {
       if ((await sql.run(LIFT, { prefix })).length === 0) throw notFound('blocked prefix');
       await sql.run(DROP_SAMPLES, { prefix });

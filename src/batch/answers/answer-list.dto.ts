@@ -1,11 +1,11 @@
-import { ApiProperty } from '@nestjs/swagger';
+import { ApiProperty, OmitType } from '@nestjs/swagger';
 import { NumberField } from '../../http/fields.js';
 import { CursorField, PageOf } from '../../http/paging.js';
 import { MessageDto } from '../../messaging/message.dto.js';
 import { ANSWER_COUNTS, type AnswerCounts } from '../../questions/question.dto.js';
 import { RowSelectionDto } from '../batch-requests.dto.js';
 
-export class AnswerQuery extends RowSelectionDto {
+export class AnswerQuery extends OmitType(RowSelectionDto, ['clicked']) {
   @NumberField({ optional: true, min: 1, max: 1000, description: 'The default is 50.' })
   limit?: number;
 

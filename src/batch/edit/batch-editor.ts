@@ -96,7 +96,7 @@ export class BatchEditor {
 
   private async envelopeOf(batch: BatchState, dto: BatchUpdateDto): Promise<Envelope> {
     const options = {
-      ...pickSet(batch, ['category', 'mediaUrls', 'from', 'provider']),
+      ...pickSet(batch, ['category', 'mediaUrls', 'from', 'provider', 'shortenLinks']),
       ...pickSet(dto, ['sendAt', 'expiresAt']),
       timeZone: dto.timeZone ?? batch.timeZone ?? undefined,
       // A text that is not being changed must not be encoded again.

@@ -13,10 +13,11 @@ export function planCopy(
   dto: BatchCreateDto,
 ): { dto: BatchOptionsDto; rules: CopyRules } {
   const { onlyUnsent, answer } = dto;
+  const isPicked = answer !== undefined || dto.clicked !== undefined;
   if (original.status === 'importing') throw wrongStatus('not_copyable', 'copied', original);
   if (onlyUnsent && (original.status !== 'canceled' || dto.wholeSeries))
     throw invalidField('onlyUnsent', 'is only for a copy of one canceled batch');
-  if (original.lastSendAt && !dto.sendAtColumn && !dto.sendAt && !answer) {
+  if (original.lastSendAt && !dto.sendAtColumn && !dto.sendAt && !isPicked) {
     throw invalidField(
       'sendAtColumn',
       'is needed, as each row of the original had its own time. To text them all together, give one time to send at',
@@ -26,10 +27,10 @@ export function planCopy(
   const isFollowUp = answer === SILENT || answer === UNCLEAR;
   const kept = {
     ...pick(original, ['name', 'concurrency', 'maxFailureRate', 'rate']),
-    ...pick(original, ['from', 'provider', 'mediaUrls', 'metadata', 'smartEncoding']),
+    ...pick(original, ['from', 'provider', 'mediaUrls', 'metadata', 'smartEncoding', 'shortenLinks']),
     ...pick(original, dto.templateId ? [] : ['text', 'category']),
     // People who have chosen an option are not asked again.
-    question: isFollowUp || (!answer && !dto.templateId) ? asked && { options: asked.options } : null,
+    question: isFollowUp || (!isPicked && !dto.templateId) ? asked && { options: asked.options } : null,
     // The original has merged what should be merged.
     allowDuplicates: answer ? true : null,
   };

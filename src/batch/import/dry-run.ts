@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { nameOf, roomIn, SpendingLimits } from '../../apps/spending-limits.js';
-import { optedOutAmong } from '../../consent/opt-outs.sql.js';
+import { areBlocked } from '../../consent/opt-out-checks.js';
+import { WITHOUT_CONSENT } from '../../consent/records/consents.sql.js';
 import { Sql } from '../../database/sql.js';
 import type { Envelope } from '../../messaging/composer.js';
 import { Router } from '../../messaging/router.js';
@@ -44,7 +45,7 @@ export class DryRuns {
     maxRejections = DRY_RUN_ROWS,
   ): Promise<DryRunDto> {
     const leftOut = { rejected: 0, duplicates: 0, skipped: 0 };
-    const report = { total: 0, optedOut: 0, heldByQuietHours: 0, segments: 0 };
+    const report = { total: 0, optedOut: 0, withoutConsent: 0, heldByQuietHours: 0, segments: 0 };
     const sample: SampleDto[] = [];
     const rejections: RejectionDto[] = [];
     const countries: Record<string, number> = {};
@@ -62,13 +63,13 @@ export class DryRuns {
       report.total += messages.length;
       rejections.push(...chunk.rejections.slice(0, maxRejections - rejections.length));
 
-      const phones = messages.map(({ to }) => to);
-      const optedOut = await optedOutAmong(this.sql, phones);
-      for (const message of messages) {
+      const blocked = await areBlocked(this.sql, messages);
+      const lacking = await this.withoutConsent(envelope, chunk);
+      for (const [index, message] of messages.entries()) {
         const { to, text, segments, country = '', sendAt, createdAt } = message;
         countries[country || NO_COUNTRY] = (countries[country || NO_COUNTRY] ?? 0) + 1;
-        if (optedOut.has(to)) {
-          report.optedOut++;
+        if (blocked[index] || lacking.has(to)) {
+          report[blocked[index] ? 'optedOut' : 'withoutConsent']++;
           continue;
         }
         report.segments += segments;
@@ -94,6 +95,16 @@ export class DryRuns {
       senders: [...senders.all],
       warnings: [...(await this.overLimit(envelope, byMinute)), ...senders.warnings()],
     };
+  }
+
+  private async withoutConsent(
+    { consentListId: listId }: Envelope,
+    { messages }: Screened,
+  ): Promise<Set<string>> {
+    const rows = listId
+      ? await this.sql.run(WITHOUT_CONSENT, { listId, phones: messages.map(({ to }) => to) })
+      : [];
+    return new Set(rows.map(({ phone }) => phone));
   }
 
   private async overLimit({ origin }: Envelope, segmentsAt: Map<string, number>): Promise<Warning[]> {

@@ -53,6 +53,7 @@ export const REMOVE_MESSAGES = statement<
     SELECT ARRAY(SELECT id FROM messages WHERE ${BATCH_ROWS_AFTER} ORDER BY batch_id, id LIMIT $limit FOR UPDATE) AS ids),
   removed AS (DELETE FROM messages WHERE id = ANY ((SELECT ids FROM page)::uuid[]) RETURNING *),
   removed_words AS (${deleteWordsSql('removed')}),
+  removed_links AS (DELETE FROM short_links WHERE message_id = ANY (ARRAY(SELECT id FROM removed WHERE clicks IS NOT NULL))),
   removed_inputs AS (${deleteInputsSql('removed')}),
   tallied AS (${tallySql(tallyRows('removed', -1))})
   SELECT ids[cardinality(ids)] AS last FROM page`);
@@ -70,14 +71,14 @@ export const ALREADY_WAITING = statement<
   { row: number; batchId: string }
 >(`
   SELECT t.row, same.batch_id AS "batchId"
-  FROM json_to_recordset($texts::json) AS t(row int, phone text, text text, at timestamptz, "rowTime" timestamptz, reference text),
+  FROM json_to_recordset($texts::json) AS t(row int, phone text, text text, at timestamptz, "rowTime" timestamptz, reference text, "rowHash" int),
     LATERAL (
       SELECT batch_id
       FROM (
-        SELECT batch_id, status, text, send_at, row_time, reference, superseded FROM messages WHERE to_number = t.phone OFFSET 0) m,
+        SELECT batch_id, status, text, send_at, row_time, row_hash, reference, superseded FROM messages WHERE to_number = t.phone OFFSET 0) m,
         LATERAL (SELECT send_before FROM batches WHERE id = m.batch_id OFFSET 0) b
       WHERE batch_id = ANY ($batchIds::uuid[]) AND NOT superseded AND m.status <> 'canceled' AND (
-        (m.status IN ${WAITING} AND m.text = t.text AND abs(extract(epoch FROM greatest(send_at, now()) - greatest(t.at, now()))) < 3600)
+        (m.status IN ${WAITING} AND (m.text = t.text OR row_hash = t."rowHash") AND abs(extract(epoch FROM greatest(send_at, now()) - greatest(t.at, now()))) < 3600)
         OR (b.send_before = $sendBefore::text AND (row_time = t."rowTime" OR (m.reference = t.reference AND row_time > now()))))
       LIMIT 1) same
   ORDER BY t.row`);

@@ -199,6 +199,7 @@ async function begin(tx: Prisma.TransactionClient, batch: NewBatch, importId: st
   const data = {
     ...fields,
     ...pick(envelope, ['category', 'from', 'provider', 'sendAt', 'expiresAt', 'timeZone', 'smartEncoding']),
+    ...pick(envelope, ['shortenLinks', 'consentListId']),
     mediaUrls: envelope.mediaUrls ?? [],
     metadata: jsonColumn(envelope.metadata),
     question: jsonColumn(envelope.question),

@@ -22,7 +22,8 @@ export class RepeatedRows {
     this.references = isSeries ? new SeenNumbers() : undefined;
   }
 
-  check(row: number, { to, text, reference }: NewMessage, at: Date | undefined): Repeat | undefined {
+  check(row: number, message: NewMessage, at: Date | undefined): Repeat | undefined {
+    const { to, reference, longText: text = message.text } = message;
     const first = this.numbers?.firstRow(to, row, at, crc32(text));
     const isSameText = first !== undefined && this.numbers?.markOf(to, at) === crc32(text);
     // Two appointments with an id and a text each, such as those of siblings, are no duplicates.

@@ -14,7 +14,8 @@ export class RowsDigest {
   add({ messages, inputs, superseded, question }: Screened): void {
     // The options' members are listed, so that their order in the request does not matter.
     this.question ||= question ? JSON.stringify(question.options, ['name', 'keywords', 'reply']) : '';
-    for (const { to, text, category } of messages) this.texts.update(`${to}\0${text}\0${category}\0`);
+    for (const { to, text, longText, category } of messages)
+      this.texts.update(`${to}\0${longText ? `\0${longText}` : text}\0${category}\0`);
     // A row's own time is among its cells. Its send time cannot be used, since that may depend on the current time.
     for (const { cells } of inputs) this.cells.update(JSON.stringify(cells));
     for (const id of superseded) this.superseded.update(id);

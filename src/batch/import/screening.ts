@@ -64,9 +64,18 @@ export async function* screen(
 ): AsyncGenerator<Screened> {
   const { isSeries, defaultZone, senders, tally, times, values, replies, permissions } = rules;
   const repeats = new RepeatedRows(rules, tally);
-  const { category, provider, mediaUrls, question, sendAt, expiresAt } = envelope;
+  const { category, provider, mediaUrls, question, sendAt, expiresAt, shortenLinks } = envelope;
   const batchHash = crc32(
-    JSON.stringify([category, provider, mediaUrls, question, sendAt, expiresAt, rules.sendBefore]),
+    JSON.stringify([
+      category,
+      provider,
+      mediaUrls,
+      question,
+      sendAt,
+      expiresAt,
+      !shortenLinks,
+      rules.sendBefore,
+    ]),
   );
 
   const sortInto = (chunk: Screened, candidate: Candidate, own: Parsed<Envelope>): void => {
@@ -90,11 +99,12 @@ export async function* screen(
     const repeat = repeats.check(row, message, time?.at);
     if (repeat) return leaveOut(repeat.isDuplicate ? chunk.duplicates : chunk.rejections, repeat.reason);
 
-    const { text, fromPinned, from } = message;
+    const { text, longText, fromPinned, from } = message;
     message.repeats = candidate.repeats;
     message.rowTime = time?.at.toISOString();
     message.rowHash =
-      crc32(`${text}\0${fromPinned ? from : ''}\0${replies?.add(candidate) ?? ''}`, batchHash) | 0;
+      crc32(`${longText ?? text}\0${fromPinned ? from : ''}\0${replies?.add(candidate) ?? ''}`, batchHash) |
+      0;
     const note = (): void => {
       if (time) times?.note(candidate, message.to, time);
       values?.add(row, cells);

@@ -94,7 +94,7 @@ export class StoredSources {
         }));
       }
     }
-    return { columns, rows, isFollowUp: selection.filter.answer !== null };
+    return { columns, rows, isFollowUp: (selection.filter.answer ?? selection.filter.clicked) !== null };
   }
 }
 

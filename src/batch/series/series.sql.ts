@@ -57,7 +57,7 @@ export const EARLIER = statement<{ series: string; appId: string | null; rows: s
     false,
     'to_number = t.phone',
     `(t.row IN (SELECT row FROM by_reference)) IS NOT TRUE AND (t."anyTime" OR row_time IS NOT DISTINCT FROM t.at)
-      AND (m.reference IS NULL OR t.reference IS NULL OR m.text = t.text)`,
+      AND (m.reference IS NULL OR t.reference IS NULL OR m.text = t.text OR row_hash = t.hash)`,
   )})
   SELECT * FROM by_reference UNION ALL SELECT * FROM by_number`);
 

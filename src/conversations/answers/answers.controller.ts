@@ -20,14 +20,14 @@ export class AnswersController {
   @Access('send', { forAgents: true })
   @ApiOperation({ summary: "Set the answer to a message's question by hand; no text is sent" })
   @ApiOkResponse({ type: MessageDetailDto })
-  @ApiProblems('no_question')
+  @ApiProblems('no_question', 'not_replied')
   @ApiExample<AnswerUpdateDto>({ name: 'confirmed' })
   async set(
     @IdParam() id: string,
     @Body() dto: AnswerUpdateDto,
     @CurrentCaller() caller: Caller,
   ): Promise<MessageDetailDto> {
-    await this.answers.set(id, dto);
+    await this.answers.set(id, dto, caller);
     return this.messages.shownTo(caller, await this.messages.get(id));
   }
 }

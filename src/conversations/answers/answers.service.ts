@@ -1,13 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { retryingConflicts } from '../../database/database-errors.js';
-import { Sql } from '../../database/sql.js';
+import { Sql, type SqlRunner } from '../../database/sql.js';
 import { conflict, invalidField, notFound } from '../../errors/problem.js';
+import type { Caller } from '../../http/access.js';
 import { QUESTION_OF_MESSAGE } from '../../messaging/sql/answers.sql.js';
 import { ERASED } from '../../messaging/sql/retired.sql.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { UNCLEAR, type AnswerUpdateDto } from '../../questions/question.dto.js';
 import { assertAnswer } from '../../questions/question.js';
-import { SET_ANSWER } from './answers.sql.js';
+import { TextedSignUps } from '../../sign-up/texted-sign-ups.js';
+import { OPEN_SIGN_UP, SET_ANSWER } from './answers.sql.js';
 
 /** Answers that staff or apps set by hand. No reply is sent for them. */
 @Injectable()
@@ -15,9 +17,10 @@ export class AnswersService {
   constructor(
     private readonly prisma: PrismaService,
     private readonly sql: Sql,
+    private readonly signUps: TextedSignUps,
   ) {}
 
-  async set(id: string, { name }: AnswerUpdateDto): Promise<void> {
+  async set(id: string, { name }: AnswerUpdateDto, caller: Caller): Promise<void> {
     if (name === undefined) throw invalidField('name', 'is required');
     const message = await this.prisma.message.findUnique({ where: { id } });
     if (!message) throw notFound('message');
@@ -30,6 +33,26 @@ export class AnswersService {
       name !== null && [name, message.answer].includes(UNCLEAR) ? message.answerMessageId : null;
     const firstIds = [message.repeats ?? id, id];
     const values = { contact: message.to, firstIds, name, replyId, appId: message.appId, at: null };
-    await retryingConflicts(() => this.sql.run(SET_ANSWER, values));
+    const reply = replyId ? await this.prisma.message.findUnique({ where: { id: replyId } }) : null;
+
+    const work = async (sql: SqlRunner): Promise<void> => {
+      const [signUp] = await sql.run(OPEN_SIGN_UP, { contact: message.to, id: message.repeats ?? id });
+      await sql.run(SET_ANSWER, values);
+      if (!signUp || name === null || name === UNCLEAR) return;
+      if (!reply)
+        throw conflict(
+          'not_replied',
+          'The person has not replied to this prompt. Record consent that was given elsewhere with its evidence.',
+        );
+      const answer = {
+        ...signUp,
+        phone: message.to,
+        name,
+        wording: message.text,
+        settledBy: caller.name ?? '',
+      };
+      await this.signUps.onAnswer(sql, answer, reply);
+    };
+    await retryingConflicts(() => this.sql.transaction(work));
   }
 }

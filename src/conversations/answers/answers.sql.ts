@@ -7,6 +7,16 @@ import { OPEN_DAYS, type StoredQuestion } from '../../questions/question.js';
 
 const OPEN_FOR = `interval '${OPEN_DAYS} days'`;
 
+/** The sign-up that a message to `$contact` asks them to confirm, and whether they have confirmed or withdrawn since. */
+const promptSql = (messageId: string): string => `(
+    SELECT list_id, EXISTS (
+      SELECT FROM consents WHERE phone = $contact AND list_id = c.list_id AND seq > c.seq AND state <> 'pending') AS is_settled
+    FROM consents c WHERE phone = $contact AND message_id = ${messageId} LIMIT 1)`;
+
+export const OPEN_SIGN_UP = statement<{ contact: string; id: string }, { listId: string }>(
+  `SELECT list_id AS "listId" FROM ${promptSql('$id::uuid')} prompt WHERE NOT is_settled`,
+);
+
 /** A message that asked a person something. */
 export interface Asked extends StoredQuestion {
   id: string;
@@ -14,6 +24,9 @@ export interface Asked extends StoredQuestion {
   firstId: string;
   appId: string | null;
   batchId: string | null;
+  text: string;
+  /** Set if it is the prompt of a sign-up to this list. */
+  signUpListId: string | null;
   reference: string | null;
   appointment: Date | null;
   answer: string | null;
@@ -33,9 +46,10 @@ export const ASKED = statement<{ contact: string; number: string }, Asked>(`
         answer, answered_at, repeats, row_time, superseded
       FROM messages WHERE to_number = ANY (ARRAY[$contact::text]) ORDER BY to_number DESC, id DESC LIMIT 500) latest
     WHERE coalesce(from_number, $number) = $number AND status::text IN ${MAY_HAVE_ARRIVED})
-  SELECT m.id, coalesce(repeats, m.id) AS "firstId", app_id AS "appId", batch_id AS "batchId", reference,
+  SELECT m.id, coalesce(repeats, m.id) AS "firstId", app_id AS "appId", batch_id AS "batchId", m.text, reference,
+    prompt.list_id AS "signUpListId",
     ${APPOINTMENT} AS appointment, answer, answered_at AS "answeredAt", q.*,
-    closes_at > now() AS "isOpen",
+    closes_at > now() AND prompt.is_settled IS NOT TRUE AS "isOpen",
     superseded OR (SELECT superseded FROM messages WHERE id = m.repeats) IS TRUE AS "isOutdated",
     EXISTS (
       SELECT FROM arrived later
@@ -43,7 +57,7 @@ export const ASKED = statement<{ contact: string; number: string }, Asked>(`
         AND CASE later.created_by ->> 'kind' WHEN 'operator' THEN true WHEN 'system' THEN false ELSE later.text ~ '[?？؟]' END
         AND NOT EXISTS (SELECT FROM batches WHERE id = later.batch_id AND question IS NOT NULL)
     ) AS "isInterrupted"
-  FROM arrived m, LATERAL ${QUESTION} q,
+  FROM arrived m CROSS JOIN LATERAL ${QUESTION} q LEFT JOIN LATERAL ${promptSql('coalesce(m.repeats, m.id)')} prompt ON true,
     coalesce((q.question ->> 'closesAt')::timestamptz, ${APPOINTMENT}, attempted_at + ${OPEN_FOR}) AS closes_at
   WHERE closes_at > now() - ${OPEN_FOR}
   ORDER BY attempted_at DESC, m.id DESC`);

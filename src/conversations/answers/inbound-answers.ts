@@ -35,7 +35,7 @@ export async function recordAnswer(sql: SqlRunner, prompt: Prompt): Promise<Prom
       appId,
       receivedAt: message.receivedAt,
       isDoubtful,
-      hasOwnRule: rule?.byFallback === false,
+      hasOwnRule: rule?.byFallback === false || prompt.keywordList !== undefined,
     },
   );
   // An answer never lifts an opt-out, even if it comes too late to count.
@@ -51,14 +51,13 @@ export async function recordAnswer(sql: SqlRunner, prompt: Prompt): Promise<Prom
   if (firstIds.length > 0) await sql.run(SET_ANSWER, { contact, firstIds, appId, ...answer });
   if (option || about.every((each) => each.firstId === asked.firstId && each.appId === appId))
     await sql.run(TIE_REPLY, { replyId: row.id, askedId: asked.id });
-  const taken = { ...prompt, reading: withoutConsent, rule: undefined };
+  const taken = { ...prompt, reading: withoutConsent, rule: undefined, keywordList: undefined };
   if (!option) return taken;
 
   await sql.run(MARK_READ, { conversationId });
+  const { signUpListId: listId, text: wording } = asked;
+  if (listId) return { ...taken, signUpAnswer: { listId, phone: contact, name: option.name, wording } };
   const text = filledQuestion(asked).options.find(({ name }) => name === option.name)?.reply;
-  const isNew = asked.answer !== option.name;
-  return {
-    ...taken,
-    optionReply: text && isNew ? { id: `${asked.firstId} ${option.name}`, text } : undefined,
-  };
+  if (!text || asked.answer === option.name) return taken;
+  return { ...taken, ownReply: { id: `${asked.firstId} ${option.name}`, kind: 'answer', text } };
 }

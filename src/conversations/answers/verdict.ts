@@ -9,7 +9,7 @@ export interface Reply {
   receivedAt?: Date;
   /** It may be a request to stop, such as "Cancel, I'm ill". */
   isDoubtful: boolean;
-  /** An automatic reply has it as a keyword. */
+  /** An automatic reply or a list has it as a keyword. */
   hasOwnRule: boolean;
 }
 
@@ -59,9 +59,9 @@ export function judge(open: Asked[], reply: Reply): Verdict {
   };
 }
 
-/** Whether one repeats the other, or both remind of one appointment, as a week and a day before it. */
+/** Whether one repeats the other, both ask for one sign-up, or both remind of one appointment, as a week and a day before it. */
 function isSameMatter(a: Asked, b: Asked): boolean {
-  if (a.firstId === b.firstId) return true;
+  if (a.firstId === b.firstId || (a.signUpListId && a.signUpListId === b.signUpListId)) return true;
   const isOneAppointment = a.appointment !== null && +a.appointment === b.appointment?.getTime();
   return isOneAppointment && a.reference !== null && a.reference === b.reference && a.batchId !== b.batchId;
 }

@@ -5,7 +5,8 @@ import type { KeywordAnswer } from '../../config/reply.settings.js';
 import { Settings } from '../../config/settings.js';
 import type { Reading } from '../../consent/consent-texts.js';
 import { isReaction } from '../../consent/keywords/keywords.js';
-import { isOptedOut } from '../../consent/opt-outs.sql.js';
+import { narrowedConfirmation } from '../../consent/narrowed-confirmations.js';
+import { isBlocked } from '../../consent/opt-out-checks.js';
 import type { SqlRunner } from '../../database/sql.js';
 import { statement } from '../../database/statement.js';
 import { accept } from '../../errors/parsed.js';
@@ -13,6 +14,8 @@ import { Composer } from '../../messaging/composer.js';
 import type { NewMessage } from '../../messaging/new-message.js';
 import type { Provider } from '../../providers/provider-registry.js';
 import type { InboundMessage } from '../../providers/sms-provider.js';
+import type { SignUpList } from '../../sign-up/sign-up.sql.js';
+import type { SignUpAnswer, SignUpReply } from '../../sign-up/texted-sign-ups.js';
 import { Log } from '../../telemetry/log.js';
 import { renderReply, type ReplyValues } from './reply-template.js';
 import type { MatchedRule } from './triggers.js';
@@ -26,14 +29,18 @@ export interface Prompt {
   conversationId: string;
   reading: Reading;
   rule?: MatchedRule;
-  /** The reply of the option that the text chose. Its `id` is what `AUTO_REPLY_LIMIT` counts. */
-  optionReply?: { id: string; text: string };
+  /** The list whose keyword it is. */
+  keywordList?: SignUpList;
+  signUpAnswer?: SignUpAnswer;
+  /** The reply of the option that the text chose, or of a sign-up. It takes the place of any rule's. */
+  ownReply?: Omit<SignUpReply, 'kind'> & { kind: 'answer' | 'sign_up' };
   /** Whether the reply may be sent in the webhook's answer. */
   inline: boolean;
 }
 
 type Answer =
-  { kind: KeywordAnswer | 'answer'; rule?: MatchedRule } | { kind: 'rule' | 'fallback'; rule: MatchedRule };
+  | { kind: KeywordAnswer | 'answer' | 'sign_up'; rule?: MatchedRule }
+  | { kind: 'rule' | 'fallback'; rule: MatchedRule };
 
 // A STOP's confirmation expires. Hours later, after an outage, it would be an unwanted text.
 const CONFIRMATION_LIFE_MS = 3_600_000;
@@ -74,24 +81,28 @@ export class Responder {
   ): Promise<NewMessage | undefined> {
     const answer = this.choose(prompt, change);
     if (!answer) return undefined;
+    const { contact, row } = prompt;
     // An inline reply skips the claim, which checks opt-outs for queued replies. So it is checked here.
-    if (!isConsentExempt(answer) && (await isOptedOut(sql, prompt.contact))) return undefined;
+    if (!isConsentExempt(answer) && (await isBlocked(sql, { to: contact, from: row.to, appId: row.appId })))
+      return undefined;
 
     const { dailyLimit } = this.settings.replies;
     const [stored] = await sql.run(COUNT_ANSWER, {
       conversationId: prompt.conversationId,
-      answer: prompt.optionReply?.id ?? answer.rule?.id ?? answer.kind,
+      answer: prompt.ownReply?.id ?? answer.rule?.id ?? answer.kind,
       limit: dailyLimit,
     });
     if (!stored) return this.leaveOut(prompt, 'the conversation has had this answer AUTO_REPLY_LIMIT times');
     const inline =
       prompt.inline && (isConsentExempt(answer) || !(await this.limits.mayHoldBack(sql, prompt.row.appId)));
-    return this.compose({ ...prompt, inline }, answer, stored);
+    const stop = { phone: contact, number: row.to, language: prompt.reading.language };
+    const ownText = answer.kind === 'opt_out' ? await narrowedConfirmation(sql, stop) : prompt.ownReply?.text;
+    return this.compose({ ...prompt, inline }, answer, stored, ownText);
   }
 
   private choose(prompt: Prompt, change: KeywordAnswer | undefined): Answer | undefined {
     const { reading, rule } = prompt;
-    if (prompt.optionReply) return { kind: 'answer' };
+    if (prompt.ownReply) return { kind: prompt.ownReply.kind };
     const keywordRule = rule?.byFallback ? undefined : rule;
     if (change) return this.answersKeywords(prompt) ? { kind: change } : undefined;
     if (reading.kind === 'opt_out') return undefined;
@@ -111,13 +122,18 @@ export class Responder {
       : keywordReplies === 'always';
   }
 
-  private compose(prompt: Prompt, answer: Answer, stored: StoredValues): NewMessage | undefined {
+  private compose(
+    prompt: Prompt,
+    answer: Answer,
+    stored: StoredValues,
+    ownText?: string,
+  ): NewMessage | undefined {
     const { provider, row, contact, reading } = prompt;
     const { kind, rule } = answer;
     const texts = this.settings.replies.answers[kind as KeywordAnswer];
     const text = rule
       ? renderReply(rule.text, { from: contact, to: row.to, text: row.text, ...stored })
-      : accept(prompt.optionReply?.text ?? texts[reading.language] ?? texts.en);
+      : accept(ownText ?? texts[reading.language] ?? texts.en);
     if (!text.ok) return this.leaveOut(prompt, 'a value in its template is empty or far too long');
 
     const composed = this.composer.compose(
@@ -127,6 +143,7 @@ export class Responder {
         from: row.to,
         provider: provider.name,
         mediaUrls: rule?.mediaUrls,
+        question: prompt.ownReply?.question,
         consentExempt: isConsentExempt(answer),
         expiresAt: kind === 'opt_out' ? new Date(Date.now() + CONFIRMATION_LIFE_MS) : undefined,
         metadata: { autoReply: kind, autoReplyId: rule?.id, inReplyTo: row.id },

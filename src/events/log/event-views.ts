@@ -27,7 +27,7 @@ export class EventViews {
 }
 
 function isOfMessage({ type }: EventDto): boolean {
-  return type.startsWith('message.');
+  return type.startsWith('message.') || type === 'link.clicked';
 }
 
 function asItWas(message: MessageDto, { data, createdAt }: EventDto): EventDto['data'] {

@@ -20,6 +20,11 @@ const EVENTS: Record<EventType, { name: string; data: string; when: string }> = 
     data: 'AnsweredMessageDto',
     when: "A message's question got an answer, or another answer.",
   },
+  'link.clicked': {
+    name: 'LinkClickedEvent',
+    data: 'ClickedMessageDto',
+    when: 'A person opened a short link.',
+  },
   'batch.updated': {
     name: 'BatchUpdatedEvent',
     data: 'UpdatedBatchDto',
@@ -122,6 +127,12 @@ function eventDataSchemas({ MessageDto, BatchDto, ConversationDto }: Schemas): S
       ...MessageDto,
       required: ['id', 'answer'],
       description: `\`answer\` is the event's, and the rest is current. ${DELETED}`,
+    },
+    ClickedMessageDto: {
+      ...MessageDto,
+      properties: { ...MessageDto?.properties, url: { ...text, description: 'Where the link leads.' } },
+      required: ['id', 'url'],
+      description: DELETED,
     },
     UpdatedMessageDto: {
       ...MessageDto,

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { asApp, currentApp } from '../../database/request-scope.js';
-import type { Page } from '../../http/paging.js';
+import { pagesFrom, type Page } from '../../http/paging.js';
 import { streamTable, type CsvColumns } from '../../spreadsheets/index.js';
 import type { MessageExportQuery } from '../message-requests.dto.js';
 import type { MessageDto } from '../message.dto.js';
@@ -43,14 +43,8 @@ export class MessageExport {
     const read = (cursor?: string): Promise<Page<MessageDto>> =>
       asApp(appId, () => this.search.list({ ...query, cursor, limit: PAGE_ROWS }));
     // Before the headers, so that a bad filter is a 400.
-    const first = await read();
-    async function* pages(): AsyncGenerator<MessageDto[]> {
-      for (let page = first; ; page = await read(page.nextCursor)) {
-        yield page.data;
-        if (!page.nextCursor) return;
-      }
-    }
-    return query.format === 'ndjson' ? jsonLines(pages()) : streamTable(CSV_COLUMNS, pages());
+    const pages = pagesFrom(await read(), read);
+    return query.format === 'ndjson' ? jsonLines(pages) : streamTable(CSV_COLUMNS, pages);
   }
 }
 

@@ -12,6 +12,7 @@ import { parseAddress } from '../../sms/phone/addresses.js';
 import { parseTime, parseTimeZone, restoreOffset } from '../../time/times.js';
 import type { MessageFilterDto } from '../message-requests.dto.js';
 import { ANSWER } from '../sql/answers.sql.js';
+import { WAS_CLICKED } from '../sql/short-links.sql.js';
 
 const { sql, join, raw } = Prisma;
 
@@ -62,6 +63,7 @@ export class MessageFilters {
       providerMessageId && sql`m.provider_message_id = ${providerMessageId}`,
       filter.reference && sql`m.reference = ${filter.reference}`,
       filter.answer && (filter.answer === SILENT ? IS_SILENT : sql`m.answer = ${filter.answer}`),
+      filter.clicked !== undefined && (filter.clicked ? sql`m.clicks > 0` : sql`NOT ${raw(WAS_CLICKED)}`),
       to && sql`m.to_number = ${this.address('to', to)}`,
       from && sql`m.from_number = ${this.address('from', from)}`,
       // Every inbound message is `received`, and status has an index.

@@ -1,4 +1,6 @@
 import { HAS_LIMIT } from '../../apps/apps.sql.js';
+import { blocksSql } from '../../consent/opt-out-ctes.sql.js';
+import { lacksConsentSql } from '../../consent/records/consents.sql.js';
 import { statement, type Statement } from '../../database/statement.js';
 import type { Category, MessageStatus } from '../../generated/prisma/enums.js';
 import { UNCLEAR } from '../../questions/question.dto.js';
@@ -128,7 +130,7 @@ function claim<Values extends ClaimValues>({
 }): Statement<Values, ClaimedRow> {
   const ordered = (sql: string): string => (inOrder ? sql : '');
   const columns = `${BEFORE}, due_at, expires_at, to_number, country, consent_exempt, zones,
-      superseded, repeats, created_at ${ordered(', first_due_at, app_id')}`;
+      superseded, repeats, created_at, app_id, category, from_pinned ${ordered(', first_due_at')}`;
   const isDue = `queue = $queue AND status IN ${WAITING} AND due_at <= now()
       AND ($batchId::uuid IS NULL OR EXISTS (SELECT FROM batch)) AND ($appId::uuid IS NULL OR EXISTS (SELECT FROM app))`;
   const picked = pooled
@@ -140,9 +142,17 @@ function claim<Values extends ClaimValues>({
     WHERE (due_at, id) >= ($fromDueAt::timestamptz, $fromId::uuid) AND ${isDue}
     ORDER BY queue, due_at, id LIMIT $rowsToScan
     FOR UPDATE SKIP LOCKED`;
+  const sender = (row: string): string => `CASE WHEN ${row}.from_pinned THEN ${row}.old_from_number
+      ELSE ${pooled ? `${row}.sender` : `coalesce($countrySenders::jsonb ->> ${row}.country::text, $sender)`} END`;
+  const isOptedOut = (row: string): string => `NOT ${row}.consent_exempt AND (
+      SELECT ${blocksSql(`(${sender(row)})`, `${row}.app_id`, `${row}.category`)} FROM opt_outs WHERE phone = ${row}.to_number)`;
+  // A single message needs a list's consent only if it retries a row of that list's batch.
+  const consentList = inOrder
+    ? '(SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)'
+    : '(SELECT consent_list_id FROM batch)';
   return statement(`
   WITH batch AS (
-    SELECT status, retry_of, (SELECT id FROM lists WHERE id = b.list_id) AS list_id FROM batches b
+    SELECT status, retry_of, consent_list_id, (SELECT id FROM lists WHERE id = b.list_id) AS list_id FROM batches b
     WHERE id = $batchId::uuid AND status IN ('scheduled', 'running', 'completed', 'canceled') AND NOT ${OVER_FAILURE_RATE}
     FOR SHARE SKIP LOCKED),
   app AS (
@@ -157,7 +167,8 @@ function claim<Values extends ClaimValues>({
         WHEN ${inOrder ? '' : '(SELECT retry_of FROM batch) IS NOT NULL AND'} ${earlierTryWasSent('picked.id')} THEN 'canceled'
         WHEN ${hasLeftList('picked')} OR ${whyOutdated('picked')} IS NOT NULL THEN 'canceled'
         WHEN expires_at <= now() THEN 'expired'
-        WHEN NOT consent_exempt AND (SELECT true FROM opt_outs WHERE phone = to_number) THEN 'suppressed'
+        WHEN ${isOptedOut('picked')} THEN 'suppressed'
+        WHEN ${ordered('repeats IS NOT NULL AND')} ${lacksConsentSql('picked.to_number', consentList)} THEN 'suppressed'
         WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR ${isTooLong('picked')} THEN 'failed'
         WHEN zones IS NULL OR $quietHours::jsonb IS NULL OR $quietHours::jsonb -> zones = 'true'
           THEN ${inOrder ? `CASE WHEN ${isBehindAnother('picked', '$queue')} THEN 'queued' ELSE 'sending' END` : `'sending'`}
@@ -174,8 +185,7 @@ function claim<Values extends ClaimValues>({
   ${changeCtes(
     `status = t.verdict,
     provider = CASE WHEN ${SENDS} THEN $provider ELSE m.provider END,
-    from_number = CASE WHEN ${SENDS} AND NOT m.from_pinned
-      THEN ${pooled ? 't.sender' : 'coalesce($countrySenders::jsonb ->> m.country::text, $sender)'} ELSE m.from_number END,
+    from_number = CASE WHEN ${SENDS} THEN ${sender('t')} ELSE m.from_number END,
     attempts = m.attempts + (${SENDS})::int,
     attempted_at = CASE WHEN ${SENDS} THEN now() ELSE m.attempted_at END,
     worker_id = CASE WHEN ${SENDS} THEN $workerId::uuid END,
@@ -187,7 +197,7 @@ function claim<Values extends ClaimValues>({
     send_at = CASE WHEN t.verdict = 'scheduled' THEN ($quietHours::jsonb ->> t.zones)::timestamptz ELSE m.send_at END,
     error = CASE t.verdict
       ${ordered(`WHEN 'queued' THEN m.error`)}
-      WHEN 'suppressed' THEN ${errorJson('opted_out')}
+      WHEN 'suppressed' THEN CASE WHEN ${isOptedOut('t')} THEN ${errorJson('opted_out')} ELSE ${errorJson('no_consent')} END
       WHEN 'failed' THEN ${WHY_FAILED}
       WHEN 'expired' THEN ${expiredError(WAITED_FOR)} END,
     sealed_text = CASE WHEN t.verdict IN ('sending', 'scheduled', 'queued') THEN m.sealed_text END,

@@ -37,6 +37,7 @@ const SHOWN = {
   answeredAt: 'answered_at',
   inReplyTo: 'in_reply_to',
   superseded: 'superseded',
+  clicks: 'clicks',
 } satisfies Partial<Record<keyof Message, string>>;
 
 /** A message as either Prisma or `SHOWN_MESSAGES` reads it. */

@@ -100,17 +100,17 @@ function editSql(condition: string): string {
   return `
   WITH target AS (
     SELECT o.*, i.status AS new_status, i.text, i.encoding, i.segments AS new_segments, i."sendAt", i."expiresAt",
-      i."timeZone", i."recipientTimeZone", i."writtenBy", i.zones, i.queue, i.words
+      i."timeZone", i."recipientTimeZone", i."writtenBy", i.zones, i.queue, i.words, i.clicks
     FROM json_to_recordset($messages::json) AS i(id uuid, status message_status, text text, encoding text, segments smallint,
         "sendAt" timestamptz, "expiresAt" timestamptz, "timeZone" text, "recipientTimeZone" text,
-        "writtenBy" uuid, zones text, queue text, words tsvector),
+        "writtenBy" uuid, zones text, queue text, words tsvector, clicks int),
       LATERAL (SELECT ${BEFORE}, timeline FROM messages WHERE id = i.id FOR UPDATE) o
     WHERE ${condition}),
   indexed AS (${setWordsSql('SELECT id, words FROM target')}),
   ${changeCtes(`
     status = t.new_status, text = t.text, encoding = t.encoding, segments = t.new_segments, send_at = t."sendAt",
     expires_at = t."expiresAt", time_zone = t."timeZone", zones = t.zones, queue = t.queue,
-    recipient_time_zone = t."recipientTimeZone", written_by = t."writtenBy",
+    recipient_time_zone = t."recipientTimeZone", written_by = t."writtenBy", clicks = coalesce(m.clicks, t.clicks),
     due_at = CASE WHEN t.new_status = 'scheduled' THEN t."sendAt" WHEN t.status = 'queued' THEN m.due_at ELSE now() END,
     timeline = m.timeline || ${timelineEntry('t.new_status', `'reason', 'edited'`)}`)}
   SELECT count(*)::int AS count FROM changed`;

@@ -79,7 +79,7 @@ export class CampaignEraser {
   }
 
   /** Rejections hold the number as it was typed, perhaps in another script. */
-  private async rejectedSpellings(person: Person): Promise<string[]> {
+  async rejectedSpellings(person: Person): Promise<string[]> {
     const candidates = await this.prisma.$queryRaw<{ value: string }[]>`
       SELECT DISTINCT value FROM batch_rejections WHERE value ~ ${person.endingPattern}`;
     return candidates.map(({ value }) => value).filter((value) => person.isIn(value));

@@ -25,6 +25,7 @@ export class ErasedCountsDto {
   @ApiProperty({ type: 'integer', description: 'One for each app that had it, with its places in lists.' })
   contacts!: number;
   @ApiProperty({ type: 'integer' }) optOutHistory!: number;
+  @ApiProperty({ type: 'integer' }) consents!: number;
   @ApiProperty({ type: 'integer' }) auditEvents!: number;
   @ApiProperty({ type: 'integer' }) sandboxMessages!: number;
 }

@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { audit, type Actor } from '../../audit/audit-trail.js';
 import { recordedSpellings } from '../../auth/otp/verifications/unread-numbers.js';
 import { Settings } from '../../config/settings.js';
-import { isOptedOut } from '../../consent/opt-outs.sql.js';
+import { listedAmong } from '../../consent/opt-out-checks.js';
 import { Contacts } from '../../contacts/contacts.js';
 import { isLocked } from '../../database/database-errors.js';
 import { Sql } from '../../database/sql.js';
@@ -69,12 +69,20 @@ export class Erasure {
       ).count,
       idempotentAnswers,
       optOutHistory: (await this.prisma.optOutChange.deleteMany({ where: { phone: e164 } })).count,
+      consents: (await this.prisma.consent.deleteMany({ where: { phone: e164 } })).count,
       auditEvents: await this.accounts.blankAuditTrail(person),
       sandboxMessages: (await this.prisma.sandboxMessage.deleteMany({ where: { to: e164 } })).count,
     };
     await this.blankProviderErrors(person);
     await audit(this.sql, 'contact.erased', actor, erased);
-    return { phone: e164, optedOut: await isOptedOut(this.sql, e164), canceled, inFlight, erased, accounts };
+    return {
+      phone: e164,
+      optedOut: (await listedAmong(this.sql, [e164])).has(e164),
+      canceled,
+      inFlight,
+      erased,
+      accounts,
+    };
   }
 
   /** An emptied list stays a list, so that callers still cannot name recipients of their own. */

@@ -4,6 +4,7 @@ import { statement } from '../../database/statement.js';
 import { setWordsSql } from '../../messaging/search/words.sql.js';
 import { BEFORE, WAITING } from '../../messaging/sql/effects.js';
 import { ERASED, retireUnknownSql } from '../../messaging/sql/retired.sql.js';
+import { unlinkSql } from '../../messaging/sql/short-links.sql.js';
 import { endMessages } from '../../messaging/sql/waiting.sql.js';
 
 interface Ids {
@@ -39,6 +40,7 @@ export const BLANK = statement<Ids, { messages: number; receipts: number }>(`
   retired AS (${retireUnknownSql('target')}),
   unindexed AS (${setWordsSql(`SELECT id, ''::tsvector FROM target`)}),
   removed_inputs AS (${deleteInputsSql('target')}),
+  unlinked AS (${unlinkSql('target')}),
   removed_callbacks AS (DELETE FROM message_callbacks WHERE message_id = ANY ($ids::uuid[])),
   blanked AS (
     UPDATE messages m SET

@@ -4,6 +4,7 @@ import { BATCH_ROWS_AFTER, deleteInputsSql } from '../../batch/batch.sql.js';
 import { statement } from '../../database/statement.js';
 import { deleteWordsSql } from '../../messaging/search/words.sql.js';
 import { retireUnknownSql } from '../../messaging/sql/retired.sql.js';
+import { unlinkSql } from '../../messaging/sql/short-links.sql.js';
 
 export interface Window {
   afterId: string;
@@ -30,6 +31,7 @@ function deleteMessagesCtes(condition: string): string {
     removed_receipts AS (DELETE FROM receipts WHERE message_id = ANY (ARRAY(SELECT id FROM removed))),
     removed_parts AS (DELETE FROM message_parts WHERE message_id = ANY (ARRAY(SELECT id FROM removed))),
     removed_callbacks AS (DELETE FROM message_callbacks WHERE message_id = ANY (ARRAY(SELECT id FROM removed))),
+    unlinked AS (${unlinkSql('removed')}),
     removed_words AS (${deleteWordsSql('removed')}),
     removed_inputs AS (${deleteInputsSql('removed')}),
     removed_retries AS (

@@ -1,8 +1,9 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { countryCheck } from '../../apps/app.dto.js';
 import { OwnedPageQuery } from '../../apps/origin.js';
+import { STOP_REACHES, type StopReach } from '../../consent/opt-out.dto.js';
 import type { EditableFields } from '../../http/etags.js';
-import { IdField, ListField, NumberField, PhoneField, TextField } from '../../http/fields.js';
+import { ChoiceField, IdField, ListField, NumberField, PhoneField, TextField } from '../../http/fields.js';
 import { PageOf } from '../../http/paging.js';
 import { RATES } from '../../providers/provider-plan.js';
 
@@ -29,6 +30,13 @@ class SenderTermsDto {
     description: "Segments a second. With the default of 0, only its provider's rate applies.",
   })
   rate?: number;
+
+  @ChoiceField(STOP_REACHES, {
+    optional,
+    description:
+      "What a STOP to it blocks besides this sender: `everything` (the default), its app's texts, or marketing. The law may not allow less than everything.",
+  })
+  stopReaches?: StopReach;
 }
 
 export class SenderCreateDto extends SenderTermsDto {
@@ -60,10 +68,17 @@ export class SenderDto {
     string | null;
   @ApiProperty({ type: [String], nullable: true, description: 'Null for all.' }) countries!: string[] | null;
   @ApiProperty({ description: 'Segments a second; 0 is unpaced.' }) rate!: number;
+  @ApiProperty({ type: String, enum: STOP_REACHES }) stopReaches!: StopReach;
   @ApiProperty({ format: 'date-time' }) createdAt!: string;
   @ApiProperty({ format: 'date-time' }) updatedAt!: string;
 }
 
 export class SenderPage extends PageOf(SenderDto) {}
 
-export const SENDER_FIELDS: EditableFields<SenderDto> = ['provider', 'appId', 'countries', 'rate'];
+export const SENDER_FIELDS: EditableFields<SenderDto> = [
+  'provider',
+  'appId',
+  'countries',
+  'rate',
+  'stopReaches',
+];

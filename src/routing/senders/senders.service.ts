@@ -34,9 +34,9 @@ export class SendersService {
 
   async create(dto: SenderCreateDto, actor: Actor, id: string): Promise<SenderDto> {
     const address = this.readAddress(dto.address);
-    const { rate = 0 } = dto;
+    const { rate = 0, stopReaches } = dto;
     const data = {
-      ...{ id, address, key: senderKey(address), rate },
+      ...{ id, address, key: senderKey(address), rate, stopReaches },
       provider: dto.provider.toLowerCase(),
       appId: dto.appId?.toLowerCase() ?? null,
       countries: countryCodes(dto.countries ?? null),
@@ -50,7 +50,7 @@ export class SendersService {
           `${address} has another owner at ${other.provider}. A name has one owner at all providers.`,
         );
       const row = await tx.sender.create({ data: { ...data, version } });
-      await audit(inTransaction(tx), 'sender.created', actor, detailOf(row));
+      await audit(inTransaction(tx), 'sender.created', actor, { ...detailOf(row), stopReaches });
       return viewOf(row);
     });
   }
@@ -152,9 +152,20 @@ function detailOf({ id, address, provider, appId }: Sender): object {
   return { senderId: id, provider, appId, name: address.startsWith('+') ? `…${address.slice(-4)}` : address };
 }
 
-function viewOf({ id, address, provider, appId, countries, rate, createdAt, updatedAt }: Sender): SenderDto {
+function viewOf({
+  id,
+  address,
+  provider,
+  appId,
+  countries,
+  rate,
+  createdAt,
+  updatedAt,
+  ...row
+}: Sender): SenderDto {
   return {
     ...{ id, address, provider, appId, rate },
+    stopReaches: row.stopReaches as SenderDto['stopReaches'],
     countries: countries.length > 0 ? countries : null,
     createdAt: createdAt.toISOString(),
     updatedAt: updatedAt.toISOString(),

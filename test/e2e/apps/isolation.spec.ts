@@ -44,10 +44,13 @@ async function furnish(word: string) {
 
   const [leaver, listed] = [newPhone(), newPhone()];
   await api.untilStatus((await api.send({ to: leaver, text: word })).id, 'delivered');
-  const stop = await textBack(leaver, 'STOP');
+  const stop = await textBack(leaver, `STOP\n${word}`);
   await api.post('/opt-outs', { phone: listed, note: word }).expect(201);
   await api.post('/auth/send-otp', { phone: newPhone(), purpose: word }).expect(200);
   const listId = await newList(api, ['phone,name', `${listed},${word}`], word);
+  await api
+    .post(`/lists/${listId}/subscribe`, { phone: listed, confirmed: true, evidence: word })
+    .expect(202);
   const template = (await api.post('/templates', { name: word, text: word }).expect(201)).body;
   const rule = (await api.post('/auto-replies', { keywords: [word], text: word }).expect(201)).body;
   const own = { address: word, provider: 'sandbox', appId: app.id, countries: ['GB'] };
@@ -140,6 +143,10 @@ describe('every route that an app may call', () => {
     'DELETE /lists/:id': [404],
     'POST /lists/:id/import': [404],
     'GET /lists/:id/export': [404],
+    'POST /lists/:id/subscribe': [404, { phone: newPhone(), confirmed: true, evidence: 'Paper' }],
+    'POST /lists/:id/unsubscribe': [404, { phone: newPhone() }],
+    'GET /consents': [200],
+    'GET /consents/export': [200],
     'PUT /lists/:id/contacts/:phone': [404],
     'DELETE /lists/:id/contacts/:phone': [404],
     'GET /templates': [200],

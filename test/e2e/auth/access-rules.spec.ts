@@ -16,6 +16,7 @@ const NO_SUCH_ID = '01900000-0000-7000-8000-000000000000';
 /** Opening a route to everyone takes a line here. */
 const PUBLIC = [
   /^GET \/(\*|assets\/.*|docs\b.*|openapi\.json|health\/(live|ready))$/,
+  /^(GET \/(l\/:token|join\/(:id|form\.css))|POST \/join\/:id)$/,
   /^(GET|POST|DELETE) \/api\/v1\/session$/,
   /^POST \/api\/v1\/operators\/(accept|invitation)$/,
   /^POST \/api\/v1\/session-from-link$/,
@@ -25,7 +26,7 @@ const PUBLIC = [
 ];
 const ADMIN_ONLY = [
   /^\w+ \/api\/v1\/(api-keys(?!\/current)|audit-events|prefix-blocks|code-locks|users|webhook-endpoints|integrations)\b/,
-  /^DELETE \/api\/v1\/contacts\b/,
+  /^DELETE \/api\/v1\/contacts\b|^GET \/api\/v1\/contacts\/:phone\/export$/,
   /^\w+ \/api\/v1\/operators($|\/:id)/,
 ];
 /** The rules that each role passes, beside `key` and `operator`. */
@@ -153,9 +154,11 @@ it('refuses every wrong kind of caller on every closed route', async () => {
   expect(admitted).toEqual([]);
 }, 120_000);
 
-it('puts every change that staff can make in the audit trail', () => {
+it('puts every export, and every change that staff can make, in the audit trail', () => {
   const changes = routes.filter(
-    ({ method, access }) => !/GET|HEAD/.test(method) && [...SCOPES, 'key'].includes(access!),
+    ({ method, url, access }) =>
+      (!/GET|HEAD/.test(method) || (method === 'GET' && url.endsWith('/export'))) &&
+      [...SCOPES, 'key'].includes(access!),
   );
   const recorded = changes.filter(({ method, url }) => changeTypeOf(method, url));
   expect(recorded).toHaveLength(Object.keys(CHANGE_TYPES).length);

@@ -21,12 +21,12 @@ const NUMBER = /415\D{0,2}555\D?2671/;
 
 /** A new table must join one of these lists, and the first must get its row in `makeEveryRow`. */
 const HOLD_THE_NUMBER =
-  `batch_rejections contacts conversations event_chunks idempotency_keys inbound_parts integrations messages
+  `batch_rejections consents contacts conversations event_chunks idempotency_keys inbound_parts integrations messages
   opt_out_changes opt_outs receipts sandbox_messages schedules stray_receipts users verifications`.split(
     /\s+/,
   );
 const HOLD_A_TRACE =
-  'audit_events batch_inputs batches conversation_notes event_outbox list_members message_callbacks message_words one_time_codes prefix_samples provider_states'.split(
+  'audit_events batch_inputs batches conversation_notes event_outbox list_members message_callbacks message_words one_time_codes prefix_samples provider_states short_links'.split(
     ' ',
   );
 const HOLD_NOTHING =
@@ -45,6 +45,7 @@ describe('erasing a person who is everywhere', () => {
   let before: Record<string, string[]>;
   let statsBefore: any;
   let answer: any;
+  let exported: any;
 
   beforeAll(async () => {
     made = await makeEveryRow(app);
@@ -54,6 +55,7 @@ describe('erasing a person who is everywhere', () => {
     await app.sql(`INSERT INTO inbound_parts VALUES (gen_random_uuid(), 'link', $1, 1, '{}')`, [
       JSON.stringify([PERSON.slice(1), '555', 7, 2]),
     ]);
+    exported = (await app.get(`/contacts/${PERSON}/export`).expect(200)).body;
     [before, statsBefore] = [await tables(), (await app.get('/stats')).body];
     answer = (await app.delete(`/contacts/${encodeURIComponent('(415) 555-2671')}`).expect(200)).body;
   }, 180_000);
@@ -64,6 +66,18 @@ describe('erasing a person who is everywhere', () => {
     expect(tablesWith(before, NUMBER).filter((name) => !HOLD_A_TRACE.includes(name))).toEqual(
       HOLD_THE_NUMBER,
     );
+  });
+
+  it('could export all of it before, without a secret and without other people', async () => {
+    expect(Object.entries(exported).filter(([, part]: any) => !part || part.length === 0)).toEqual([]);
+    expect(exported.messages).toHaveLength(answer.erased.messages);
+    expect(exported.messages).toContainEqual(expect.objectContaining({ input: { name: WORD } }));
+    expect(exported.messages).toContainEqual(
+      expect.objectContaining({ links: [expect.stringContaining('shop.example')] }),
+    );
+    expect(exported.conversations[0].notes).toMatchObject([{ text: `Asks for ${WORD}` }]);
+    expect(JSON.stringify(exported)).not.toMatch(/\$2b\$|\+1202200|subjectKey/);
+    expect(await app.all('/audit-events', { type: 'export.person' })).toHaveLength(1);
   });
 
   it('leaves the number only in the opt-out list, and their texts nowhere', async () => {

@@ -1,0 +1,18 @@
+-- Generated from src/consent/records/consents.sql.ts by "npm run sql".
+
+-- RECORD
+INSERT INTO consents (id, phone, list_id, list_name, app_id, state, source, wording, evidence, name, message_id)
+SELECT uuid_v7(), phone, l.id, l.name, l.app_id, state, source, wording, evidence, s.name, "messageId"
+FROM lists l, json_to_recordset($steps::json)
+AS s(phone text, state text, source text, wording text, evidence jsonb, name text, "messageId" uuid)
+WHERE l.id = $listId::uuid;
+
+-- WITHOUT_CONSENT
+SELECT p.phone FROM unnest($phones::text[]) AS p(phone) WHERE ($listId::uuid IS NOT NULL AND (SELECT require_consent FROM lists WHERE id = $listId::uuid) IS NOT FALSE
+  AND (SELECT state FROM consents WHERE phone = p.phone AND list_id = ANY (ARRAY[$listId::uuid]) ORDER BY list_id DESC, seq DESC LIMIT 1) IS DISTINCT FROM 'confirmed');
+
+-- KNOWN_STATES
+SELECT p.phone, CASE WHEN state IN ('confirmed', 'withdrawn') THEN state WHEN EXISTS (
+    SELECT FROM opt_out_changes WHERE phone = p.phone AND opted_out
+    AND (scope IS NULL OR (scope ->> 'appId')::uuid IS NOT DISTINCT FROM $appId::uuid) OFFSET 0) THEN 'withdrawn' ELSE state END AS state
+FROM unnest($phones::text[]) AS p(phone), LATERAL (SELECT (SELECT state FROM consents WHERE phone = p.phone AND list_id = ANY (ARRAY[$listId::uuid]) ORDER BY list_id DESC, seq DESC LIMIT 1) AS state OFFSET 0) own;

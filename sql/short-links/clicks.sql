@@ -1,0 +1,12 @@
+-- Generated from src/short-links/clicks.ts by "npm run sql".
+
+-- FOLLOW
+WITH link AS (SELECT url, message_id FROM short_links WHERE token = $token),
+clicked AS (
+  UPDATE messages m SET clicks = clicks + 1 FROM link
+  WHERE $isPerson AND m.id = ANY (ARRAY[link.message_id]) AND m.status::text NOT IN ('scheduled', 'queued')
+  RETURNING m.id, m.app_id, link.url),
+announced AS (
+  INSERT INTO event_outbox (type, items, app_id)
+  SELECT 'link.clicked', jsonb_agg(jsonb_build_object('id', id, 'url', url)), app_id FROM clicked GROUP BY app_id)
+SELECT url FROM link;
