@@ -40,6 +40,11 @@ export class Textgate extends Administration {
       }),
   };
 
+  readonly media = {
+    /** Stores a picture of up to 5 MB. Give its `url` in `mediaUrls`. */
+    upload: this.routes.call('post', '/media', 'body', { sends: true, slow: true }),
+  };
+
   readonly batches = {
     /** Takes `recipients`, a `listId`, a `copyOf` or a `file`. */
     create: (params: BatchParams, options?: RequestOptions) =>

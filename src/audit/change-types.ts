@@ -9,6 +9,7 @@ export const CHANGE_TYPES = {
   'PUT /messages/:id/answer': 'message.answered',
   'POST /conversations/:id/messages': 'conversation.replied',
   'PATCH /conversations/:id': 'conversation.edited',
+  'POST /media': 'media.uploaded',
   'POST /batches': 'batch.created',
   'PATCH /batches/:id': 'batch.edited',
   'POST /batches/:id/pause': 'batch.paused',
@@ -63,7 +64,7 @@ export function changeTypeOf(method: string, url = ''): ChangeType | undefined {
 
 /** API keys get no entries of these types, which would bury the rest. Their messages name the key in `createdBy`. */
 const PROGRAM_TRAFFIC =
-  /^(message\.|conversation\.|batch\.created|code\.sent|contact\.saved|list\.(member_|(un)?subscribed))/;
+  /^(message\.|media\.|conversation\.|batch\.created|code\.sent|contact\.saved|list\.(member_|(un)?subscribed))/;
 const READ_MARKS = ['unread', 'readThrough'];
 
 /** The type of the entry that a request gets, if any. */

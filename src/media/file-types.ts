@@ -29,3 +29,15 @@ export function fileTypeOf(contentType: string): { type: string; extension: stri
   const extension = EXTENSIONS.get(type);
   return extension ? { type, extension } : { type: UNKNOWN_TYPE, extension: 'bin' };
 }
+
+/** The names that `file-type` has for variants, which providers know only by the common name. */
+const COMMON_NAMES = new Map([
+  ['image/apng', 'image/png'],
+  ['audio/x-m4a', 'audio/mp4'],
+]);
+
+/** The type under which an upload is stored, or undefined if it may not be sent. */
+export function sendableType(detected = UNKNOWN_TYPE): string | undefined {
+  const { type } = fileTypeOf(COMMON_NAMES.get(detected) ?? detected);
+  return type === UNKNOWN_TYPE ? undefined : type;
+}

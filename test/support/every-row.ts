@@ -5,6 +5,7 @@ import { newPhone, type Client } from './client.js';
 import { codeIn, PASSWORD } from './codes.js';
 import { Receiver } from './events.js';
 import { newOperator } from './operators.js';
+import { uploadPicture } from './pictures.js';
 import { APP_SECRET, type Stack, type StackOptions } from './stack.js';
 import { until } from './until.js';
 
@@ -79,12 +80,10 @@ async function sendMessages(app: Stack) {
   const canceled = await app.send({ sendAt: FAR_FUTURE });
   await created(app, `/messages/${canceled.id}/cancel`);
   const awkward = `Ça va? 你好 🎉 it's "quoted" \\n\\\r\n--;\n-- End of dump\n\\q $1\t\u2028`;
+  const mediaUrls = [`https://example.com/${WORD}.png`, await uploadPicture(app)];
   const outcomes: [status: string, fields: object][] = [
     ['delivered', { text: awkward, metadata: { awkward, list: [1, null] } }],
-    [
-      'delivered',
-      { to: PERSON, text: WORD, mediaUrls: [`https://example.com/${WORD}.png`], metadata: { WORD } },
-    ],
+    ['delivered', { to: PERSON, text: WORD, mediaUrls, metadata: { WORD } }],
     ['failed', { to: MAGIC_NUMBERS.invalid.number }],
     ['undelivered', { to: MAGIC_NUMBERS.undelivered.number }],
     ['suppressed', { to: MAGIC_NUMBERS.optedOut.number }],

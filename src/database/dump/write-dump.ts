@@ -11,6 +11,7 @@ interface Table {
   name: string;
   columns: string[];
   parents: string[];
+  hasFiles: boolean;
 }
 
 const FETCH_ROWS = 200;
@@ -29,7 +30,8 @@ const TABLES = `
     ARRAY(SELECT quote_ident(attname) FROM pg_attribute
       WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum) AS columns,
     ARRAY(SELECT confrelid::regclass::text FROM pg_constraint
-      WHERE conrelid = c.oid AND contype = 'f' AND confrelid <> c.oid) AS parents
+      WHERE conrelid = c.oid AND contype = 'f' AND confrelid <> c.oid) AS parents,
+    EXISTS (SELECT FROM pg_attribute WHERE attrelid = c.oid AND atttypid = 'bytea'::regtype) AS "hasFiles"
   FROM pg_class c WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace ORDER BY relname`;
 
 const SEQUENCES = `
@@ -63,7 +65,9 @@ export async function* dumpText(client: pg.Client): AsyncGenerator<string> {
   await client.query('COMMIT');
 }
 
-async function* inserts(client: pg.Client, { name, columns }: Table): AsyncGenerator<string> {
+async function* inserts(client: pg.Client, { name, columns, hasFiles }: Table): AsyncGenerator<string> {
+  // An uploaded file is up to 10 MB as text, so a full fetch of them would not fit in memory.
+  const fetchRows = hasFiles ? 1 : FETCH_ROWS;
   const asText = columns.map((column) => `${column}::text`).join();
   await client.query(`DECLARE dumped NO SCROLL CURSOR FOR SELECT ${asText} FROM ${name}`);
   let values: string[] = [];
@@ -75,7 +79,7 @@ async function* inserts(client: pg.Client, { name, columns }: Table): AsyncGener
   };
   for (let more = true; more;) {
     const { rows } = await client.query<(string | null)[]>({
-      text: `FETCH ${FETCH_ROWS} FROM dumped`,
+      text: `FETCH ${fetchRows} FROM dumped`,
       rowMode: 'array',
     });
     for (const row of rows) {
@@ -84,7 +88,7 @@ async function* inserts(client: pg.Client, { name, columns }: Table): AsyncGener
       length += tuple.length;
       if (length > STATEMENT_CHARACTERS) yield flush();
     }
-    more = rows.length === FETCH_ROWS;
+    more = rows.length === fetchRows;
   }
   if (values.length > 0) yield flush();
   await client.query('CLOSE dumped');

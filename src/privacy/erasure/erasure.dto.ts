@@ -14,6 +14,8 @@ export class ErasedCountsDto {
   @ApiProperty({ type: 'integer' }) conversations!: number;
   @ApiProperty({ type: 'integer', description: 'That were for nobody else, and lost their name and text.' })
   batches!: number;
+  @ApiProperty({ type: 'integer', description: 'Uploaded files that nobody else was sent.' })
+  uploads!: number;
   @ApiProperty({ type: 'integer' }) rejections!: number;
   @ApiProperty({ type: 'integer', description: 'That lost this recipient. One with no other is deleted.' })
   schedules!: number;

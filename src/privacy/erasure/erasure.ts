@@ -9,6 +9,7 @@ import { isLocked } from '../../database/database-errors.js';
 import { Sql } from '../../database/sql.js';
 import { valueOf } from '../../errors/problem.js';
 import { ERASED_FINGERPRINT } from '../../http/idempotency.js';
+import { ERASE_UPLOADS } from '../../media/uploads/uploads.sql.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { restorePlus } from '../../sms/phone/addresses.js';
 import { parsePhone } from '../../sms/phone/phone.js';
@@ -52,6 +53,7 @@ export class Erasure {
     const idempotentAnswers = await this.blankAnswers(person, ownBatches);
     const batchEvents =
       ownBatches.length > 0 ? await this.events.blank(person, ownBatches, 'batch.updated') : 0;
+    const uploads = (await this.sql.run(ERASE_UPLOADS, { phone: e164 })).length;
     const { canceled, inFlight, messages, receipts } = await this.blankMessages(person);
 
     const erased = {
@@ -59,6 +61,7 @@ export class Erasure {
       receipts: receipts + (await this.deleteUnmatchedReceipts(person)),
       conversations: (await this.prisma.conversation.deleteMany({ where: { contact: e164 } })).count,
       batches: ownBatches.length,
+      uploads,
       rejections: await this.campaigns.blankRejections(person),
       schedules,
       contacts,

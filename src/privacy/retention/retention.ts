@@ -4,6 +4,7 @@ import { Sweeps } from '../../background/sweeps.js';
 import { Settings } from '../../config/settings.js';
 import { firstIdAt } from '../../database/ids.js';
 import { Sql } from '../../database/sql.js';
+import { DELETE_UNUSED_UPLOADS } from '../../media/uploads/uploads.sql.js';
 import { Log } from '../../telemetry/log.js';
 import {
   DELETE_BATCH,
@@ -47,7 +48,7 @@ export class Retention {
 
   private async *pass(cutoff: Date): Steps {
     const range = { beforeId: firstIdAt(cutoff), cutoff, size: STEP_ROWS };
-    const deleted = { messages: 0, batches: 0, conversations: 0 };
+    const deleted = { messages: 0, batches: 0, conversations: 0, uploads: 0 };
     // A retry can be deleted only after its source, so the batches are read again until none is deleted.
     for (let before = -1; before < deleted.batches;) {
       before = deleted.batches;
@@ -65,6 +66,12 @@ export class Retention {
       this.sql.run(DELETE_EMPTY_CONVERSATIONS, { ...range, afterId }),
     )) {
       deleted.conversations += step.deleted;
+      yield;
+    }
+    for await (const step of windows((afterId) =>
+      this.sql.run(DELETE_UNUSED_UPLOADS, { ...range, afterId }),
+    )) {
+      deleted.uploads += step.deleted;
       yield;
     }
     this.log.info('Retention has deleted what was old', deleted);

@@ -109,6 +109,8 @@ describe('every route that an app may call', () => {
     'POST /messages/:id/cancel': [404],
     'PUT /messages/:id/answer': [404, { name: 'unclear' }],
     'GET /messages/:id/media/:index': [404],
+    // It takes no id. uploads.spec.ts checks whose the file becomes.
+    'POST /media': [400],
     'GET /batches': [200],
     'POST /batches': [202, { text: 'Hello', recipients: [newPhone()] }],
     'GET /batches/:id': [404],

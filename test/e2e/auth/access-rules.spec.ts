@@ -20,6 +20,7 @@ const PUBLIC = [
   /^(GET|POST|DELETE) \/api\/v1\/session$/,
   /^POST \/api\/v1\/operators\/(accept|invitation)$/,
   /^POST \/api\/v1\/session-from-link$/,
+  /^GET \/m\/:name$/,
   /^GET \/api\/v1\/auth\/jwks\.json$/,
   /^POST \/api\/v1\/auth\/(signup|login|login\/2fa|login\/phone|login\/phone\/verify|refresh|logout)$/,
   /^POST \/api\/v1\/auth\/password\/(forgot|reset)$/,
@@ -33,7 +34,7 @@ const ADMIN_ONLY = [
 const ROLES = { admin: SCOPES, sender: ['send', 'read'], agent: ['read'], viewer: ['read'] };
 /** All that an agent can do and a viewer cannot. */
 const AGENTS_MAY =
-  /^(PATCH \/api\/v1\/conversations\/:id|PUT \/api\/v1\/messages\/:id\/answer|POST \/api\/v1\/(conversations\/:id\/(messages|notes)|opt-outs|messages\/:id\/cancel))$/;
+  /^(PATCH \/api\/v1\/conversations\/:id|PUT \/api\/v1\/messages\/:id\/answer|POST \/api\/v1\/(conversations\/:id\/(messages|notes)|opt-outs|media|messages\/:id\/cancel))$/;
 /** Changes by staff that need no line in `CHANGE_TYPES`. */
 const AUDIT_THEMSELVES =
   /^\w+ \/api\/v1\/(api-keys|apps|operators|users|prefix-blocks|code-locks|providers|senders|integrations)\b|^DELETE \/api\/v1\/contacts\//;

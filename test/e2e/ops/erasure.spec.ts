@@ -26,7 +26,7 @@ const HOLD_THE_NUMBER =
     /\s+/,
   );
 const HOLD_A_TRACE =
-  'audit_events batch_inputs batches conversation_notes event_outbox list_members message_callbacks message_words one_time_codes prefix_samples provider_states short_links'.split(
+  'audit_events batch_inputs batches conversation_notes event_outbox list_members message_callbacks message_words one_time_codes prefix_samples provider_states short_links uploads'.split(
     ' ',
   );
 const HOLD_NOTHING =
