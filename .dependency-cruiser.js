@@ -16,6 +16,7 @@ const LAYERS = [
   ['messaging'],
   ['auth', 'contacts', 'dispatch', 'events', 'media', 'sandbox'],
   ['sign-up', 'short-links'],
+  ['audiences'],
   ['batch', 'conversations'],
   ['dashboard', 'devices', 'health', 'links', 'mcp', 'privacy', 'schedules', 'staff', 'stats', 'webhooks'],
   ['integrations', 'routing', 'waiting-work'],

@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { answers } from './parts/answers.js';
+import { audiences } from './parts/audiences.js';
 import { bulk } from './parts/bulk.js';
 import { contacts } from './parts/contacts.js';
 import { latency } from './parts/latency.js';
@@ -32,6 +33,7 @@ const PARTS = new Map(
     memory,
     scale,
     contacts,
+    audiences,
     series,
     'series-million': seriesOfAMillion,
     answers,

@@ -1,5 +1,6 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { AppsModule } from './apps/apps.module.js';
+import { AudiencesModule } from './audiences/audiences.module.js';
 import { AuditModule } from './audit/audit.module.js';
 import { AccountsModule } from './auth/accounts/accounts.module.js';
 import { OtpModule } from './auth/otp/otp.module.js';
@@ -57,6 +58,7 @@ const FEATURES = [
   SchedulesModule,
   ContactsModule,
   TemplatesModule,
+  AudiencesModule,
   ConversationsModule,
   ConsentModule,
   SignUpModule,

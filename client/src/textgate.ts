@@ -46,7 +46,7 @@ export class Textgate extends Administration {
   };
 
   readonly batches = {
-    /** Takes `recipients`, a `listId`, a `copyOf` or a `file`. */
+    /** Takes `recipients`, a `listId`, an `audienceId`, a `copyOf` or a `file`. */
     create: (params: BatchParams, options?: RequestOptions) =>
       this.#postBatch(params, options) as Promise<Batch>,
     /** What `create` would send. Give its `digest` to `create`, to send exactly that. */
@@ -106,6 +106,16 @@ export class Textgate extends Administration {
   readonly consents = {
     list: this.routes.list('/consents'),
     export: this.routes.download('/consents/export', 'query'),
+  };
+
+  readonly audiences = {
+    create: this.routes.call('post', '/audiences', 'body', { sends: true }),
+    list: this.routes.list('/audiences'),
+    retrieve: this.routes.call('get', '/audiences/{id}', 'nothing'),
+    update: this.routes.call('patch', '/audiences/{id}', 'body'),
+    del: this.routes.call('delete', '/audiences/{id}', 'nothing'),
+    /** Counts the contacts that a filter selects, and saves nothing. */
+    preview: this.routes.call('post', '/audiences/preview', 'body'),
   };
 
   readonly templates = {

@@ -22,6 +22,7 @@ const READERS: Record<string, Reader> = {
   app: (db, where) => db.app.findMany({ where, select: columns('name') }),
   operator: (db, where) => db.operator.findMany({ where, select: columns('name') }),
   list: (db, where) => db.list.findMany({ where, select: columns('name', 'requireConsent') }),
+  audience: (db, where) => db.audience.findMany({ where, select: columns('name', 'listId') }),
   template: (db, where) => db.template.findMany({ where, select: columns('name', 'category') }),
   message: (db, where) => db.message.findMany({ where, select: columns('sendAt', 'expiresAt') }),
   conversation: (db, where) =>
@@ -33,7 +34,7 @@ const READERS: Record<string, Reader> = {
       where,
       select: {
         ...columns('name', 'listId', 'category', 'provider', 'allowDuplicates', 'smartEncoding', 'paused'),
-        ...columns('cron', 'timeZone', 'recipientTimeZone', 'startAt', 'endAt', 'graceSeconds'),
+        ...columns('audienceId', 'cron', 'timeZone', 'recipientTimeZone', 'startAt', 'endAt', 'graceSeconds'),
       },
     }),
   auto_reply: async (db, where) => {

@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { AppDirectory } from '../apps/app-directory.js';
 import { SpendingLimits } from '../apps/spending-limits.js';
+import { Audiences } from '../audiences/audiences.js';
+import type { Condition } from '../audiences/filter/condition.js';
 import { Contacts } from '../contacts/contacts.js';
-import { Lists } from '../contacts/lists.js';
 import { pick } from '../database/rows.js';
 import { invalidField } from '../errors/problem.js';
 import { assertScope, hasScope, type Caller } from '../http/access.js';
@@ -41,6 +42,8 @@ interface Order {
   /** Set when the recipients are stored. The batch then belongs to their app, whoever the caller is. */
   appId?: string | null;
   listId?: string;
+  audienceId?: string;
+  filter?: Condition[];
   /** The list whose `requireConsent` applies, if that is not `listId`. */
   consentListId?: string | null;
   open(template: Template, envelope: Envelope): RowSource | Promise<RowSource>;
@@ -73,7 +76,7 @@ export class BatchCreator {
     private readonly dryRuns: DryRuns,
     private readonly stored: StoredSources,
     private readonly lifecycle: BatchLifecycle,
-    private readonly lists: Lists,
+    private readonly audiences: Audiences,
     private readonly contacts: Contacts,
     private readonly templates: Templates,
     private readonly idempotency: Idempotency,
@@ -84,7 +87,9 @@ export class BatchCreator {
   fromJson(dto: BatchCreateDto, context: CreateContext): Promise<BatchDto | DryRunDto> {
     const misplaced = FILE_FIELDS.find((field) => dto[field]);
     if (misplaced) throw invalidField(misplaced, 'is only for an uploaded file');
-    const [given, second] = (['recipients', 'listId', 'copyOf'] as const).filter((field) => dto[field]);
+    const [given, second] = (['recipients', 'listId', 'audienceId', 'copyOf'] as const).filter(
+      (field) => dto[field],
+    );
     if (second) throw invalidField(second, `cannot be given together with ${given}`);
     return this.create(dto, dto, context, () => this.orderOf(dto, context.caller));
   }
@@ -95,14 +100,23 @@ export class BatchCreator {
   }
 
   private async orderOf(dto: BatchCreateDto, caller: Caller): Promise<Order> {
-    const { listId, copyOf, onlyUnsent } = dto;
+    const { copyOf, onlyUnsent } = dto;
     const lone = COPY_FIELDS.find((field) => dto[field] ?? false) ?? (dto.clicked === false && 'clicked');
     if (lone && !copyOf) throw invalidField(lone, 'needs copyOf');
-    if (listId) {
-      // Its dry run shows the contacts, which a key without `read` may not see.
-      if (dto.dryRun) assertScope(caller, 'read');
-      const { id, appId } = await this.lists.get(listId);
-      return { dto, appId, listId: id, open: (template) => this.stored.ofList(id, template) };
+    if (dto.filter && !dto.listId) throw invalidField('filter', 'needs listId');
+    if (dto.listId ?? dto.audienceId) {
+      // Its dry run shows the contacts, which a key without `read` may not see, and a filter's count tells of them.
+      if (dto.dryRun || dto.filter) assertScope(caller, 'read');
+      const { audienceId } = dto;
+      const target = await this.audiences.targetOf(dto);
+      return {
+        dto,
+        appId: target.appId,
+        listId: target.listId ?? undefined,
+        audienceId,
+        filter: (audienceId ?? dto.filter) ? target.filter : undefined,
+        open: (template) => this.stored.ofContacts(target, template),
+      };
     }
     if (copyOf) {
       assertScope(caller, 'read');
@@ -162,12 +176,17 @@ export class BatchCreator {
         const { isTimed, warnings } = plan;
         const chunks = digest ? matchingDigest(plan.chunks, digest) : plan.chunks;
         if (!isTimed) await this.limits.admitBatch(envelope.origin.appId, envelope.sendAt);
-        const fields = { ...pick(dto, STORED_OPTIONS), listId: order.listId, writtenBy: caller.id };
+        const fields = {
+          ...pick(dto, STORED_OPTIONS),
+          ...pick(order, ['listId', 'audienceId', 'filter']),
+          writtenBy: caller.id,
+        };
         const batch = await this.importer.run(
           { id, envelope, fields, warnings, isTimed, columns, series },
           chunks,
           signal,
         );
+        if (!hasScope(caller, 'read')) batch.filter = null;
         return file ? { ...batch, sheet: file.sheet, encoding: file.encoding } : batch;
       },
     );

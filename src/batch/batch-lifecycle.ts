@@ -9,7 +9,7 @@ import type { BatchPauser } from '../dispatch/batch-pauser.js';
 import { notFound, Problem } from '../errors/problem.js';
 import type { Batch, BatchStatus, Prisma } from '../generated/prisma/client.js';
 import { PrismaService } from '../prisma/prisma.service.js';
-import { readBatches, viewOfBatch, isFailing, type BatchState } from './batch-views.js';
+import { readBatches, eventOfBatch, isFailing, type BatchState } from './batch-views.js';
 import type { BatchReason } from './batch.dto.js';
 import { IS_BEING_EDITED } from './edit/batch-edit.sql.js';
 
@@ -148,6 +148,6 @@ async function apply(
   }
   const after = { ...before, ...batch, watch };
   if (status !== before.status)
-    await recordEvents(inTransaction(tx), 'batch.updated', [viewOfBatch(after)], after.appId);
+    await recordEvents(inTransaction(tx), 'batch.updated', [eventOfBatch(after)], after.appId);
   return after;
 }

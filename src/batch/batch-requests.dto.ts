@@ -1,4 +1,6 @@
 import { ApiProperty, ApiPropertyOptional, getSchemaPath, IntersectionType, OmitType } from '@nestjs/swagger';
+import type { Condition } from '../audiences/filter/condition.js';
+import { FilterField } from '../audiences/filter/filter-field.js';
 import { ArrayNotEmpty, IsArray } from 'class-validator';
 import { OwnedPageQuery } from '../apps/origin.js';
 import type { BatchStatus } from '../generated/prisma/enums.js';
@@ -221,12 +223,18 @@ export class BatchCreateDto extends IntersectionType(
 ) {
   @RecipientsField({
     optional,
-    description: 'Up to 100,000. Required unless there is a `listId` or `copyOf`.',
+    description: 'Up to 100,000. Required unless there is a `listId`, an `audienceId` or a `copyOf`.',
   })
   recipients?: unknown[];
 
   @IdField({ optional, description: "Texts this list. A contact's `name` and attributes are its variables." })
   listId?: string;
+
+  @FilterField({ optional, description: 'With `listId`: texts only the contacts that meet every condition.' })
+  filter?: Condition[];
+
+  @IdField({ optional, description: 'Texts a saved audience, in place of `listId` and `filter`.' })
+  audienceId?: string;
 
   @IdField({
     optional,

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { NIL } from 'uuid';
 import { AppDirectory } from '../apps/app-directory.js';
 import type { Origin } from '../apps/origin.js';
+import { storedFilter } from '../audiences/filter/condition.js';
 import { SpendingLimits } from '../apps/spending-limits.js';
 import { pick, pickSet } from '../database/rows.js';
 import type { SqlRunner } from '../database/sql.js';
@@ -84,6 +85,8 @@ export class BatchRetries {
     const fields = {
       ...pick(source, ['text', 'concurrency', 'maxFailureRate', 'rate', 'writtenBy', 'listId', 'sendBefore']),
       name: dto.name ?? source.name,
+      audienceId: source.audienceId,
+      filter: storedFilter(source.filter),
     };
     return this.importer.run(
       { id, envelope, fields, columns: source.columns, retry: { of: sourceId, admit } },

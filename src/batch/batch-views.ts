@@ -1,4 +1,5 @@
 import { viewOfOwner } from '../apps/origin.js';
+import { storedFilter } from '../audiences/filter/condition.js';
 import type { Batch, BatchWatch, Prisma, Schedule } from '../generated/prisma/client.js';
 import { FAILED, MIN_FAILURE_SAMPLE, TRIED } from '../messaging/sql/batch-guards.sql.js';
 import { ERASED } from '../messaging/sql/retired.sql.js';
@@ -120,6 +121,8 @@ export function viewOfCampaign(row: Batch | Omit<Schedule, 'recipients'>): Campa
     question: storedQuestion(row.question),
     shortenLinks: row.shortenLinks,
     listId: row.listId,
+    audienceId: row.audienceId,
+    filter: storedFilter(row.filter),
     warnings: textWarnings(row.text, 'columns' in row ? row.columns : undefined),
     createdAt: row.createdAt.toISOString(),
     updatedAt: row.updatedAt.toISOString(),
@@ -172,6 +175,11 @@ export function viewOfBatch(state: BatchState): BatchDto {
   };
 }
 
+/** An event is stored whole, so it goes without the filter, which may hold people's numbers. */
+export function eventOfBatch(state: BatchState): BatchDto {
+  return { ...viewOfBatch(state), filter: undefined };
+}
+
 /** A batch or a schedule as it is shown to a caller who neither wrote it nor may read it. */
 export function withoutContent<View extends CampaignDto>(view: View): View {
   return {
@@ -181,6 +189,7 @@ export function withoutContent<View extends CampaignDto>(view: View): View {
     mediaUrls: [],
     metadata: null,
     question: null,
+    filter: null,
     warnings: withoutTextWarnings(view.warnings),
   };
 }

@@ -1,5 +1,6 @@
 import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
 import { OwnedDto } from '../apps/origin.js';
+import { ConditionDto, type Condition } from '../audiences/filter/condition.js';
 import { BatchStatus, type Category, type MessageStatus } from '../generated/prisma/enums.js';
 import type { EditableFields } from '../http/etags.js';
 import { PageOf } from '../http/paging.js';
@@ -49,6 +50,14 @@ export class CampaignDto extends OwnedDto {
   @ApiPropertyOptional({ type: QuestionDto, nullable: true }) question?: QuestionDto | null;
   @ApiPropertyOptional() shortenLinks?: boolean;
   @ApiProperty({ ...nullableText, description: 'The list that it goes to.' }) listId!: string | null;
+  @ApiPropertyOptional({ ...nullableText, description: 'The audience that it goes to.' }) audienceId?:
+    string | null;
+  @ApiPropertyOptional({
+    type: [ConditionDto],
+    nullable: true,
+    description: 'Picks its contacts. Events leave it out.',
+  })
+  filter?: Condition[] | null;
   @ApiProperty({ type: [Warning], description: "What is doubtful in its text, and in a batch's rows." })
   warnings!: Warning[];
   @ApiProperty(time) createdAt!: string;

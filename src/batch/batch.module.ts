@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { AudiencesModule } from '../audiences/audiences.module.js';
 import { ContactsModule } from '../contacts/contacts.module.js';
 import { BatchPauser } from '../dispatch/batch-pauser.js';
 import { MessagingModule } from '../messaging/messaging.module.js';
@@ -26,7 +27,7 @@ import { RowSelections } from './row-selection.js';
 import { SeriesRuns } from './series/series-runs.js';
 
 @Module({
-  imports: [ContactsModule, MessagingModule, TemplatesModule, UploadModule],
+  imports: [AudiencesModule, ContactsModule, MessagingModule, TemplatesModule, UploadModule],
   controllers: [BatchesController],
   providers: [
     BatchCreator,

@@ -76,6 +76,16 @@ export class Lists {
             `The schedule ${schedule.id} sends to this list. Change or delete that first.`,
             { kind: 'schedule', ...schedule },
           );
+        const audience = await tx.audience.findFirst({
+          where: { listId: id },
+          select: { id: true, name: true },
+        });
+        if (audience)
+          throw conflict(
+            'list_in_use',
+            `The audience ${audience.id} picks from this list. Change or delete that first.`,
+            { kind: 'audience', ...audience },
+          );
         // The import's next page would be empty, so the remaining contacts would be skipped silently.
         if (await tx.batch.count({ where: { status: 'importing', listId: id } })) {
           throw conflict('list_in_use', 'A batch is being made of this list. Try again in a moment.');

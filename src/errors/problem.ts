@@ -52,8 +52,8 @@ export function notFound(what: string): Problem {
 
 /** The other record that stands in the way, so that a page can name it and link to it. */
 export class RelatedDto {
-  @ApiProperty({ enum: ['schedule', 'auto_reply', 'message'], description: 'More may be added.' })
-  kind!: 'schedule' | 'auto_reply' | 'message';
+  @ApiProperty({ enum: ['schedule', 'auto_reply', 'message', 'audience'], description: 'More may be added.' })
+  kind!: 'schedule' | 'auto_reply' | 'message' | 'audience';
   @ApiProperty({ format: 'uuid' }) id!: string;
   @ApiProperty({ type: String, nullable: true }) name!: string | null;
 }

@@ -125,7 +125,7 @@ export class MessageRetries {
     const [asked] = await this.sql.run(QUESTION_OF_MESSAGE, { id: source.id });
     return {
       ...message,
-      writtenBy: writtenBy ?? (batch?.listId ? null : batch?.writtenBy) ?? undefined,
+      writtenBy: writtenBy ?? ((batch?.listId ?? batch?.audienceId) ? null : batch?.writtenBy) ?? undefined,
       reference: source.reference ?? undefined,
       question: asked && filledQuestion(asked),
       repeats: source.repeats ?? source.id,

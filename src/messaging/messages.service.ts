@@ -127,7 +127,8 @@ export class MessagesService {
     const own = await this.prisma.message.findUnique({ where: { id }, select: { writtenBy: true } });
     const batch = batchId ? await this.prisma.batch.findUnique({ where: { id: batchId } }) : null;
     // A list's texts are made of its contacts' data.
-    if (maySee(caller, own?.writtenBy ?? (batch?.listId ? null : batch?.writtenBy))) return message;
+    if (maySee(caller, own?.writtenBy ?? ((batch?.listId ?? batch?.audienceId) ? null : batch?.writtenBy)))
+      return message;
     // A provider's receipt or error may quote the text.
     const timeline = (message as Partial<MessageDetailDto>).timeline?.map(({ status, at }) => ({
       status,

@@ -10,11 +10,21 @@ import { Erasure } from './erasure/erasure.js';
 import { EventEraser } from './erasure/events.js';
 import { PersonExportController } from './export/person-export.controller.js';
 import { PersonExport } from './export/person-export.js';
+import { FilterEraser } from './erasure/filters.js';
 import { Retention } from './retention/retention.js';
 
 @Module({
   imports: [ConsentModule, ContactsModule, MessagingModule],
   controllers: [ErasureController, PersonExportController],
-  providers: [AccountEraser, CampaignEraser, CodeKeys, Erasure, EventEraser, PersonExport, Retention],
+  providers: [
+    AccountEraser,
+    CampaignEraser,
+    CodeKeys,
+    Erasure,
+    EventEraser,
+    FilterEraser,
+    PersonExport,
+    Retention,
+  ],
 })
 export class PrivacyModule {}

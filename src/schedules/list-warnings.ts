@@ -24,7 +24,7 @@ export class ListWarnings {
 
   /** The warnings name contacts, so they need the scope `read`. */
   async addTo(view: ScheduleDetailDto, caller: Caller): Promise<ScheduleDetailDto> {
-    if (!view.listId || !hasScope(caller, 'read')) return view;
+    if (!(view.listId ?? view.audienceId) || !hasScope(caller, 'read')) return view;
     const schedule = await this.prisma.schedule.findUnique({ where: { id: view.id } });
     if (!schedule) return view;
     const warnings = await this.of(schedule).catch((error: unknown) => {

@@ -17,6 +17,8 @@ const MAX_LISTED_ERRORS = 20;
 const NO_CONTENT: Content = {
   to: null,
   listId: null,
+  filter: null,
+  audienceId: null,
   recipients: [],
   text: '',
   category: 'transactional',
@@ -44,13 +46,13 @@ export class ScheduleEditor {
 
   async content(dto: ScheduleUpdateDto, origin: Origin, stored?: Schedule): Promise<ContentColumns> {
     const content = merged(dto, stored ? contentOf(stored) : NO_CONTENT);
-    const { envelope, screened } = await this.planner.plan(content, {
+    const { envelope, source, target, screened } = await this.planner.plan(content, {
       origin,
       defaultCountry: readCountry(dto.defaultCountry),
     });
-    let recipientCount = 0;
+    let recipientCount = source.size ?? 0;
     // A list changes between runs, so each run records whom it could not text.
-    for await (const { messages, rejections } of content.listId ? [] : screened()) {
+    for await (const { messages, rejections } of target ? [] : screened()) {
       recipientCount += messages.length;
       if (rejections.length === 0) continue;
       throw invalidFields(
@@ -68,6 +70,7 @@ export class ScheduleEditor {
       to: content.to === null ? null : e164(content.to),
       recipients: content.recipients.map((recipient) => ({ ...recipient, to: e164(recipient.to) })),
       recipientCount,
+      filter: jsonColumn(content.filter && target?.filter),
       from: envelope.from ?? null,
       provider: envelope.provider ?? null,
       recipientTimeZone: envelope.recipientTimeZone ?? null,
@@ -98,18 +101,21 @@ export class ScheduleEditor {
 }
 
 function merged(dto: ScheduleUpdateDto, base: Content): Content {
-  const { to = null, recipients, listId = null } = dto;
+  const { to = null, recipients, listId = null, audienceId = null } = dto;
   const [given, second] = AUDIENCE_FIELDS.filter((field) => dto[field] !== undefined);
   if (given && second) throw invalidField(given, `cannot be given together with ${second}`);
   const read = readRecipients(recipients ?? []).map((recipient) => ({ ...recipient, clockZone: undefined }));
-  const audience = given ? { to, listId, recipients: read } : pick(base, AUDIENCE_FIELDS);
+  const audience = given ? { to, listId, audienceId, recipients: read } : pick(base, AUDIENCE_FIELDS);
   for (const member of ['sendAt', 'from'] as const) {
     const index = audience.recipients.findIndex((recipient) => recipient[member] !== undefined);
     if (index >= 0) throw invalidField(`recipients[${index}].${member}`, 'is only for a batch');
   }
   const changed = CONTENT_FIELDS.filter((field) => dto[field] !== undefined);
   const content: Content = { ...base, ...pick(dto, changed), ...audience };
-  if (content.to === null && content.listId === null && content.recipients.length === 0)
+  if (dto.filter && content.listId === null) throw invalidField('filter', 'needs listId');
+  // The filter stays when one list replaces another, since dropping it would text people who were not meant.
+  if (content.listId === null || content.filter?.length === 0) content.filter = null;
+  if ((content.to ?? content.listId ?? content.audienceId) === null && content.recipients.length === 0)
     throw invalidField('to', 'or recipients is required');
   return content;
 }

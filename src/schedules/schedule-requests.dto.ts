@@ -1,3 +1,5 @@
+import type { Condition } from '../audiences/filter/condition.js';
+import { FilterField } from '../audiences/filter/filter-field.js';
 import { RecipientsField, TemplateField } from '../batch/batch-requests.dto.js';
 import {
   BooleanField,
@@ -40,6 +42,12 @@ class ScheduleFieldsDto {
 
   @IdField({ optional, description: 'A list, instead of `recipients`. It is read at each run.' })
   listId?: string;
+
+  @FilterField({ optional, nullable, description: "Picks among the list's contacts at each run." })
+  filter?: Condition[] | null;
+
+  @IdField({ optional, description: 'A saved audience, instead of a list. It is read at each run.' })
+  audienceId?: string;
 
   @TemplateField()
   text?: string;

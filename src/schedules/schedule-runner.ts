@@ -9,6 +9,7 @@ import { statement } from '../database/statement.js';
 import { Problem } from '../errors/problem.js';
 import type { Schedule } from '../generated/prisma/client.js';
 import { PrismaService } from '../prisma/prisma.service.js';
+import type { Warning } from '../spreadsheets/warning.js';
 import { Log } from '../telemetry/log.js';
 import { runsAfter, isInTime } from './cron.js';
 import { contentOf, RunPlanner } from './schedule-plan.js';
@@ -33,7 +34,9 @@ const RENEW_CLAIM = statement<{ id: string; runId: string }>(
   `UPDATE schedules SET claimed_until = ${CLAIM_END} WHERE id = $id::uuid AND run_id = $runId::uuid`,
 );
 
-type RunRecord = Partial<Pick<Schedule, 'lastRunAt' | 'lastBatchId' | 'lastSkippedAt' | 'lastSkipReason'>>;
+type RunRecord = Partial<
+  Pick<Schedule, 'lastRunAt' | 'lastBatchId' | 'lastSkippedAt' | 'lastSkipReason' | 'recipientCount'>
+>;
 
 /** Makes a batch of each run that is due. However many runs were missed, it makes at most one. */
 @Injectable()
@@ -76,6 +79,8 @@ export class ScheduleRunner {
         runId: null,
         claimedUntil: null,
       };
+      // The run's count is of the recipients that the schedule had when it began.
+      if (+current.updatedAt !== +schedule.updatedAt) delete record.recipientCount;
       await tx.schedule.update({
         where: { id: claim.id },
         data: { ...record, ...next, updatedAt: current.updatedAt },
@@ -101,16 +106,21 @@ export class ScheduleRunner {
     try {
       const origin = await this.apps.originOfRow(schedule);
       const run = { origin, batchId, expiresAt };
-      const { envelope, source, screened } = await this.planner.plan(contentOf(schedule), run);
-      const { id: scheduleId, name, text, writtenBy, listId } = schedule;
-      const fields = { name, text, scheduleId, writtenBy, listId };
-      await this.importer.run({ id: batchId, envelope, fields, columns: source.columns }, screened());
+      const { envelope, source, target, screened } = await this.planner.plan(contentOf(schedule), run);
+      const { id: scheduleId, name, text, writtenBy, audienceId } = schedule;
+      const filter = (audienceId ?? schedule.filter) ? target?.filter : undefined;
+      const fields = { name, text, scheduleId, writtenBy, listId: target?.listId, audienceId, filter };
+      const warnings = (): Warning[] => [...(source.warnings ?? [])];
+      await this.importer.run(
+        { id: batchId, envelope, fields, warnings, columns: source.columns },
+        screened(),
+      );
+      return { ...missed, lastRunAt: now, lastBatchId: batchId, recipientCount: source.size };
     } catch (error) {
       // A 4xx means that the settings no longer allow the run. Other errors are retried when the claim has run out.
       if (error instanceof Problem && error.status < 500) return this.skip(schedule, dueAt, error.message);
       throw error;
     }
-    return { ...missed, lastRunAt: now, lastBatchId: batchId };
   }
 
   private skip({ id }: Schedule, dueAt: Date, reason: string): RunRecord {

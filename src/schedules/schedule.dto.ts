@@ -8,9 +8,13 @@ const nullableText = { type: String, nullable: true } as const;
 const nullableTime = { ...nullableText, format: 'date-time' } as const;
 
 export class ScheduleDto extends CampaignDto {
-  @ApiProperty({ ...nullableText, description: 'Null when it has `recipients` or a list.' }) to!:
-    string | null;
-  @ApiProperty({ type: 'integer' }) recipientCount!: number;
+  @ApiProperty({ ...nullableText, description: 'Null when it has `recipients`, a list or an audience.' })
+  to!: string | null;
+  @ApiProperty({
+    type: 'integer',
+    description: 'With a filter or an audience: as of its last change or run.',
+  })
+  recipientCount!: number;
   @ApiProperty() allowDuplicates!: boolean;
   @ApiProperty({ type: Boolean, nullable: true, description: 'Null follows `SMART_ENCODING`.' })
   smartEncoding!: boolean | null;
@@ -31,7 +35,11 @@ export class ScheduleDto extends CampaignDto {
 }
 
 export class ScheduleDetailDto extends ScheduleDto {
-  @ApiProperty({ type: [RecipientDto], nullable: true, description: 'Null when it has `to` or a list.' })
+  @ApiProperty({
+    type: [RecipientDto],
+    nullable: true,
+    description: 'Null when it has `to`, a list or an audience.',
+  })
   recipients!: RecipientDto[] | null;
 }
 
@@ -48,6 +56,8 @@ export const SCHEDULE_FIELDS: EditableFields<ScheduleDetailDto> = [
   'question',
   'shortenLinks',
   'listId',
+  'filter',
+  'audienceId',
   'to',
   'recipients',
   'allowDuplicates',

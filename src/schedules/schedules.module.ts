@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { AudiencesModule } from '../audiences/audiences.module.js';
 import { BatchModule } from '../batch/batch.module.js';
 import { ContactsModule } from '../contacts/contacts.module.js';
 import { MessagingModule } from '../messaging/messaging.module.js';
@@ -11,7 +12,7 @@ import { SchedulesController } from './schedules.controller.js';
 import { SchedulesService } from './schedules.service.js';
 
 @Module({
-  imports: [BatchModule, ContactsModule, MessagingModule, TemplatesModule],
+  imports: [AudiencesModule, BatchModule, ContactsModule, MessagingModule, TemplatesModule],
   controllers: [SchedulesController],
   providers: [ListWarnings, RunPlanner, ScheduleEditor, ScheduleRunner, SchedulesService],
   exports: [SchedulesService],

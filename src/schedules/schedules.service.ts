@@ -1,11 +1,13 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { AppDirectory } from '../apps/app-directory.js';
 import type { OwnedPageQuery } from '../apps/origin.js';
+import { Audiences } from '../audiences/audiences.js';
+import type { Target } from '../audiences/selection/selections.js';
 import { isoOrNull, viewOfCampaign, withoutContent } from '../batch/batch-views.js';
-import { Lists } from '../contacts/lists.js';
 import { invalidField, notFound } from '../errors/problem.js';
 import type { Prisma, Schedule } from '../generated/prisma/client.js';
-import { maySee, type Caller } from '../http/access.js';
+import { assertScope, maySee, type Caller } from '../http/access.js';
 import type { Precondition } from '../http/etags.js';
 import { Idempotency, type IdempotentRequest } from '../http/idempotency.js';
 import { pageArgs, toPage, type Page } from '../http/paging.js';
@@ -35,7 +37,7 @@ export class SchedulesService {
     private readonly composer: Composer,
     private readonly idempotency: Idempotency,
     private readonly apps: AppDirectory,
-    private readonly lists: Lists,
+    private readonly audiences: Audiences,
     private readonly templates: Templates,
   ) {}
 
@@ -49,11 +51,11 @@ export class SchedulesService {
       create: async (id) => {
         const { name, cron, timeZone, paused = false, graceSeconds = DEFAULT_GRACE_SECONDS } = dto;
         const timing = this.editor.timing(dto, { cron, timeZone, startAt: null, endAt: null });
-        // A schedule belongs to its list's app, whoever creates it.
-        const list = dto.listId ? await this.lists.get(dto.listId) : undefined;
+        // A schedule belongs to the app of its contacts, whoever creates it.
+        const target = await this.targetOf(dto, caller);
         const origin = await this.apps.originOf(
           caller,
-          list ? list.appId : this.composer.appFor(caller, dto.from ?? undefined),
+          target ? target.appId : this.composer.appFor(caller, dto.from ?? undefined),
         );
         const content = await this.editor.content(await this.templates.applyTo(dto), origin);
         const nextRunAt = paused ? null : firstRun(timing, null);
@@ -89,19 +91,26 @@ export class SchedulesService {
       throw invalidField('body', 'must have a field to change');
     }
     const dto = await this.templates.applyTo(given);
-    const list = dto.listId ? await this.lists.get(dto.listId) : undefined;
-    return this.prisma.$transaction(async (tx) => {
+    const target = await this.targetOf(dto, caller);
+    const seen = await this.prisma.schedule.findUnique({ where: { id } });
+    if (!seen) throw notFound('schedule');
+    ifMatch?.(detailOf({ ...seen, list: null }));
+    if (target && target.appId !== seen.appId) {
+      const [field, kind] = dto.listId ? ['listId', 'a list'] : ['audienceId', 'an audience'];
+      throw invalidField(field, `must be ${kind} of the schedule's own app`);
+    }
+    // Unchanged content is not checked, so that a schedule which can no longer be sent can still be paused. The check
+    // may count an audience, which takes connections of its own, so it comes before the transaction.
+    const content = this.editor.changesContent(dto)
+      ? await this.editor.content(dto, await this.apps.originOfRow(seen), seen)
+      : undefined;
+    const saved = await this.prisma.$transaction(async (tx) => {
       const stored = await lockSchedule(tx, id);
       if (!stored) throw notFound('schedule');
       ifMatch?.(detailOf({ ...stored, list: null }));
-      if (list && list.appId !== stored.appId)
-        throw invalidField('listId', "must be a list of the schedule's own app");
+      if (content && !isDeepStrictEqual(contentOf(stored), contentOf(seen))) return undefined;
       const { name, graceSeconds, paused = stored.paused } = dto;
       const timing = this.editor.timing(dto, stored);
-      // Unchanged content is not checked, so that a schedule which can no longer be sent can still be paused.
-      const content = this.editor.changesContent(dto)
-        ? await this.editor.content(dto, await this.apps.originOfRow(stored), stored)
-        : {};
       const keepsNextRun = isSameTiming(timing, stored) || isStillDue(timing, stored.nextRunAt);
       const replanned = (paused !== stored.paused || !keepsNextRun) && {
         nextRunAt: paused
@@ -120,11 +129,19 @@ export class SchedulesService {
       if (maySee(caller, writtenBy)) return detail;
       return { ...withoutContent(detail), text: dto.text ?? '', recipients: detail.recipients && [] };
     });
+    // Another edit came between, so this one is made again on top of it.
+    return saved ?? this.update(id, given, caller, ifMatch);
   }
 
   async delete(id: string): Promise<void> {
     const { count } = await this.prisma.schedule.deleteMany({ where: { id } });
     if (count === 0) throw notFound('schedule');
+  }
+
+  private async targetOf(dto: ScheduleUpdateDto, caller: Caller): Promise<Target | undefined> {
+    // A filter's count tells of the contacts.
+    if (dto.filter) assertScope(caller, 'read');
+    return (dto.listId ?? dto.audienceId) ? this.audiences.targetOf(dto) : undefined;
   }
 
   private async find(id: string): Promise<ScheduleDetailDto | undefined> {
@@ -162,7 +179,7 @@ function viewOf(row: Omit<Row, 'recipients'>): ScheduleDto {
   return {
     ...viewOfCampaign(row),
     to: row.to,
-    recipientCount: row.list?.size ?? row.recipientCount,
+    recipientCount: row.list && !row.filter ? row.list.size : row.recipientCount,
     allowDuplicates: row.allowDuplicates,
     smartEncoding: row.smartEncoding,
     recipientTimeZone: row.recipientTimeZone,
@@ -181,5 +198,8 @@ function viewOf(row: Omit<Row, 'recipients'>): ScheduleDto {
 }
 
 function detailOf(row: Row): ScheduleDetailDto {
-  return { ...viewOf(row), recipients: row.to === null && !row.listId ? contentOf(row).recipients : null };
+  return {
+    ...viewOf(row),
+    recipients: (row.to ?? row.listId ?? row.audienceId) === null ? contentOf(row).recipients : null,
+  };
 }

@@ -119,6 +119,7 @@ async function runCampaigns(app: Stack) {
     confirmed: true,
     evidence: `Asked for ${WORD}`,
   });
+  await created(app, '/audiences', { name: 'Others', filter: [{ attribute: 'phone', isNot: PERSON }] });
   await created(app, '/templates', { name: 'Greeting', text });
 
   const timing = { cron: '0 9 1 1 *', timeZone: 'Europe/Berlin' };

@@ -13,7 +13,7 @@ import { MessageStore } from '../../messaging/message-store.js';
 import type { NewMessage } from '../../messaging/new-message.js';
 import { activeStatus, BatchLifecycle } from '../batch-lifecycle.js';
 import type { BatchUpdateDto } from '../batch-requests.dto.js';
-import { viewOfBatch, type BatchState } from '../batch-views.js';
+import { eventOfBatch, viewOfBatch, type BatchState } from '../batch-views.js';
 import type { BatchDto } from '../batch.dto.js';
 import { wrongStatus } from '../batches.service.js';
 import { RowSenders } from '../import/row-senders.js';
@@ -89,9 +89,9 @@ export class BatchEditor {
         ? { status: activeStatus(state) }
         : undefined,
     );
-    const view = viewOfBatch(after);
-    if (after.status === before.status) await recordEvents(this.sql, 'batch.updated', [view], after.appId);
-    return view;
+    if (after.status === before.status)
+      await recordEvents(this.sql, 'batch.updated', [eventOfBatch(after)], after.appId);
+    return viewOfBatch(after);
   }
 
   private async envelopeOf(batch: BatchState, dto: BatchUpdateDto): Promise<Envelope> {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
+import type { Condition } from '../../audiences/filter/condition.js';
 import { retryingConflicts } from '../../database/database-errors.js';
 import { newId } from '../../database/ids.js';
 import { pick } from '../../database/rows.js';
@@ -31,6 +32,7 @@ type StoredField =
   | 'rate'
   | 'sendBefore'
   | 'listId'
+  | 'audienceId'
   | 'scheduleId'
   | 'writtenBy';
 
@@ -38,7 +40,7 @@ interface NewBatch {
   id: string;
   envelope: Envelope;
   /** Stored on the batch's row as they are. */
-  fields: Partial<Pick<Batch, StoredField>>;
+  fields: Partial<Pick<Batch, StoredField>> & { filter?: Condition[] | null };
   /** Called after the last row has been read. */
   warnings?(): Warning[];
   /** Its rows have times of their own. */
@@ -198,6 +200,7 @@ async function begin(tx: Prisma.TransactionClient, batch: NewBatch, importId: st
   }
   const data = {
     ...fields,
+    filter: jsonColumn(fields.filter),
     ...pick(envelope, ['category', 'from', 'provider', 'sendAt', 'expiresAt', 'timeZone', 'smartEncoding']),
     ...pick(envelope, ['shortenLinks', 'consentListId']),
     mediaUrls: envelope.mediaUrls ?? [],

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { Selections, type Selected, type Target } from '../../audiences/selection/selections.js';
 import { membersOf } from '../../contacts/contacts.sql.js';
 import { Sql } from '../../database/sql.js';
 import { refuse, type Parsed } from '../../errors/parsed.js';
@@ -30,22 +31,31 @@ export class StoredSources {
   constructor(
     private readonly sql: Sql,
     private readonly selections: RowSelections,
+    private readonly audiences: Selections,
   ) {}
 
-  async ofList(listId: string, template: Template): Promise<RowSource> {
-    const { sql } = this;
+  /** A contact that the filter cannot judge becomes a rejected row. */
+  async ofContacts(target: Target, template: Template): Promise<RowSource & { size?: number }> {
+    const wholeListId = target.filter.length === 0 ? target.listId : null;
+    const now = new Date();
+    const count = wholeListId ? undefined : await this.audiences.count(target, now);
+    const pages = (): AsyncIterable<Selected[]> =>
+      wholeListId ? membersOf(this.sql, wholeListId) : this.audiences.contacts(target, now);
     const columns = new VariableColumns(template);
     columns.cellsOf({ phone: '', name: '' });
     async function* rows(): AsyncGenerator<SourceRow[]> {
       let row = 0;
-      for await (const contacts of membersOf(sql, listId)) {
-        yield contacts.map(({ phone, name, attributes, timeZone }) => ({
+      for await (const contacts of pages()) {
+        yield contacts.map(({ phone, name, attributes, timeZone, unreadable }) => ({
           row: ++row,
           to: phone,
           name: name ?? undefined,
           cells: columns.cellsOf({ ...attributes, phone, name }),
           timeZone: timeZone ?? undefined,
           clockZone: timeZone ?? undefined,
+          problem:
+            unreadable &&
+            `The filter cannot judge this contact: ${quoteNames([unreadable.attribute])} ${unreadable.reason}.`,
         }));
       }
     }
@@ -56,7 +66,7 @@ export class StoredSources {
       if (columns.missing().length === 0) break;
     }
     const missing = read > 0 ? columns.missing() : [];
-    const lack = `uses ${inBraces(missing)}, which no contact in the list has`;
+    const lack = `uses ${inBraces(missing)}, which no contact in the ${wholeListId ? 'list' : 'audience'} has`;
     if (missing.some(({ hasFallback }) => !hasFallback)) {
       throw invalidField('text', `${lack}; they have ${quoteNames(columns.names)}`);
     }
@@ -66,7 +76,8 @@ export class StoredSources {
       message: `The text ${lack}, so all get the fallback.`,
       count: read,
     };
-    return { columns: columns.names, rows, isList: true, warnings: missing.length > 0 ? [warning] : [] };
+    const warnings = [...(count?.warnings ?? []), ...(missing.length > 0 ? [warning] : [])];
+    return { columns: columns.names, rows, isList: true, warnings, size: count?.size };
   }
 
   /** The selected rows of a batch, except those that were erased or superseded. */

@@ -22,6 +22,9 @@ export class CampaignEraser {
         WHERE to_number = ${e164} OR recipients @> ${JSON.stringify([{ to: e164 }])}::jsonb
           OR (claimed_until > now() AND list_id IN (
             SELECT list_id FROM list_members WHERE contact_id IN (SELECT id FROM contacts WHERE phone = ${e164})))
+          OR (claimed_until > now() AND audience_id IN (
+            -- The run may have read the audience before a change, so every audience of the contact's owner counts.
+            SELECT a.id FROM audiences a JOIN contacts c ON c.app_id IS NOT DISTINCT FROM a.app_id WHERE c.phone = ${e164}))
         ORDER BY id FOR UPDATE`;
       // A running schedule has already read its recipients, and could store a message after we have erased the others.
       if (rows.some(({ running }) => running)) {

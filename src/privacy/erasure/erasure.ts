@@ -17,6 +17,7 @@ import { AccountEraser } from './accounts.js';
 import { CampaignEraser } from './campaigns.js';
 import type { ErasureDto } from './erasure.dto.js';
 import { EventEraser } from './events.js';
+import { FilterEraser } from './filters.js';
 import { BLANK, CANCEL_WAITING, GIVE_UP_CALLS, LOCK_NEXT } from './messages.sql.js';
 import { Person } from './person.js';
 
@@ -34,6 +35,7 @@ export class Erasure {
     private readonly campaigns: CampaignEraser,
     private readonly contacts: Contacts,
     private readonly events: EventEraser,
+    private readonly filters: FilterEraser,
     private readonly accounts: AccountEraser,
     private readonly settings: Settings,
   ) {}
@@ -48,6 +50,7 @@ export class Erasure {
     const contacts = await this.contacts.erase(e164);
     await this.prisma.$executeRaw`DELETE FROM inbound_parts WHERE text_key ~ ${person.pattern}`;
     await this.leaveIntegrations(person);
+    await this.filters.blank(person);
     const accounts = await this.accounts.removePhone(person, actor);
     const ownBatches = await this.campaigns.blankOwnBatches(person);
     const idempotentAnswers = await this.blankAnswers(person, ownBatches);

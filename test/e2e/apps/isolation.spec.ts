@@ -52,6 +52,8 @@ async function furnish(word: string) {
     .post(`/lists/${listId}/subscribe`, { phone: listed, confirmed: true, evidence: word })
     .expect(202);
   const template = (await api.post('/templates', { name: word, text: word }).expect(201)).body;
+  const filter = [{ attribute: 'name', is: word }];
+  const audience = (await api.post('/audiences', { name: word, listId, filter }).expect(201)).body;
   const rule = (await api.post('/auto-replies', { keywords: [word], text: word }).expect(201)).body;
   const own = { address: word, provider: 'sandbox', appId: app.id, countries: ['GB'] };
   const sender = (await admin.post('/senders', own).expect(201)).body;
@@ -70,6 +72,7 @@ async function furnish(word: string) {
     events: [event.id],
     lists: [listId],
     templates: [template.id],
+    audiences: [audience.id],
     'auto-replies': [rule.id],
     senders: [sender.id],
   };
@@ -151,6 +154,12 @@ describe('every route that an app may call', () => {
     'GET /consents/export': [200],
     'PUT /lists/:id/contacts/:phone': [404],
     'DELETE /lists/:id/contacts/:phone': [404],
+    'GET /audiences': [200],
+    'POST /audiences': [201, { name: 'All', filter: [] }],
+    'POST /audiences/preview': [200, { filter: [] }],
+    'GET /audiences/:id': [404],
+    'PATCH /audiences/:id': [404, { name: 'Changed' }],
+    'DELETE /audiences/:id': [404],
     'GET /templates': [200],
     'POST /templates': [201, { name: 'Note', text: 'Hello' }],
     'GET /templates/:id': [404],
@@ -223,6 +232,7 @@ describe('every route that an app may call', () => {
           '/contacts',
           '/lists',
           '/templates',
+          '/audiences',
           '/auto-replies',
         ].map((path) => theirs.api.all(path)),
       );
@@ -297,6 +307,12 @@ describe('every route that an app may call', () => {
       ...[{ listId, text: 'Hi' }, { copyOf }, { recipients: [PERSON], templateId }].map((body) =>
         api.post('/batches', body),
       ),
+      api.post('/audiences/preview', { listId, filter: [] }),
+      api.post('/audiences', { name: 'Theirs', listId, filter: [] }),
+      api.patch(`/audiences/${mine.ids.audiences[0]}`, { listId }),
+      api.post('/batches', { audienceId: theirs.ids.audiences[0], text: 'Hi' }),
+      api.post('/schedules', { audienceId: theirs.ids.audiences[0], text: 'Hi', ...cron }),
+      api.patch(`/schedules/${mine.ids.schedules[0]}`, { audienceId: theirs.ids.audiences[0] }),
       api.post('/schedules', { listId, text: 'Hi', ...cron }),
       api.patch(`/schedules/${mine.ids.schedules[0]}`, { listId }),
     ];

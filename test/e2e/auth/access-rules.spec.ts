@@ -137,7 +137,7 @@ it('gives each the rule of its kind', () => {
     if ((access === 'otp') !== url.endsWith('-otp')) return true;
     if ((access === 'operator') !== url.startsWith('/api/v1/operators/me/')) return true;
     if (access === 'user') return !url.startsWith('/api/v1/auth/');
-    if (access === 'read' && method !== 'GET' && method !== 'HEAD') return true;
+    if (access === 'read' && !/^(GET |POST \/api\/v1\/audiences\/preview$)/.test(nameOf(route))) return true;
     return ADMIN_ONLY.some((pattern) => pattern.test(nameOf(route))) && access !== 'admin';
   });
   expect(misruled).toEqual([]);

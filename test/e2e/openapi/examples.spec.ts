@@ -36,6 +36,7 @@ const MAKERS: Record<string, () => Promise<string>> = {
   schedules: () => created('/schedules', { to: newPhone(), text: 'Hi', cron: '0 9 1 1 *', timeZone: 'UTC' }),
   contacts: async () => newPhone(),
   lists: () => created('/lists', { name: 'A list' }),
+  audiences: () => created('/audiences', { name: 'An audience', filter: [] }),
   templates: () => created('/templates', { name: 'A template', text: 'Hi' }),
   conversations: async () =>
     (await app.post('/sandbox/inbound', { from: newPhone(), text: 'Hi' })).body.conversationId,

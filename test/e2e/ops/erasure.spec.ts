@@ -21,7 +21,7 @@ const NUMBER = /415\D{0,2}555\D?2671/;
 
 /** A new table must join one of these lists, and the first must get its row in `makeEveryRow`. */
 const HOLD_THE_NUMBER =
-  `batch_rejections consents contacts conversations event_chunks idempotency_keys inbound_parts integrations messages
+  `audiences batch_rejections consents contacts conversations event_chunks idempotency_keys inbound_parts integrations messages
   opt_out_changes opt_outs receipts sandbox_messages schedules stray_receipts users verifications`.split(
     /\s+/,
   );

@@ -72,6 +72,7 @@ const OTHER_NAMES: Record<string, string> = {
 const RELATED: Record<Related['kind'], { noun: string; path: (id: string) => string }> = {
   schedule: { noun: 'schedule', path: (id) => `/schedules/${id}` },
   auto_reply: { noun: 'auto-reply', path: () => '/auto-replies' },
+  audience: { noun: 'audience', path: (id) => `/audiences/${id}` },
   message: { noun: 'message', path: (id) => `/messages/${id}` },
 };
 
@@ -98,7 +99,10 @@ const WORDINGS: Partial<Record<TextgateError['code'], Wording>> = {
   fallback_exists: 'Another auto-reply is the fallback already. Change or delete that one first.',
   list_in_use: ({ problem: { related } }) =>
     related ? (
-      <>A schedule sends to this list: {linkTo(related)}. Change or delete that first.</>
+      <>
+        {related.kind === 'audience' ? 'An audience picks from' : 'A schedule sends to'} this list:{' '}
+        {linkTo(related)}. Change or delete that first.
+      </>
     ) : (
       'A campaign is being made of this list. Try again in a moment.'
     ),
