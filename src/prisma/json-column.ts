@@ -4,5 +4,5 @@ import { Prisma } from '../generated/prisma/client.js';
 export function jsonColumn(
   value: object | null | undefined,
 ): Prisma.InputJsonObject | typeof Prisma.DbNull | undefined {
-  return value === null ? Prisma.DbNull : (value as Prisma.InputJsonObject | undefined);
+  return value === null ? Prisma.DbNull : value;
 }

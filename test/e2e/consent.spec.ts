@@ -330,7 +330,7 @@ describe('opting back in', () => {
       return own.some(({ type }) => type === 'opt_out.deleted') && own;
     });
     expect(events.map(({ type }) => type).sort()).toEqual(['opt_out.created', 'opt_out.deleted']);
-    expect(events[0].data).toEqual({ phone, source: 'keyword', createdAt: expect.any(String) });
+    expect(events[0].data).toEqual({ phone, source: 'keyword', scopes: null, createdAt: expect.any(String) });
   });
 
   it('works with a keyword that only the provider knows', async () => {
@@ -383,7 +383,12 @@ it.each([
 describe('the list', () => {
   it('holds a phone once, and finds it in any spelling', async () => {
     const { body } = await app.post('/opt-outs', { phone: '+61 0491 570 156', note: 'By phone' }).expect(201);
-    expect(body).toEqual({ phone: '+61491570156', source: 'api', createdAt: expect.any(String) });
+    expect(body).toEqual({
+      phone: '+61491570156',
+      source: 'api',
+      scopes: null,
+      createdAt: expect.any(String),
+    });
     await app.post('/opt-outs', { phone: '0491 570 156' }).expect(200, body);
     for (const spelling of [
       '+61491570156',

@@ -3,6 +3,7 @@ import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import { Access } from '../../http/access.js';
 import { sendDownload } from '../../http/download.js';
+import { headerRefs } from '../../http/openapi/operation.js';
 import { PersonExport } from './person-export.js';
 
 @ApiTags('Operations')
@@ -13,7 +14,10 @@ export class PersonExportController {
   @Get(':phone/export')
   @Access('admin')
   @ApiOperation({ summary: 'Download all that is stored about one person, in every app' })
-  @ApiOkResponse({ schema: { type: 'object', additionalProperties: true } })
+  @ApiOkResponse({
+    schema: { type: 'object', additionalProperties: true },
+    headers: headerRefs('Content-Disposition'),
+  })
   async export(@Param('phone') phone: string, @Res() reply: FastifyReply): Promise<void> {
     await sendDownload(reply, 'person', { format: 'json' }, await this.exporter.open(phone));
   }

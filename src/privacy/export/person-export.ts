@@ -107,7 +107,7 @@ export class PersonExport {
   private async withDetails(messages: MessageDto[]): Promise<object[]> {
     const details = await this.prisma.$queryRaw<{ id: string; input: object | null; links: string[] }[]>`
       SELECT m.id, ARRAY(SELECT url FROM short_links WHERE message_id = m.id) AS links, (
-        SELECT json_object_agg(name, i.cells -> (place::int - 1))
+        SELECT json_object_agg(c.name, i.cells -> (c.place::int - 1))
         FROM batch_inputs i, batches b, unnest(b.columns) WITH ORDINALITY AS c(name, place)
         WHERE i.id = m.id AND b.id = m.batch_id) AS input
       FROM messages m WHERE m.id = ANY (${messages.map(({ id }) => id)}::uuid[])`;

@@ -6,7 +6,7 @@ import { Stack } from '../../support/stack.js';
 import { textFrom, threadOf } from '../../support/texting.js';
 import { until } from '../../support/until.js';
 
-const AGED_TABLES = `^(messages|message_words|receipts|batch.*|conversations|tally_deltas|hourly_stats|audit_events|opt_out.*)$`;
+const AGED_TABLES = `^(messages|message_words|receipts|batch.*|conversations|tally_deltas|hourly_stats|audit_events|opt_out.*|consents|short_links)$`;
 const AGE_DAYS = 40;
 
 /** Moves the times before `boundary`, and the ids that are made of them, far into the past. */
@@ -30,7 +30,7 @@ async function age(app: Stack, boundary: Date): Promise<void> {
 
 describe('retention', () => {
   const app = new Stack({ env: { PROVIDER_TIMEOUT_MS: '60000' } });
-  const [gone, chatty, waiting, late, optedOut, doubtful] = Array.from({ length: 6 }, newPhone);
+  const [gone, chatty, waiting, late, optedOut, doubtful, joined] = Array.from({ length: 7 }, newPhone);
   const stats = async () => {
     const since = new Date(Date.now() - (AGE_DAYS + 2) * 86_400_000).toISOString();
     return (await app.get('/stats').query({ since }).expect(200)).body;
@@ -39,6 +39,7 @@ describe('retention', () => {
     created(app, '/batches', { name, text: 'Hello', recipients, ...more });
   const delivered = async (to: string) => app.untilStatus((await app.send({ to })).id, 'delivered');
   const senders = async () => (await app.get('/usage?since=2020-01-01&groupBy=sender').expect(200)).body.data;
+  let linked: any;
   let statsBefore: any;
   let sendersBefore: any;
 
@@ -69,6 +70,16 @@ describe('retention', () => {
     await app.send({ to: waiting, sendAt: FAR_FUTURE });
     await Promise.all([gone, chatty].map((from) => textFrom(app, from, 'Old news')));
     await created(app, '/opt-outs', { phone: optedOut });
+    const signUp = { keywords: ['JOIN'], prompt: 'Reply YES to join.', welcome: 'Welcome.' };
+    await created(app, '/lists', { name: 'Offers', signUp });
+    for (const text of ['JOIN', 'Yes please', 'Stop, please!']) {
+      await textFrom(app, joined, text);
+      await until(async () =>
+        (await app.all('/messages', { to: joined })).every(({ status }) => status === 'delivered'),
+      );
+    }
+    linked = await app.send({ to: gone, text: 'https://shop.example/sale', shortenLinks: true });
+    await app.untilStatus(linked.id, 'delivered');
     await created(app, '/api-keys', { name: 'Audited', scopes: ['read'] });
     await app.all('/batches');
     const boundary = new Date(Date.now() + 1);
@@ -134,6 +145,24 @@ describe('retention', () => {
     expect(await app.all(`/opt-outs/${optedOut}/history`)).toHaveLength(1);
     await app.get(`/opt-outs/${optedOut}`).expect(200);
     await until(async () => (await app.all('/audit-events')).length === 0);
+  });
+
+  it('keeps what a person agreed to, and their own words', async () => {
+    expect(await app.all('/messages', { from: joined })).toEqual([]);
+    expect((await app.all('/consents', { phone: joined })).reverse()).toMatchObject([
+      { state: 'pending', wording: 'Reply YES to join.', evidence: { text: 'JOIN' } },
+      { state: 'confirmed', wording: 'Reply YES to join.', evidence: { text: 'Yes please' } },
+      { state: 'withdrawn', evidence: { text: 'Stop, please!' } },
+    ]);
+    expect(await app.all(`/opt-outs/${joined}/history`)).toMatchObject([{ text: 'Stop, please!' }]);
+  });
+
+  it("keeps a deleted message's link working", async () => {
+    await app.get(`/messages/${linked.id}`).expect(404);
+    await app.http
+      .get(new URL(linked.text).pathname)
+      .expect(302)
+      .expect('location', 'https://shop.example/sale');
   });
 
   it('refuses to export or retry a batch that is partly gone', async () => {
