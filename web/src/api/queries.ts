@@ -17,6 +17,8 @@ export type Topic =
   | 'batches'
   | 'schedules'
   | 'contacts'
+  | 'consents'
+  | 'audiences'
   | 'templates'
   | 'conversations'
   | 'our-numbers'

@@ -79,6 +79,7 @@ export function VirtualPhone({ number, onNumber, onClose }: VirtualPhoneProps): 
                     text={content.text}
                     mediaUrls={content.mediaUrls}
                     mine={!from}
+                    linked={content.channel !== 'voice'}
                     note={
                       <>
                         {content.channel === 'voice' && 'Phone call · '}

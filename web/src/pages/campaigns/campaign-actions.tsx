@@ -128,7 +128,15 @@ function TestOfWaiting({
   });
   const [message] = data?.data ?? [];
   return (
-    message && <SendTest text={message.text} mediaUrls={message.mediaUrls} from={from} onClose={onClose} />
+    message && (
+      <SendTest
+        text={message.text}
+        mediaUrls={message.mediaUrls}
+        borrowsLinks={typeof message.clicks === 'number'}
+        from={from}
+        onClose={onClose}
+      />
+    )
   );
 }
 

@@ -11,9 +11,10 @@ export type DryRun = Schemas['DryRunDto'];
 export const NO_REPLACEMENT = { series: '', cancelMissing: false, allowMassCancel: false, addsOnTop: false };
 
 export const BLANK_DRAFT = {
-  source: 'file' as 'file' | 'list' | 'copy',
+  source: 'file' as 'file' | 'list' | 'audience' | 'copy',
   file: undefined as File | undefined,
   listId: '',
+  audienceId: '',
   copyOf: '',
   /** In a copy of a canceled campaign, leaves out those whom the original reached. */
   onlyUnsent: false,
@@ -28,6 +29,9 @@ export const BLANK_DRAFT = {
   defaultCountry: '',
   name: '',
   text: '',
+  /** The form lists unfinished uploads here too, and a dry run gets only URLs. */
+  mediaUrls: [] as string[],
+  shortenLinks: false,
   question: NO_QUESTION,
   category: 'marketing' as Category,
   /** The category while each row has its own time. A reminder must not wait out quiet hours. */
@@ -89,6 +93,9 @@ function paramsOf(draft: Draft): BatchParams {
     ...(sendAtColumn
       ? { sendAtColumn, sendBefore: leadTimeOf(draft), dateOrder, timeZone, timeZoneColumn }
       : { sendAt: isoTime(draft.sendAt) }),
+    // Sent even when empty, or a copy would keep the original's.
+    mediaUrls: draft.mediaUrls,
+    shortenLinks: draft.shortenLinks,
     question: questionFrom(draft.question),
     ...(series && { series, cancelMissing, allowMassCancel }),
     skipRows: skipRows.length > 0 ? skipRows : undefined,
@@ -113,6 +120,7 @@ function paramsOf(draft: Draft): BatchParams {
       defaultCountry,
     },
     list: { listId },
+    audience: { audienceId: draft.audienceId },
     copy: { copyOf, onlyUnsent: draft.onlyUnsent },
   }[source];
   return Object.fromEntries(Object.entries({ ...fields, ...recipients }).filter(([, value]) => value !== ''));
@@ -132,6 +140,8 @@ export function draftLike(batch: Schemas['BatchDto']): Draft {
   return {
     ...BLANK_DRAFT,
     ...{ source: 'copy', copyOf: id, name: name ? `${name} (copy)` : '', text, category, from: from ?? '' },
+    mediaUrls: batch.mediaUrls,
+    shortenLinks: batch.shortenLinks ?? false,
     onlyUnsent: hasRest(batch),
     question: { ...questionDraftOf(batch.question), closesAt: undefined },
     // A reminder's copy starts with the same rules, once its column is chosen again.
@@ -144,6 +154,10 @@ export function draftLike(batch: Schemas['BatchDto']): Draft {
     maxFailureRate: maxFailureRate === null ? '' : String(Math.round(100 * maxFailureRate)),
   };
 }
+
+/** In a copy, an empty field keeps the original's value, which shows as its placeholder. */
+export const kept = (value: string): { placeholder?: string } =>
+  value ? { placeholder: `${value}, as in the original` } : {};
 
 export function dryRun(draft: Draft, maxRejections?: number): Promise<DryRun> {
   return whileUnchanged(fileOf(draft), () => api.batches.dryRun({ ...paramsOf(draft), maxRejections }));

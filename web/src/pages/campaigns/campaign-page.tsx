@@ -2,6 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
 import { api } from '../../api/client.js';
+import { USUAL_REFRESH_MS } from '../../api/queries.js';
 import { count, moneys, percent, plural } from '../../lib/format.js';
 import { Status, toneOf } from '../../ui/badge.js';
 import { Bubble } from '../../ui/message-text.js';
@@ -9,12 +10,15 @@ import { Card, Facts, Figure, Page } from '../../ui/page.js';
 import { Loaded, Notice } from '../../ui/states.js';
 import { WarningNotice } from '../../ui/warning.js';
 import { ListLink } from '../contacts/contact.js';
+import { CLICKS_REFRESH_MS } from '../messages/short-links.js';
 import { QuestionOptions } from '../questions/answer.js';
 import { AnswersCard } from './answers/answers-card.js';
+import { AudienceLink } from './audience-field.js';
 import { CampaignActions } from './campaign-actions.js';
 import { CampaignRows } from './campaign-rows.js';
 import { addedNothing, campaignName, Progress, REASONS, SETTLED, STATUSES, type Batch } from './campaign.js';
 import { changesInWords, changesNothing } from './changes.js';
+import { ClicksCard } from './clicks-card.js';
 import { zonedTime } from './departure.js';
 import { leadTimeName } from './timing-fields.js';
 import { WhyTheyWait } from './why-they-wait.js';
@@ -24,6 +28,7 @@ export function CampaignPage(): ReactNode {
   const query = useQuery({
     queryKey: ['batches', id],
     queryFn: () => api.batches.retrieve(id),
+    refetchInterval: ({ state }) => (state.data?.shortenLinks ? CLICKS_REFRESH_MS : USUAL_REFRESH_MS),
   });
   const batch = query.data;
   return (
@@ -41,7 +46,11 @@ export function CampaignPage(): ReactNode {
             )}
             {loaded.status === 'running' && <WhyTheyWait batch={loaded} />}
             {loaded.warnings.map((warning) => (
-              <WarningNotice key={warning.message} warning={warning} isOfList={loaded.listId !== null} />
+              <WarningNotice
+                key={warning.message}
+                warning={warning}
+                isOfList={Boolean(loaded.listId ?? loaded.audienceId)}
+              />
             ))}
             <WhatChanged batch={loaded} />
             {loaded.question && loaded.status !== 'importing' && (
@@ -49,6 +58,7 @@ export function CampaignPage(): ReactNode {
             )}
             {!addedNothing(loaded) && <ProgressCard batch={loaded} />}
             {!addedNothing(loaded) && <Results batch={loaded} />}
+            {loaded.shortenLinks && loaded.startedAt && <ClicksCard key={`clicks/${id}`} batch={loaded} />}
             <About batch={loaded} />
             <CampaignRows key={id} batch={loaded} />
           </>
@@ -135,7 +145,9 @@ function About({ batch }: { batch: Batch }): ReactNode {
           facts={{
             Size: `${plural(segments, 'segment')}, ${category}`,
             From: from,
+            Audience: batch.audienceId && <AudienceLink id={batch.audienceId} />,
             List: listId && <ListLink id={listId} />,
+            Links: batch.shortenLinks && 'Shortened for each recipient',
             Timing:
               lastSendAt &&
               (sendBefore ? `${leadTimeName(sendBefore)} each row’s time` : 'At each row’s own time'),

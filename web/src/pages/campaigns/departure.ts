@@ -10,7 +10,8 @@ export interface Timing {
   rate?: number | null;
 }
 
-export const recipientsOf = ({ total, optedOut }: DryRun): number => total - optedOut;
+export const recipientsOf = ({ total, optedOut, withoutConsent }: DryRun): number =>
+  total - optedOut - withoutConsent;
 
 export function zonedTime(at: string, zone = LOCAL_ZONE): string {
   return `${fullTime(at, zone)} (${zone})`;

@@ -71,7 +71,8 @@ export function EditCampaign({ batch, onClose }: { batch: Batch; onClose: () => 
         <>
           <TemplateText
             variables={new Map(columns.map((name) => [name, '']))}
-            required={mediaUrls.length === 0}
+            mediaUrls={mediaUrls}
+            shortenLinks={batch.shortenLinks}
             {...bind('text')}
           />
           <div className="pair">

@@ -13,35 +13,40 @@ import { useForm } from '../../ui/form.js';
 import { Card, Page } from '../../ui/page.js';
 import { Loaded, Notice } from '../../ui/states.js';
 import { useListVariables } from '../contacts/contact.js';
+import { useUploads } from '../messages/pictures/uploads.js';
 import { RateField, SenderField } from '../messages/send-options.js';
-import { questionDraftOf } from '../questions/question-draft.js';
-import { QuestionField } from '../questions/question-field.js';
-import { TemplatePicker, TemplateText } from '../templates/template.js';
-import { BLANK_DRAFT, draftLike, dryRun, NO_REPLACEMENT, type Draft, type DryRun } from './campaign-draft.js';
+import { useListOfAudience } from './audience-field.js';
+import {
+  BLANK_DRAFT,
+  draftLike,
+  dryRun,
+  kept,
+  NO_REPLACEMENT,
+  type Draft,
+  type DryRun,
+} from './campaign-draft.js';
 import type { Batch } from './campaign.js';
 import { useListFile } from './list-file.js';
+import { MessageCard } from './message-card.js';
 import { RecipientsCard } from './recipients-card.js';
 import { Review } from './review.js';
 import { TimingFields } from './timing-fields.js';
 
 export function NewCampaignPage(): ReactNode {
-  const [{ listId, copyOf = '' }] = useFilters('listId', 'copyOf');
+  const [{ listId, audienceId, copyOf = '' }] = useFilters('listId', 'audienceId', 'copyOf');
   const original = useQuery({
     queryKey: ['batches', copyOf],
     queryFn: () => api.batches.retrieve(copyOf),
     enabled: copyOf !== '',
   });
-  const draftKey = `campaign/new/${copyOf || (listId ?? '')}`;
+  const draftKey = `campaign/new/${copyOf || (audienceId ?? listId ?? '')}`;
   const steps = (initial: Draft, batch?: Batch): ReactNode => (
     <Steps key={draftKey} draftKey={draftKey} initial={initial} original={batch} />
   );
   if (copyOf) return <Loaded query={original}>{(batch) => steps(draftLike(batch), batch)}</Loaded>;
+  if (audienceId) return steps({ ...BLANK_DRAFT, source: 'audience', audienceId });
   return steps(listId ? { ...BLANK_DRAFT, source: 'list', listId } : BLANK_DRAFT);
 }
-
-/** In a copy, an empty field keeps the original's value, which shows as its placeholder. */
-const kept = (value: string): { placeholder?: string } =>
-  value ? { placeholder: `${value}, as in the original` } : {};
 
 interface StepsProps {
   draftKey: string;
@@ -54,10 +59,11 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
   // The draft as it was checked, which is the only one that may be sent.
   const [checked, setChecked] = useState<{ draft: Draft; report: DryRun }>();
   const check = async (draft: Draft): Promise<void> => setChecked({ draft, report: await dryRun(draft) });
+  const { urlsOf } = useUploads();
   const form = useForm({
     initial,
     draft: { key: draftKey, outlivesSubmit: true },
-    submit: check,
+    submit: (draft) => check({ ...draft, mediaUrls: urlsOf(draft.mediaUrls) }),
     failed: 'The dry run did not work.',
   });
   const list = useListFile(form);
@@ -76,10 +82,13 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
     },
   });
   const { bind, values } = form;
-  const ofList = useListVariables(values.source === 'list' ? values.listId : '');
-  const columns =
-    { file: list.inspection?.columns, list: [...ofList.keys()], copy: original?.columns }[values.source] ??
-    [];
+  const listOfAudience = useListOfAudience(values.audienceId);
+  const ofList = useListVariables(
+    { file: '', list: values.listId, audience: listOfAudience, copy: '' }[values.source],
+  );
+  const ofRows =
+    values.source === 'file' ? list.inspection?.columns : values.source === 'copy' && original?.columns;
+  const columns = ofRows || [...ofList.keys()];
   const variables = new Map(columns.map((name) => [name, ofList.get(name) ?? '']));
 
   if (checked) {
@@ -96,7 +105,6 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
         rechecking={recheck.isPending}
         onChoose={choose}
         onFileChanged={askForFile}
-        mediaUrls={checked.draft.source === 'copy' ? original?.mediaUrls : undefined}
         onStale={() => recheck.mutate(checked.draft)}
         onLaunched={form.discard}
         onBack={() => setChecked(undefined)}
@@ -117,30 +125,7 @@ function Steps({ draftKey, initial, original }: StepsProps): ReactNode {
         {form.restored && <RestoredNotice onDiscard={form.discard} />}
         <div className="halves">
           <RecipientsCard form={form} list={list} original={original} />
-          <Card title="2. Message">
-            <TextField
-              label="Name"
-              hint="Only you see it."
-              {...bind('name')}
-              {...kept(original?.name ?? '')}
-            />
-            <TemplatePicker
-              text={values.text}
-              onPick={({ text, category, question }) =>
-                form.set({
-                  text,
-                  question: questionDraftOf(question),
-                  ...(category && { category, reminderCategory: category }),
-                })
-              }
-            />
-            <TemplateText variables={variables} {...bind('text')} />
-            <QuestionField
-              {...bind('question')}
-              text={bind('text')}
-              none={values.source === 'copy' && original?.question ? 'As in the original' : undefined}
-            />
-          </Card>
+          <MessageCard form={form} variables={variables} original={original} />
         </div>
         <Card title="3. Delivery">
           <TimingFields

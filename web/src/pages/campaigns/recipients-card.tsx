@@ -7,6 +7,7 @@ import { FileField } from '../../ui/file-field.js';
 import type { Form } from '../../ui/form.js';
 import { Card } from '../../ui/page.js';
 import { ListOptions } from '../contacts/contact.js';
+import { AudienceField } from './audience-field.js';
 import { hasRest, type Draft } from './campaign-draft.js';
 import { campaignName, type Batch } from './campaign.js';
 import type { ListFile } from './list-file.js';
@@ -41,10 +42,12 @@ export function RecipientsCard({
   ...props
 }: RecipientsCardProps & { original?: Batch }): ReactNode {
   const { values, bind, set } = props.form;
-  const sources = { file: 'A file', list: 'A list', ...(original && { copy: 'The same' }) } as Record<
-    Draft['source'],
-    string
-  >;
+  const sources = {
+    file: 'A file',
+    list: 'A list',
+    audience: 'An audience',
+    ...(original && { copy: 'The same' }),
+  } as Record<Draft['source'], string>;
   const tabs = useCan('read') && (
     <Tabs
       label="Recipients from"
@@ -62,6 +65,7 @@ export function RecipientsCard({
           <ListOptions chosen={values.listId} />
         </SelectField>
       )}
+      {values.source === 'audience' && <AudienceField {...bind('audienceId')} />}
       {values.source === 'copy' && original && (
         <>
           <p>

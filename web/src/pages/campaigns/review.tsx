@@ -11,7 +11,7 @@ import { categoryOf, dryRun, type Draft, type DryRun } from './campaign-draft.js
 import { quietHoursNote, recipientsOf, whenTheyLeave } from './departure.js';
 import { isLater, timingOf, useLaunch, type LaunchOutcomes } from './launch.js';
 import { cancelsMost, OverlapChoice, overlapOf, Replacement } from './replacement.js';
-import { SendTest } from './send-test.js';
+import { TestOfDraft } from './send-test.js';
 import { Warnings } from './warnings.js';
 
 const SAMPLES_SHOWN = 4;
@@ -19,22 +19,13 @@ const SAMPLES_SHOWN = 4;
 interface ReviewProps extends LaunchOutcomes {
   draft: Draft;
   report: DryRun;
-  mediaUrls: string[] | undefined;
   rechecking: boolean;
   onChoose: (changes: Partial<Draft>) => void;
   onBack: () => void;
 }
 
-export function Review({
-  draft,
-  report,
-  mediaUrls,
-  rechecking,
-  onChoose,
-  onBack,
-  ...outcomes
-}: ReviewProps): ReactNode {
-  const { rejected, duplicates, optedOut, segments, sample, rejections, changes } = report;
+export function Review({ draft, report, rechecking, onChoose, onBack, ...outcomes }: ReviewProps): ReactNode {
+  const { rejected, duplicates, optedOut, withoutConsent, segments, sample, rejections, changes } = report;
   const recipients = recipientsOf(report);
   const overlap = overlapOf(report, draft);
   const warnings = report.warnings
@@ -83,20 +74,15 @@ export function Review({
       description={`What ${draft.name ? `“${draft.name}”` : 'this campaign'} would ${changes ? 'change' : `send ${whenTheyLeave(report, timingOf(draft))}`}${report.sheet ? `, from the sheet “${report.sheet}”` : ''}.`}
       actions={actions}
     >
-      {testing && sample[0] && (
-        <SendTest
-          text={sample[0].text}
-          mediaUrls={mediaUrls}
-          from={draft.from}
-          onClose={() => setTesting(false)}
-        />
-      )}
+      {testing && <TestOfDraft draft={draft} report={report} onClose={() => setTesting(false)} />}
       {form.busy && <Notice tone="info">Uploading the list. Keep this page open until it is done.</Notice>}
       {form.error && <Notice tone="bad">{form.error}</Notice>}
       {isEmpty && (
         <Notice tone="warn">
           Nobody would be texted.
           {draft.source === 'file' && ' Check the phone column and the default country.'}
+          {withoutConsent > 0 &&
+            ' The list requires consent, and nobody who could be texted has it on record.'}
         </Notice>
       )}
       {overlap && <OverlapChoice overlap={overlap} {...choice} />}
@@ -125,6 +111,9 @@ export function Review({
         <Figure label="Duplicates" value={count(duplicates)} note="Texted only once" />
         {report.skipped > 0 && <Figure label="Left out" value={count(report.skipped)} note="As you chose" />}
         <Figure label="Opted out" value={count(optedOut)} note="Will be skipped" />
+        {withoutConsent > 0 && (
+          <Figure label="Without consent" value={count(withoutConsent)} note="The list requires it" />
+        )}
       </div>
       {sample.length > 0 && (
         <Card
@@ -136,10 +125,14 @@ export function Review({
               <Bubble
                 key={index}
                 text={text}
+                mediaUrls={draft.mediaUrls}
                 note={draft.sendAtColumn || sendAt ? `${to} · ${timeOf(sendAt)}` : to}
               />
             ))}
           </div>
+          {draft.shortenLinks && (
+            <p className="hint">These short links are only examples. To try one, send a test.</p>
+          )}
           <QuestionOptions question={questionFrom(draft.question)} />
         </Card>
       )}

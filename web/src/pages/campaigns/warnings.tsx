@@ -70,7 +70,11 @@ const EDITS: Record<string, string> = {
 
 export function Warnings({ draft, report, busy, onChoose, onEdit }: WarningsProps): ReactNode {
   return report.warnings.map((warning) => (
-    <WarningNotice key={warning.message} warning={warning} isOfList={draft.source === 'list'}>
+    <WarningNotice
+      key={warning.message}
+      warning={warning}
+      isOfList={draft.source === 'list' || draft.source === 'audience'}
+    >
       {[...remediesOf(warning, draft), ...choicesFor(warning.code, report)].map(([label, changes]) => (
         <Button key={label} disabled={busy} onClick={() => onChoose(changes)}>
           {label}

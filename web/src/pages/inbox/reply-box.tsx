@@ -1,18 +1,18 @@
 import { useEffect, useRef, type KeyboardEvent, type ReactNode, type SyntheticEvent } from 'react';
-import { measureText } from '../../../../src/sms/segments.js';
 import { explain } from '../../api/wording.js';
-import { plural } from '../../lib/format.js';
 import { holderOf, useCan, useRefusal, useSession } from '../../session/session.js';
 import { Button } from '../../ui/button.js';
 import { Tabs } from '../../ui/controls.js';
 import { useFeedback } from '../../ui/feedback.js';
-import { Bubble, SegmentCount } from '../../ui/message-text.js';
+import { Bubble, SegmentCount, sizeOf } from '../../ui/message-text.js';
 import { Notice } from '../../ui/states.js';
+import { PictureButton, PictureList } from '../messages/pictures/picture-field.js';
 import { CostNote } from '../messages/send-options.js';
+import { ShortenField, useFinalText } from '../messages/short-links.js';
 import { QuestionOptions } from '../questions/answer.js';
 import { TemplatePicker, type Template } from '../templates/template.js';
 import { Missed } from './missed.js';
-import { isInDoubt, useReply, type Mode } from './reply.js';
+import { isInDoubt, useReply, type Mode, type ReplyBody } from './reply.js';
 import { nameOf, type Conversation, type Message } from './thread.js';
 
 const MODES: Record<Mode, string> = { reply: 'Reply', note: 'Note' };
@@ -29,16 +29,14 @@ interface ReplyBoxProps {
 export function ReplyBox(props: ReplyBoxProps): ReactNode {
   const { conversation, messages, seenId, pickedAt, onSent, onEscape } = props;
   const { id, optedOut } = conversation;
-  const { draft, setback, single, isSending, setMode, write, ask, send } = useReply(
-    conversation,
-    messages,
-    seenId,
-  );
+  const { draft, setback, single, isSending, mediaUrls, lost, setMode, write, ask, set, clear, send } =
+    useReply(conversation, messages, seenId);
   const [canAnswer, refusal] = [useCan('answer'), useRefusal('answer')];
   const me = holderOf(useSession());
   const { confirm } = useFeedback();
   const isNote = draft.mode === 'note';
   const text = draft[draft.mode];
+  const finalText = useFinalText(draft.shortenLinks)(draft.reply);
 
   // The box is the next stop after choosing a thread. On a touch screen, its keyboard would cover the thread.
   const area = useRef<HTMLTextAreaElement>(null);
@@ -54,10 +52,10 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
   if (!canAnswer) return <Notice tone="neutral">You can read here, but not reply. {refusal}.</Notice>;
   const question = {
     title: `Reply to ${nameOf(conversation)}?`,
-    yes: `Send ${plural(measureText(text).segments, 'segment')}`,
+    yes: `Send ${sizeOf(finalText, mediaUrls)}`,
     body: (
       <>
-        <Bubble text={text} />
+        <Bubble text={finalText} mediaUrls={mediaUrls} />
         <QuestionOptions question={draft.question} />
         <CostNote />
       </>
@@ -82,12 +80,13 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
   };
   const isBarred = optedOut && !isNote;
   const missed = isNote ? undefined : setback?.missed;
-  const lost = draft.unanswered.find((each) => each.text === draft.reply);
-  const hasArrived =
-    lost &&
-    messages.some(
-      (each) => each.id > (lost.afterMessageId ?? '') && each.createdBy?.id === me && each.text === lost.text,
-    );
+  const hasArrived = lost && messages.some((each) => each.createdBy?.id === me && cameOf(each, lost));
+  const isTexting = !isNote && !isBarred;
+  const pictures = {
+    value: draft.pictures,
+    onChange: (pictures: string[]) => set({ pictures }),
+    disabled: isSending,
+  };
   return (
     <form
       ref={form}
@@ -100,7 +99,7 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
           tone="neutral"
           action={
             setback && (
-              <Button small onClick={() => write('')}>
+              <Button small onClick={clear}>
                 Discard the reply
               </Button>
             )
@@ -115,14 +114,23 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
           placeholder={isNote ? 'A note for the team. It is never sent.' : 'Write a reply'}
           rows={2}
           dir="auto"
-          required
+          required={isNote || draft.pictures.length === 0}
           readOnly={isSending}
           value={text}
           onChange={({ target }) => write(target.value)}
           onKeyDown={onKeyDown}
         />
       )}
-      {draft.question && !isNote && !isBarred && (
+      {isTexting && <PictureList {...pictures} />}
+      {isTexting && (
+        <ShortenField
+          brief
+          text={text}
+          value={draft.shortenLinks}
+          onChange={(shortenLinks) => set({ shortenLinks })}
+        />
+      )}
+      {draft.question && isTexting && (
         <div className="spread wrap">
           <QuestionOptions question={draft.question} />
           <Button small look="quiet" disabled={isSending} onClick={() => ask(undefined)}>
@@ -134,7 +142,7 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
         <Notice
           tone="info"
           action={
-            <Button small onClick={() => write('')}>
+            <Button small onClick={clear}>
               Clear the box
             </Button>
           }
@@ -153,10 +161,13 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
       <div className="spread wrap">
         <span className="row">
           <Tabs label="What to write" choices={MODES} value={draft.mode} onChange={setMode} />
-          <span className="hint">{!isNote && text && <SegmentCount text={text} />}</span>
+          <span className="hint">
+            {!isNote && text && <SegmentCount text={finalText} isMms={mediaUrls.length > 0} />}
+          </span>
         </span>
         {!isBarred && (
           <span className="row">
+            {!isNote && <PictureButton iconOnly {...pictures} />}
             {!isNote && !isSending && <TemplatePicker appends text={text} fill={single.fill} onPick={pick} />}
             <Button type="submit" look="primary" small busy={isSending}>
               {isNote ? 'Add note' : missed ? 'Send anyway…' : 'Send…'}
@@ -166,4 +177,10 @@ export function ReplyBox(props: ReplyBoxProps): ReactNode {
       </div>
     </form>
   );
+}
+
+/** The links are left out of the comparison, as they may have been shortened. */
+function cameOf(message: Message, body: ReplyBody): boolean {
+  const wordsOf = (text: string): string => text.replace(/https?:\/\/\S+/gi, '');
+  return message.id > (body.afterMessageId ?? '') && wordsOf(message.text) === wordsOf(body.text);
 }

@@ -5,13 +5,20 @@ import { once } from '../../api/idempotency.js';
 import { refresh } from '../../api/queries.js';
 import { useDraft } from '../../lib/drafts.js';
 import { useFeedback } from '../../ui/feedback.js';
+import { isSame } from '../../ui/form-draft.js';
+import { useUploads } from '../messages/pictures/uploads.js';
 import type { TextQuestion } from '../questions/question-draft.js';
 import { useSingleText, type SingleText } from '../templates/single-text.js';
 import { nameOf, type Conversation, type Message } from './thread.js';
 
 export type Mode = 'reply' | 'note';
 
-interface Draft {
+interface Extras {
+  pictures: string[];
+  shortenLinks: boolean;
+}
+
+interface Draft extends Extras {
   mode: Mode;
   /** The reply and the note are separate drafts, so that a note can never be sent as a text by mistake. */
   reply: string;
@@ -27,8 +34,10 @@ interface Draft {
   unanswered: ReplyBody[];
 }
 
-interface ReplyBody {
+export interface ReplyBody {
   text: string;
+  mediaUrls: string[];
+  shortenLinks: boolean;
   question: TextQuestion | undefined;
   afterMessageId: string | undefined;
 }
@@ -49,7 +58,8 @@ export interface SentReply {
   who: string;
 }
 
-const EMPTY: Draft = { mode: 'reply', reply: '', note: '', unanswered: [] };
+const NO_REPLY = { reply: '', question: undefined, pictures: [], shortenLinks: false };
+const EMPTY: Draft = { ...NO_REPLY, mode: 'reply', note: '', unanswered: [] };
 
 type Kept<Value> = ReturnType<typeof useDraft<Value>>;
 
@@ -69,9 +79,14 @@ interface Reply {
   setback: Setback | undefined;
   single: SingleText;
   isSending: boolean;
+  mediaUrls: string[];
+  /** The request for the reply that is in the box, if it got no answer. */
+  lost: ReplyBody | undefined;
   setMode: (mode: Mode) => void;
   write: (text: string) => void;
   ask: (question: TextQuestion | undefined) => void;
+  set: (extras: Partial<Extras>) => void;
+  clear: () => void;
   /** Resolves with whether it was accepted. */
   send: () => Promise<boolean>;
 }
@@ -86,6 +101,16 @@ export function useReply(conversation: Conversation, messages: Message[], seenId
   const { toast } = useFeedback();
   const newestId = messages.at(-1)?.id ?? lastMessage?.id;
   const setback = setbacks[id];
+  const content = {
+    text: draft.reply,
+    mediaUrls: useUploads().urlsOf(draft.pictures),
+    shortenLinks: draft.shortenLinks,
+  };
+  const lost = draft.unanswered.find(({ text, mediaUrls, shortenLinks }) =>
+    isSame({ text, mediaUrls, shortenLinks }, content),
+  );
+  const begunAfter = (old: Draft): string | undefined =>
+    old.reply || old.pictures.length > 0 ? old.begunAfter : newestId;
   const report = (next: Omit<Setback, 'who'> | undefined): void =>
     setSetbacks((old) => ({ ...old, [id]: next && { ...next, who } }));
 
@@ -97,18 +122,14 @@ export function useReply(conversation: Conversation, messages: Message[], seenId
   const sendReply = async (text: string): Promise<void> => {
     const { question } = draft;
     single.assertFilled(text, question);
-    const body = draft.unanswered.find((each) => each.text === text) ?? {
-      text,
-      question,
-      afterMessageId: guardId(),
-    };
+    const body = lost ?? { ...content, question, afterMessageId: guardId() };
     const others = draft.unanswered.filter((each) => each !== body);
     try {
       const sent = await once(['reply', id, body], (keyed) => api.conversations.reply(id, body, keyed));
       if (messages.some((message) => message.id === sent.id))
         toast('This reply was already sent, and did not go again');
       setSent((old) => [...old.filter((each) => each.id !== sent.id), { id: sent.id, threadId: id, who }]);
-      setDraft((old) => ({ ...old, reply: '', question: undefined, unanswered: others }));
+      setDraft((old) => ({ ...old, ...NO_REPLY, unanswered: others }));
     } catch (error) {
       if (isInDoubt(error)) setDraft((old) => ({ ...old, unanswered: [...others, body] }));
       // The server checks the idempotency key before it looks for newer messages, so the earlier request did not arrive
@@ -142,19 +163,26 @@ export function useReply(conversation: Conversation, messages: Message[], seenId
     setback,
     single,
     isSending: useIsSending(id),
+    mediaUrls: content.mediaUrls,
+    lost,
     setMode: (mode) => setDraft((old) => ({ ...old, mode })),
     write: (text) => {
-      const isGivenUp = draft.mode === 'reply' && text === '';
+      const isGivenUp = draft.mode === 'reply' && text === '' && draft.pictures.length === 0;
       if (setback)
         report(setback.missed && !isGivenUp ? { mode: 'reply', missed: setback.missed } : undefined);
       setDraft((old) => ({
         ...old,
         [old.mode]: text,
-        question: isGivenUp ? undefined : old.question,
-        begunAfter: old.reply ? old.begunAfter : newestId,
+        question: old.mode === 'reply' && text === '' ? undefined : old.question,
+        begunAfter: begunAfter(old),
       }));
     },
     ask: (question) => setDraft((old) => ({ ...old, question })),
+    set: (extras) => setDraft((old) => ({ ...old, ...extras, begunAfter: begunAfter(old) })),
+    clear: () => {
+      report(undefined);
+      setDraft((old) => ({ ...old, ...NO_REPLY }));
+    },
     send: () =>
       mutateAsync(draft.mode).then(
         () => true,

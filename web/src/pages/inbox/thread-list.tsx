@@ -85,7 +85,9 @@ function Item({
               <bdi>{whyNotSent(lastMessage) ?? authorOf(lastMessage) ?? 'Sent'}</bdi>:
             </span>
           )}
-          <span dir="auto">{lastMessage.text || 'No text'}</span>
+          <span dir="auto">
+            {lastMessage.text || (lastMessage.mediaUrls.length > 0 ? 'Attachment' : 'No text')}
+          </span>
         </span>
       )}
       <span className="inbox-marks">
@@ -95,7 +97,9 @@ function Item({
         {setbacks[id] ? (
           <span className="badge bad">Not sent</span>
         ) : (
-          (draft.reply || draft.note) && <span className="badge neutral">Draft</span>
+          (draft.reply || draft.note || draft.pictures.length > 0) && (
+            <span className="badge neutral">Draft</span>
+          )
         )}
         {optedOut ? (
           <span className="badge neutral">Opted out</span>

@@ -1,31 +1,35 @@
 import type { ReactNode } from 'react';
 import { useLocation, useNavigate } from 'react-router';
-import { measureText } from '../../../../src/sms/segments.js';
 import { api } from '../../api/client.js';
 import { once } from '../../api/idempotency.js';
 import { refresh } from '../../api/queries.js';
-import { fullTime, isoTime, plural } from '../../lib/format.js';
+import { fullTime, isoTime } from '../../lib/format.js';
 import { useIsOpen } from '../../lib/open.js';
 import { useCan, useSession } from '../../session/session.js';
-import { useFeedback } from '../../ui/feedback.js';
+import { useFeedback, type Question } from '../../ui/feedback.js';
 import { MoreOptions, TextArea, TextField } from '../../ui/fields.js';
 import { FormDialog, useForm } from '../../ui/form.js';
-import { Bubble, SegmentCount } from '../../ui/message-text.js';
+import { Bubble, SegmentCount, sizeOf } from '../../ui/message-text.js';
 import { OptOutWarning } from '../opt-outs/opt-out-warning.js';
 import { QuestionOptions } from '../questions/answer.js';
 import { NO_QUESTION, questionDraftOf, questionFrom } from '../questions/question-draft.js';
 import { QuestionField } from '../questions/question-field.js';
 import { useSingleText } from '../templates/single-text.js';
 import { TemplatePicker, type Template } from '../templates/template.js';
+import { PictureField } from './pictures/picture-field.js';
+import { useUploads } from './pictures/uploads.js';
 import { noticeOfSend } from './send-notice.js';
 import { CategoryField, CostNote, SendAtField, SenderField, type Category } from './send-options.js';
+import { ShortenField, useFinalText } from './short-links.js';
 
 const BLANK = {
   text: '',
   sendAt: '',
   category: 'transactional' as Category,
   from: '',
+  pictures: [] as string[],
   mediaUrls: '',
+  shortenLinks: false,
   question: NO_QUESTION,
 };
 
@@ -39,19 +43,21 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
   const canRead = useCan('read');
   const { notify } = useFeedback();
   const isOpen = useIsOpen();
+  const { urlsOf } = useUploads();
+  const mediaOf = (pictures: string[], typed: string): string[] => [...urlsOf(pictures), ...urlsIn(typed)];
   const form = useForm({
     initial: { ...BLANK, to: suggested },
     draft: { key: DRAFT_KEY },
     failed: 'Your new message was not sent.',
-    ask: ({ to, text, sendAt, mediaUrls, question }) => ({
+    ask: ({ to, sendAt, question }): Question => ({
       title: sendAt ? 'Schedule this message?' : 'Send this message?',
       yes: sendAt ? 'Schedule' : 'Send now',
       body: (
         <>
-          <Bubble text={text} mediaUrls={urlsIn(mediaUrls)} />
+          <Bubble text={finalText} mediaUrls={media} />
           <QuestionOptions question={questionFrom(question)} />
           <p>
-            {plural(measureText(text).segments, 'segment')} to <strong>{to}</strong>
+            {sizeOf(finalText, media)} to <strong>{to}</strong>
             {sendAt && ` on ${fullTime(sendAt)}`}.
           </p>
           <OptOutWarning phone={to} />
@@ -59,13 +65,13 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
         </>
       ),
     }),
-    submit: async ({ sendAt, from, mediaUrls, question, ...fields }): Promise<void> => {
+    submit: async ({ sendAt, from, pictures, mediaUrls, question, ...fields }): Promise<void> => {
       single.assertFilled(fields.text, questionFrom(question));
       const body = {
         ...fields,
         sendAt: isoTime(sendAt),
         from: from || undefined,
-        mediaUrls: urlsIn(mediaUrls),
+        mediaUrls: mediaOf(pictures, mediaUrls),
         question: questionFrom(question),
       };
       const message = await once(['message', body], (keyed) => api.messages.create(body, keyed));
@@ -79,6 +85,8 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
     },
   });
   const { values, bind } = form;
+  const finalText = useFinalText(values.shortenLinks)(values.text);
+  const media = mediaOf(values.pictures, values.mediaUrls);
   const single = useSingleText(values.to, useSession().appId ?? null, DRAFT_KEY);
   const pick = ({ text, category, question }: Template): void =>
     form.set({ text, category: category ?? values.category, question: questionDraftOf(question) });
@@ -94,10 +102,13 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
       <TemplatePicker text={values.text} fill={single.fill} onPick={pick} />
       <TextArea
         label="Text"
-        required={!values.mediaUrls}
-        hint={<SegmentCount text={values.text} />}
+        required={!values.mediaUrls && values.pictures.length === 0}
+        hint={<SegmentCount text={finalText} isMms={media.length > 0} />}
         {...bind('text')}
       />
+      <ShortenField text={values.text} {...bind('shortenLinks')} />
+      {finalText !== values.text && <Bubble text={finalText} note="Preview" />}
+      <PictureField {...bind('pictures')} />
       <QuestionField {...bind('question')} text={bind('text')} />
       <div className="pair">
         <SendAtField {...bind('sendAt')} />
@@ -108,7 +119,7 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
         <TextArea
           label="Media links"
           rows={2}
-          hint="One on each line. Makes it an MMS."
+          hint="For files that are on the web already, one on each line."
           {...bind('mediaUrls')}
         />
       </MoreOptions>

@@ -5,6 +5,7 @@ import { TextArea, TextField } from '../../ui/fields.js';
 import { FormDialog } from '../../ui/form.js';
 import { SegmentCount } from '../../ui/message-text.js';
 import { useRecordForm } from '../../ui/record-form.js';
+import { useFinalText } from './short-links.js';
 
 type Message = Schemas['MessageDetailDto'];
 
@@ -23,9 +24,14 @@ export function EditMessage({ message, onClose }: { message: Message; onClose: (
     changes: ['messages'],
     onSaved: onClose,
   });
+  const finalText = useFinalText(typeof message.clicks === 'number')(form.values.text);
   return (
     <FormDialog title="Edit the message" form={form} submitLabel="Save" onClose={onClose}>
-      <TextArea label="Text" hint={<SegmentCount text={form.values.text} />} {...form.bind('text')} />
+      <TextArea
+        label="Text"
+        hint={<SegmentCount text={finalText} isMms={message.mediaUrls.length > 0} />}
+        {...form.bind('text')}
+      />
       <TextField label="Send at" type="datetime-local" required {...form.bind('sendAt')} />
     </FormDialog>
   );

@@ -22,6 +22,12 @@ export const STATUS_MEANINGS: Record<Status, string> = {
   received: 'It came in from the phone.',
 };
 
+export function meaningOf({ status, error }: { status: Status; error?: { code: ErrorCode } | null }): string {
+  return error?.code === 'no_consent'
+    ? 'Not sent, because no consent is on record.'
+    : STATUS_MEANINGS[status];
+}
+
 export const STATUSES = Object.keys(STATUS_MEANINGS) as Status[];
 
 export const CATEGORY_NAMES: Record<Schemas['MessageDto']['category'], string> = {
@@ -39,6 +45,7 @@ export const ADVICE: Record<ErrorCode, string> = {
   invalid_number: 'Check the number and its country code.',
   number_inactive: 'Ask for another number, and take this one off your lists.',
   opted_out: 'They can text START to receive messages again.',
+  no_consent: 'They can sign up for the list. If they agreed in another way, record that in the list.',
   invalid_message: 'Check the text and the sender against the provider’s rules.',
   message_too_long: 'Shorten it. Emoji and some accents lower the limit.',
   invalid_media: 'Check that each link is public, and the file small and of a common type.',

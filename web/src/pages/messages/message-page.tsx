@@ -2,7 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
 import { api, type Schemas } from '../../api/client.js';
-import { fullTime, humanize, money } from '../../lib/format.js';
+import { count, fullTime, humanize, money } from '../../lib/format.js';
 import { holderOf, useSession } from '../../session/session.js';
 import { Action } from '../../ui/action.js';
 import { Status } from '../../ui/badge.js';
@@ -15,10 +15,11 @@ import { AppLink } from '../apps/app.js';
 import { contactPath } from '../contacts/contact.js';
 import { OptOutWarning } from '../opt-outs/opt-out-warning.js';
 import { EditMessage } from './edit-message.js';
-import { CATEGORY_NAMES, STATUS_MEANINGS, whatHappened, whatToDo } from './explanations.js';
+import { CATEGORY_NAMES, meaningOf, whatHappened, whatToDo } from './explanations.js';
 import { mediaLinks } from './media-links.js';
 import { QuestionCard } from './question-card.js';
 import { SendAgain } from './send-again.js';
+import { CLICKS_REFRESH_MS } from './short-links.js';
 import { Timeline } from './timeline.js';
 import { isHeld, WAITS, whenItLeaves } from './waiting.js';
 
@@ -41,7 +42,8 @@ export function MessagePage(): ReactNode {
     queryKey: ['messages', id],
     queryFn: () => api.messages.retrieve(id),
     // No event tells that the reason for a wait has changed.
-    refetchInterval: ({ state }) => (state.data?.waitingFor ? 5000 : 30_000),
+    refetchInterval: ({ state: { data } }) =>
+      data?.waitingFor ? 5000 : typeof data?.clicks === 'number' ? CLICKS_REFRESH_MS : 30_000,
   });
   const message = query.data;
   return (
@@ -50,9 +52,7 @@ export function MessagePage(): ReactNode {
         message ? (message.direction === 'inbound' ? `From ${message.from}` : `To ${message.to}`) : 'Message'
       }
       badge={message && <Status status={message.status} />}
-      description={
-        message && (isHeld(message.waitingFor) ? 'It has not left yet.' : STATUS_MEANINGS[message.status])
-      }
+      description={message && (isHeld(message.waitingFor) ? 'It has not left yet.' : meaningOf(message))}
       back={BACK}
       actions={message && <Actions message={message} />}
     >
@@ -113,6 +113,9 @@ function Details({ message }: { message: Message }): ReactNode {
               'Sent by': message.createdBy?.name,
               Category: CATEGORY_NAMES[message.category],
               Segments: `${message.segments} (${encodingName(message.encoding)})`,
+              Clicks:
+                typeof message.clicks === 'number' &&
+                (message.clicks > 0 ? count(message.clicks) : 'None yet'),
               Price: message.price && money(message.price),
               Provider: message.provider && humanize(message.provider),
               'Send at': message.sendAt && fullTime(message.sendAt),

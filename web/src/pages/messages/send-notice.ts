@@ -17,7 +17,11 @@ export async function noticeOfSend({ id, to }: Message, canRead: boolean): Promi
       api.messages.retrieve(id),
       api.optOuts.list({ q: to, limit: 1 }),
     ]);
-    return noticeOf(message, optOuts.data.length > 0);
+    // An opt-out with scopes may not cover this message.
+    return noticeOf(
+      message,
+      optOuts.data.some(({ scopes }) => !scopes),
+    );
   } catch {
     return accepted;
   }

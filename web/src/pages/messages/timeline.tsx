@@ -3,7 +3,7 @@ import type { Schemas } from '../../api/client.js';
 import { fullTime, humanize } from '../../lib/format.js';
 import { toneOf } from '../../ui/badge.js';
 import { Json } from '../../ui/controls.js';
-import { REASONS, STATUS_MEANINGS, whatHappened } from './explanations.js';
+import { meaningOf, REASONS, whatHappened } from './explanations.js';
 
 type Entry = Schemas['TimelineEntryDto'];
 
@@ -13,7 +13,7 @@ function explain({ status, reason, ignored, error }: Entry): string {
   if (error && (status === 'queued' || status === 'scheduled'))
     return 'The provider did not take it, so it waits for another try.';
   // What it then waited for is not recorded.
-  return status === 'queued' ? 'Due to be sent.' : STATUS_MEANINGS[status];
+  return status === 'queued' ? 'Due to be sent.' : meaningOf({ status, error });
 }
 
 export function Timeline({ entries }: { entries: Entry[] }): ReactNode {

@@ -13,24 +13,20 @@ const NAMED = 5;
 /** These warnings are about a campaign's own send time, which a schedule does not have. */
 const NOT_FOR_SCHEDULES = ['unused_send_time', 'already_waiting', 'over_limit'];
 
-export type RunContent = Pick<Schemas['ScheduleDto'], 'text' | 'category' | 'from'> &
-  Partial<Pick<Schemas['ScheduleDto'], 'mediaUrls' | 'provider' | 'smartEncoding' | 'question'>> & {
-    listId: string;
-  };
+type Schedule = Schemas['ScheduleDto'];
 
-/** What a run would make of the list as it is now, from the dry run of a campaign with the same text. */
-export function RunCheck({
-  listId,
-  text,
-  category,
-  from,
-  mediaUrls,
-  provider,
-  smartEncoding,
-  question,
-}: RunContent): ReactNode {
+export type RunContent = Pick<Schedule, 'text' | 'category' | 'from' | 'listId' | 'audienceId'> &
+  Partial<
+    Pick<Schedule, 'mediaUrls' | 'provider' | 'smartEncoding' | 'question' | 'shortenLinks' | 'filter'>
+  >;
+
+/** What a run would make of the list or audience as it is now, from the dry run of a campaign with the same text. */
+export function RunCheck(content: RunContent): ReactNode {
+  const { listId, audienceId, filter, text, category, from, mediaUrls, shortenLinks } = content;
+  const { provider, smartEncoding, question } = content;
   const params = {
-    ...{ listId, text, category, mediaUrls },
+    ...(audienceId ? { audienceId } : { listId: listId ?? undefined, filter: filter ?? undefined }),
+    ...{ text, category, mediaUrls, shortenLinks },
     from: from || undefined,
     provider: provider ?? undefined,
     smartEncoding: smartEncoding ?? undefined,
@@ -43,17 +39,19 @@ export function RunCheck({
     ...HELD_STILL,
   });
   if (error) return <Notice tone="warn">{explain(error)}</Notice>;
-  if (!report) return <p className="muted">Checking the list…</p>;
+  if (!report) return <p className="muted">Checking the {audienceId ? 'audience' : 'list'}…</p>;
 
-  const { total, rejected, rejections, optedOut, warnings } = report;
+  const { total, rejected, rejections, optedOut, withoutConsent, warnings } = report;
   return (
     <>
-      {rejected + optedOut > 0 && (
+      {rejected + optedOut + withoutConsent > 0 && (
         <Notice
           tone="warn"
           title={`A run now would text ${count(recipientsOf(report))} of ${plural(total + rejected, 'contact')}.`}
         >
-          {optedOut > 0 && `${plural(optedOut, 'has', 'have')} opted out.`}
+          {optedOut > 0 && `${plural(optedOut, 'has', 'have')} opted out. `}
+          {withoutConsent > 0 &&
+            `${plural(withoutConsent, 'has', 'have')} no consent on record, which the list requires.`}
           {rejections.map(({ row, name, value, reason }) => (
             <p key={row}>
               <bdi>{name ?? value}</bdi> is left out: {aboutRows(reason)}

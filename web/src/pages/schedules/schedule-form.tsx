@@ -1,105 +1,58 @@
 import { useState, type ReactNode } from 'react';
-import { useNavigate } from 'react-router';
-import { api, type Schemas } from '../../api/client.js';
-import { isoTime, LOCAL_ZONE, localInputTime, plural } from '../../lib/format.js';
+import { Link, useNavigate } from 'react-router';
+import { api } from '../../api/client.js';
+import { LOCAL_ZONE, plural } from '../../lib/format.js';
 import { Button } from '../../ui/button.js';
-import { MoreOptions, SelectField, TextField, ZoneField } from '../../ui/fields.js';
-import { FormDialog, type Form } from '../../ui/form.js';
+import { MoreOptions, SelectField, TextField } from '../../ui/fields.js';
+import { FormDialog } from '../../ui/form.js';
 import { useRecordForm } from '../../ui/record-form.js';
+import { AudienceSize, useAudiences, useListOfAudience } from '../campaigns/audience-field.js';
 import { ListOptions, useLists, useListVariables } from '../contacts/contact.js';
 import { ImportContacts } from '../contacts/import-contacts.js';
-import { CategoryField, CostNote, SenderField, type Category } from '../messages/send-options.js';
-import { questionDraftOf, questionFrom, type QuestionDraft } from '../questions/question-draft.js';
+import { PictureField } from '../messages/pictures/picture-field.js';
+import { useUploads } from '../messages/pictures/uploads.js';
+import { CategoryField, CostNote, SenderField } from '../messages/send-options.js';
+import { questionDraftOf, questionFrom } from '../questions/question-draft.js';
 import { QuestionField } from '../questions/question-field.js';
 import { TemplatePicker, TemplateText } from '../templates/template.js';
-import { describeCron, fromCron, toCron, WEEKDAYS, type Recurrence } from './recurrence.js';
+import { RecurrenceFields } from './recurrence-fields.js';
+import { describeCron, toCron } from './recurrence.js';
 import { RunCheck } from './run-check.js';
-
-type Schedule = Schemas['ScheduleDetailDto'];
-
-interface Values extends Recurrence {
-  name: string;
-  /** Empty keeps the recipients that the API gave. */
-  listId: string;
-  text: string;
-  question: QuestionDraft;
-  timeZone: string;
-  category: Category;
-  from: string;
-  endAt: string;
-}
-
-function valuesOf(schedule: Schedule | undefined): Values {
-  return {
-    ...fromCron(schedule?.cron ?? '0 9 * * MON-FRI'),
-    name: schedule?.name ?? '',
-    listId: schedule?.listId ?? '',
-    text: schedule?.text ?? '',
-    question: questionDraftOf(schedule?.question),
-    timeZone: schedule?.timeZone ?? LOCAL_ZONE,
-    category: schedule?.category ?? 'transactional',
-    from: schedule?.from ?? '',
-    endAt: schedule?.endAt ? localInputTime(schedule.endAt) : '',
-  };
-}
-
-function bodyOf(values: Values): Schemas['ScheduleCreateDto'] {
-  const { name, listId, text, timeZone, category, from, endAt } = values;
-  return {
-    name: name || null,
-    text,
-    question: questionFrom(values.question) ?? null,
-    timeZone,
-    category,
-    cron: toCron(values),
-    from: from || null,
-    listId: listId || undefined,
-    endAt: isoTime(endAt) ?? null,
-  };
-}
+import { AUDIENCE, bodyOf, sourceOf, valuesOf, type Schedule, type Values } from './schedule-values.js';
 
 export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClose: () => void }): ReactNode {
   const navigate = useNavigate();
-  const lists = useLists();
-  const sizeNow = (listId: string): string => {
-    const list = lists.find(({ id }) => id === listId);
-    return list ? `, now ${plural(list.size, 'contact')}` : '';
-  };
+  const { urlsOf } = useUploads();
+  const withUrls = (values: Values): Values => ({ ...values, mediaUrls: urlsOf(values.mediaUrls) });
   const [importing, setImporting] = useState(false);
-  const own = schedule && !schedule.listId && (schedule.to ?? plural(schedule.recipientCount, 'recipient'));
+  const own =
+    schedule &&
+    !schedule.listId &&
+    !schedule.audienceId &&
+    (schedule.to ?? plural(schedule.recipientCount, 'recipient'));
   const form = useRecordForm({
     noun: 'schedule',
     record: schedule,
     valuesOf,
-    bodyOf,
+    bodyOf: (values) => bodyOf(withUrls(values)),
     read: ({ id }, options) => api.schedules.retrieve(id, options),
     update: ({ id }, changes, options) => api.schedules.update(id, changes, options),
     create: api.schedules.create,
     ask: (values) => ({
       title: schedule ? 'Save these changes?' : 'Start this schedule?',
       yes: schedule ? 'Save' : 'Start',
-      body: (
-        <>
-          <p>
-            {describeCron(toCron(values))} ({values.timeZone}), it texts{' '}
-            {values.listId ? `whoever is in the list then${sizeNow(values.listId)}` : own}.
-          </p>
-          {values.category === 'marketing' && (
-            <p>This is marketing, so a run waits out quiet hours where each recipient is.</p>
-          )}
-          {values.listId && <RunCheck {...schedule} {...values} question={questionFrom(values.question)} />}
-          <CostNote />
-        </>
-      ),
+      body: <Summary schedule={schedule} values={withUrls(values)} own={own} />,
     }),
     changes: ['schedules'],
     onSaved: ({ id }) => (schedule ? onClose() : void navigate(`/schedules/${id}`)),
   });
   const { values, bind } = form;
-  const variables = useListVariables(values.listId);
+  const { listId, audienceId } = sourceOf(values);
+  const listOfAudience = useListOfAudience(audienceId);
+  const variables = useListVariables(audienceId ? listOfAudience : listId);
   if (importing) {
-    const imported = (listId = values.listId): void => {
-      form.set({ listId });
+    const imported = (recipients = values.recipients): void => {
+      form.set({ recipients });
       setImporting(false);
     };
     return <ImportContacts onClose={imported} />;
@@ -116,14 +69,27 @@ export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClo
         label="Recipients"
         required={!own}
         hint={
-          <Button small icon="upload" onClick={() => setImporting(true)}>
-            Make a list of a file
-          </Button>
+          <>
+            {audienceId && (
+              <p>
+                <AudienceSize id={audienceId} />
+              </p>
+            )}
+            <div className="row">
+              <Button small icon="upload" onClick={() => setImporting(true)}>
+                Make a list of a file
+              </Button>
+              <Link to="/audiences">Make or change audiences</Link>
+            </div>
+          </>
         }
-        {...bind('listId')}
+        {...bind('recipients')}
       >
-        <option value="">{own ? `As they are: ${own}` : 'Choose a list'}</option>
-        <ListOptions chosen={values.listId} />
+        <option value="">{own ? `As they are: ${own}` : 'Choose a list or an audience'}</option>
+        <optgroup label="Lists">
+          <ListOptions chosen={listId} />
+        </optgroup>
+        <AudienceOptions chosen={audienceId} />
       </SelectField>
       <TemplatePicker
         text={values.text}
@@ -131,7 +97,14 @@ export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClo
           form.set({ text, category: category ?? values.category, question: questionDraftOf(question) })
         }
       />
-      <TemplateText variables={variables} required={!schedule?.mediaUrls.length} {...bind('text')} />
+      <TemplateText
+        variables={variables}
+        mediaUrls={urlsOf(values.mediaUrls)}
+        shortenLinks={values.shortenLinks}
+        onShorten={bind('shortenLinks').onChange}
+        {...bind('text')}
+      />
+      <PictureField {...bind('mediaUrls')} />
       <QuestionField {...bind('question')} text={bind('text')} />
       <RecurrenceFields form={form} />
       <MoreOptions fields={[bind('from'), bind('endAt')]}>
@@ -150,40 +123,54 @@ export function ScheduleForm({ schedule, onClose }: { schedule?: Schedule; onClo
   );
 }
 
-function RecurrenceFields({ form: { values, bind, set } }: { form: Form<Values> }): ReactNode {
-  const { repeat } = values;
+function AudienceOptions({ chosen }: { chosen: string }): ReactNode {
+  const audiences = useAudiences() ?? (chosen ? [{ id: chosen, name: 'Loading…' }] : []);
+  if (audiences.length === 0) return null;
   return (
-    <div className="pair">
-      <SelectField
-        label="Repeat"
-        {...bind('repeat')}
-        error={repeat === 'custom' ? undefined : bind('cron').error}
-        onChange={(next) => set({ repeat: next as Recurrence['repeat'], cron: toCron(values) })}
-      >
-        <option value="daily">Every day</option>
-        <option value="weekdays">Monday to Friday</option>
-        <option value="weekly">Every week</option>
-        <option value="monthly">Every month</option>
-        <option value="custom">By cron expression</option>
-      </SelectField>
-      {repeat === 'weekly' && (
-        <SelectField label="On" {...bind('weekday')}>
-          {WEEKDAYS.map((name, index) => (
-            <option key={name} value={index}>
-              {name}
-            </option>
-          ))}
-        </SelectField>
+    <optgroup label="Audiences">
+      {audiences.map(({ id, name }) => (
+        <option key={id} value={AUDIENCE + id}>
+          {name}
+        </option>
+      ))}
+    </optgroup>
+  );
+}
+
+interface SummaryProps {
+  schedule: Schedule | undefined;
+  values: Values;
+  /** The recipients that the API gave. */
+  own: ReactNode;
+}
+
+function Summary({ schedule, values, own }: SummaryProps): ReactNode {
+  const { listId, audienceId } = sourceOf(values);
+  const list = useLists().find(({ id }) => id === listId);
+  // A filter that the API gave stays when one list replaces another.
+  const filter = listId ? schedule?.filter : undefined;
+  const inList = filter?.length
+    ? 'whoever in the list fits its filter then'
+    : `whoever is in the list then${list ? `, now ${plural(list.size, 'contact')}` : ''}`;
+  return (
+    <>
+      <p>
+        {describeCron(toCron(values))} ({values.timeZone}), it texts{' '}
+        {audienceId ? 'whoever is in the audience then' : listId ? inList : own}.{' '}
+        {audienceId && <AudienceSize id={audienceId} />}
+      </p>
+      {values.category === 'marketing' && (
+        <p>This is marketing, so a run waits out quiet hours where each recipient is.</p>
       )}
-      {repeat === 'monthly' && (
-        <TextField label="On day" type="number" min={1} max={28} required {...bind('day')} />
+      {values.recipients && (
+        <RunCheck
+          {...schedule}
+          {...values}
+          {...{ listId, audienceId, filter }}
+          question={questionFrom(values.question)}
+        />
       )}
-      {repeat === 'custom' ? (
-        <TextField label="Cron" required hint="Minute, hour, day, month, weekday." {...bind('cron')} />
-      ) : (
-        <TextField label="At" type="time" required {...bind('time')} />
-      )}
-      <ZoneField required {...bind('timeZone')} />
-    </div>
+      <CostNote />
+    </>
   );
 }

@@ -12,6 +12,7 @@ import { Button } from '../../ui/button.js';
 import { Bubble } from '../../ui/message-text.js';
 import { Card, Facts, Page } from '../../ui/page.js';
 import { Empty, Loaded, Notice } from '../../ui/states.js';
+import { AudienceLink, AudienceSize } from '../campaigns/audience-field.js';
 import { campaignName } from '../campaigns/campaign.js';
 import { CampaignTable } from '../campaigns/campaigns-page.js';
 import { zonedTime } from '../campaigns/departure.js';
@@ -28,7 +29,14 @@ type Schedule = Schemas['ScheduleDetailDto'];
 /** A longer list takes too long to read on every visit. The questions before saving and resuming read any. */
 const MAX_CHECKED_ON_PAGE = 10_000;
 
-function audienceOf({ to, listId, recipientCount }: Schedule): string {
+function recipientsInWords({ to, listId, audienceId, filter, recipientCount }: Schedule): ReactNode {
+  if (audienceId)
+    return (
+      <>
+        Whoever is in the audience then. <AudienceSize id={audienceId} />
+      </>
+    );
+  if (filter?.length) return 'Whoever in the list fits its filter then';
   if (listId) return `Whoever is in the list then, now ${plural(recipientCount, 'contact')}`;
   return to ?? plural(recipientCount, 'recipient');
 }
@@ -56,7 +64,7 @@ export function SchedulePage(): ReactNode {
 function Details({ schedule }: { schedule: Schedule }): ReactNode {
   const { id, recipientCount, nextRuns, timeZone, lastSkippedAt, lastSkipReason, lastRunAt, endAt } =
     schedule;
-  const { listId } = schedule;
+  const { listId, audienceId } = schedule;
   const canCheck = useCan('send') && recipientCount <= MAX_CHECKED_ON_PAGE;
   const runTime = (at: string): string =>
     new Date(at).toLocaleString(undefined, { dateStyle: 'full', timeStyle: 'short', timeZone });
@@ -67,8 +75,8 @@ function Details({ schedule }: { schedule: Schedule }): ReactNode {
           {aboutRows(lastSkipReason?.replace(/^text /, 'The text ') ?? '')}
         </Notice>
       )}
-      {canCheck && listId && nextRuns.length > 0 && (
-        <RunCheck key={recipientCount} {...schedule} listId={listId} />
+      {canCheck && (listId ?? audienceId) && nextRuns.length > 0 && (
+        <RunCheck key={recipientCount} {...schedule} />
       )}
       <div className="halves">
         <Card title="Message">
@@ -76,9 +84,11 @@ function Details({ schedule }: { schedule: Schedule }): ReactNode {
           <QuestionOptions question={schedule.question} />
           <Facts
             facts={{
-              To: audienceOf(schedule),
+              To: recipientsInWords(schedule),
+              Audience: audienceId && <AudienceLink id={audienceId} />,
               List: schedule.listId && <ListLink id={schedule.listId} />,
               From: schedule.from,
+              Links: schedule.shortenLinks && 'Shortened for each recipient',
               Category: humanize(schedule.category),
               'No run after': endAt && zonedTime(endAt),
             }}
@@ -107,12 +117,12 @@ function Details({ schedule }: { schedule: Schedule }): ReactNode {
 }
 
 function ResumeNote({ schedule }: { schedule: Schedule }): ReactNode {
-  const { cron, timeZone, text, mediaUrls, listId } = schedule;
+  const { cron, timeZone, text, mediaUrls, listId, audienceId } = schedule;
   return (
     <>
-      <Facts facts={{ When: `${describeCron(cron)} (${timeZone})`, To: audienceOf(schedule) }} />
+      <Facts facts={{ When: `${describeCron(cron)} (${timeZone})`, To: recipientsInWords(schedule) }} />
       <Bubble text={text} mediaUrls={mediaUrls} />
-      {listId && <RunCheck {...schedule} listId={listId} />}
+      {(listId ?? audienceId) && <RunCheck {...schedule} />}
       <CostNote />
     </>
   );
@@ -127,7 +137,7 @@ function Actions({ schedule }: { schedule: Schedule }): ReactNode {
     api.schedules.update(
       id,
       { paused: false },
-      await onlyAsShown(schedule, ['text', 'listId', 'to', 'cron', 'timeZone'], (options) =>
+      await onlyAsShown(schedule, ['text', 'listId', 'audienceId', 'to', 'cron', 'timeZone'], (options) =>
         api.schedules.retrieve(id, options),
       ),
     );

@@ -8,6 +8,7 @@ import { useFeedback, type Question } from '../../ui/feedback.js';
 import { TextArea, type Binding } from '../../ui/fields.js';
 import { Bubble, SegmentCount } from '../../ui/message-text.js';
 import { Notice } from '../../ui/states.js';
+import { ShortenField, useFinalText } from '../messages/short-links.js';
 
 export type Template = Schemas['TemplateDto'];
 
@@ -103,10 +104,22 @@ interface TemplateTextProps extends Binding<string> {
   required?: boolean;
   /** What can be inserted, each with an example if one is known. */
   variables: Map<string, string>;
+  mediaUrls?: string[];
+  shortenLinks?: boolean;
+  /** Offers the choice to shorten links. */
+  onShorten?: (on: boolean) => void;
 }
 
 /** A text with variables, and how it will look. */
-export function TemplateText({ variables, required = true, ...field }: TemplateTextProps): ReactNode {
+export function TemplateText(props: TemplateTextProps): ReactNode {
+  const {
+    variables,
+    mediaUrls = [],
+    required = mediaUrls.length === 0,
+    shortenLinks = false,
+    onShorten,
+    ...field
+  } = props;
   const area = useRef<HTMLTextAreaElement>(null);
   const insert = (name: string): void => {
     const input = area.current;
@@ -115,7 +128,8 @@ export function TemplateText({ variables, required = true, ...field }: TemplateT
     field.onChange(input.value);
     input.focus();
   };
-  const preview = filledIn(field.value, variables);
+  const filled = filledIn(field.value, variables);
+  const preview = useFinalText(shortenLinks)(filled);
   const doubts = foreignPlaceholders(field.value, [...variables.keys()]);
   return (
     <>
@@ -125,7 +139,7 @@ export function TemplateText({ variables, required = true, ...field }: TemplateT
         rows={5}
         required={required}
         placeholder="Hi {{name|there}}, …"
-        hint={<SegmentCount text={preview} />}
+        hint={<SegmentCount text={preview} isMms={mediaUrls.length > 0} />}
         {...field}
       />
       <div className="tags" role="group" aria-label="Insert a column">
@@ -135,6 +149,9 @@ export function TemplateText({ variables, required = true, ...field }: TemplateT
           </button>
         ))}
       </div>
+      {onShorten && (
+        <ShortenField text={`${field.value} ${filled}`} value={shortenLinks} onChange={onShorten} />
+      )}
       {doubts.length > 0 && <Notice tone="warn">{doubts.join(' ')}</Notice>}
       {preview === field.value ? (
         <p className="hint">

@@ -13,6 +13,7 @@ const EVENTS: Record<NonNullable<Endpoint['events']>[number], string> = {
   'message.updated': 'An outbound message changed status',
   'message.received': 'A text came in',
   'message.answered': 'A question was answered, or its answer changed',
+  'link.clicked': 'Someone opened a short link',
   'batch.updated': 'A campaign changed',
   'opt_out.created': 'A number opted out',
   'opt_out.deleted': 'A number opted back in',
