@@ -5,10 +5,10 @@ import { queries, UNREAD_KEY, type Topic } from './queries.js';
 export type LiveState = 'connecting' | 'live' | 'polling';
 
 const TOPICS_BY_EVENT: Record<string, Topic[]> = {
-  message: ['messages', 'conversations', 'phone', 'batches', 'stats', 'apps', 'codes'],
+  message: ['messages', 'conversations', 'phone', 'batches', 'stats', 'apps', 'codes', 'consents'],
   conversation: ['conversations'],
   batch: ['batches', 'schedules', 'stats'],
-  opt_out: ['opt-outs', 'conversations', 'contacts'],
+  opt_out: ['opt-outs', 'conversations', 'contacts', 'consents'],
   provider: ['providers', 'stats', 'messages', 'conversations', 'codes'],
   otp: ['codes'],
   usage: ['apps', 'stats', 'messages'],

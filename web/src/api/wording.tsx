@@ -47,6 +47,9 @@ const FIELD_NAMES: Record<string, string> = {
   includeUnknown: 'the choice to include unknown ones',
   publicUrl: 'the public URL',
   listId: 'the list',
+  audienceId: 'the audience',
+  signUp: 'the sign-up',
+  requireConsent: 'the list’s consent rule',
   appId: 'the app',
   templateId: 'the template',
   assigneeId: 'the person',
@@ -90,12 +93,15 @@ const WORDINGS: Partial<Record<TextgateError['code'], Wording>> = {
   app_paused: 'The app is paused, and sends nothing until an admin resumes it.',
   key_from_setting: 'This key is set on the server, and can only be changed there.',
   email_taken: 'Someone on the staff has this e-mail address already. You can give them a new link.',
-  keyword_taken: ({ problem }) => (
-    <>
-      Another auto-reply answers one of these keywords: {linkTo(problem.related)}. Change or delete that one
-      first.
-    </>
-  ),
+  keyword_taken: ({ problem, message }) =>
+    !problem.related ? (
+      message
+    ) : (
+      <>
+        Another auto-reply answers one of these keywords: {linkTo(problem.related)}. Change or delete that one
+        first.
+      </>
+    ),
   fallback_exists: 'Another auto-reply is the fallback already. Change or delete that one first.',
   list_in_use: ({ problem: { related } }) =>
     related ? (
@@ -106,6 +112,10 @@ const WORDINGS: Partial<Record<TextgateError['code'], Wording>> = {
     ) : (
       'A campaign is being made of this list. Try again in a moment.'
     ),
+  audience_in_use: ({ problem: { related } }) => (
+    <>A schedule sends to this audience: {linkTo(related)}. Change or delete that first.</>
+  ),
+  no_sign_up: 'Sign-up is off for this list, so nobody can be asked by text.',
   schedule_running: 'A schedule that includes this person is starting its run. Try again in a moment.',
   already_retried: ({ problem }) => (
     <>

@@ -9,6 +9,8 @@ import { AccountsPage } from './accounts/accounts-page.js';
 import { ApiKeysPage } from './api-keys/api-keys-page.js';
 import { AppPage } from './apps/app-page.js';
 import { AppsPage } from './apps/apps-page.js';
+import { AudiencePage, NewAudiencePage } from './audiences/audience-page.js';
+import { AudiencesPage } from './audiences/audiences-page.js';
 import { AuditPage } from './audit/audit-page.js';
 import { AutoRepliesPage } from './auto-replies/auto-replies-page.js';
 import { CampaignPage } from './campaigns/campaign-page.js';
@@ -56,6 +58,9 @@ export function Pages(): ReactNode {
           <Route path="contacts/:phone" element={<ContactPage />} />
           <Route path="lists" element={<ListsPage />} />
           <Route path="lists/:id" element={<ListPage />} />
+          <Route path="audiences" element={<AudiencesPage />} />
+          <Route path="audiences/new" element={<NewAudiencePage />} />
+          <Route path="audiences/:id" element={<AudiencePage />} />
           <Route path="usage" element={<UsagePage />} />
           <Route path="codes" element={<CodesPage />} />
           <Route path="opt-outs" element={<OptOutsPage />} />

@@ -27,11 +27,12 @@ const MENU: (MenuItem | MenuGroup)[] = [
   { to: '/messages', label: 'Messages', icon: 'message', forAgents },
   { to: '/campaigns', label: 'Campaigns', icon: 'campaign' },
   {
-    label: 'Audience',
+    label: 'People',
     icon: 'person',
     items: [
       { to: '/contacts', label: 'Contacts', icon: 'person', forAgents },
       { to: '/lists', label: 'Lists', icon: 'list' },
+      { to: '/audiences', label: 'Audiences', icon: 'filter' },
       { to: '/opt-outs', label: 'Opt-outs', icon: 'ban', forAgents },
     ],
   },

@@ -52,7 +52,7 @@ export function AuditPage(): ReactNode {
   return (
     <Page
       title="Audit trail"
-      description="Who signed in, sent or changed something, newest first."
+      description="Who signed in, sent, changed or exported something, newest first."
       actions={showAll}
     >
       <Card flush>

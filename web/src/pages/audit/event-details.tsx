@@ -6,13 +6,14 @@ import { count, duration, fullTime, humanize, inWords } from '../../lib/format.j
 export type AuditEvent = Schemas['AuditEventDto'];
 type Changes = Record<string, { from: unknown; to: unknown }>;
 
-/** For the first part of each event type: the noun that people use for it, and the page that shows it. */
+/** For an event type, or its first part: the noun that people use for it, and the page that shows it. */
 const KINDS: Record<string, { noun?: string; one?: string; all?: string }> = {
   message: { one: 'messages' },
   conversation: { noun: 'thread', one: 'inbox' },
   batch: { noun: 'campaign', one: 'campaigns' },
   schedule: { one: 'schedules' },
   list: { one: 'lists' },
+  audience: { one: 'audiences' },
   webhook: { one: 'endpoints' },
   app: { one: 'apps' },
   api_key: { noun: 'API key', all: 'keys' },
@@ -23,12 +24,33 @@ const KINDS: Record<string, { noun?: string; one?: string; all?: string }> = {
   sender: { all: 'providers' },
   integration: { one: 'integrations' },
   opt_out: { noun: 'opt-out' },
+  media: { noun: 'picture' },
+  'export.batch': { one: 'campaigns' },
+  'export.list': { one: 'lists' },
+};
+
+/** The types whose two parts do not read as a noun and what happened to it. */
+const TITLES: Partial<Record<AuditEvent['type'], string>> = {
+  'list.subscribed': 'Consent asked for or recorded',
+  'list.unsubscribed': 'Consent withdrawn',
+  'export.messages': 'Messages exported',
+  'export.batch': 'Campaign exported',
+  'export.list': 'List exported',
+  'export.opt_outs': 'Opt-outs exported',
+  'export.consents': 'Consent records exported',
+  'export.person': 'Person’s data exported',
 };
 
 /** Labels for the fields whose API name is not clear enough when it is split into words. */
 const LABELS: Record<string, string> = {
   appId: 'App',
   listId: 'List',
+  audienceId: 'Audience',
+  batchId: 'Campaign',
+  filter: 'Conditions',
+  signUp: 'Sign-up',
+  requireConsent: 'Consent required',
+  stopReaches: 'A STOP blocks',
   assigneeId: 'Assigned to',
   phoneEnding: 'Number ending in',
   allowedCountries: 'Countries',
@@ -68,7 +90,7 @@ export function eventTitle({ type, detail }: AuditEvent): string {
   const [kind = '', act = ''] = type.split('.');
   const [only, other] = Object.entries((detail.changes ?? {}) as Changes);
   const switched = only && !other ? SWITCHES[only[0]]?.[String(only[1].to)] : undefined;
-  return humanize(`${KINDS[kind]?.noun ?? kind} ${switched ?? act}`);
+  return TITLES[type] ?? humanize(`${KINDS[kind]?.noun ?? kind} ${switched ?? act}`);
 }
 
 /** The thing that an event is about, and then its facts. */
@@ -79,7 +101,7 @@ export function EventDetails({ event }: { event: AuditEvent }): ReactNode {
   const subjectId = (id ?? createdId ?? keyId ?? senderId ?? { app: rest.appId, provider: name }[kind]) as
     string | undefined;
   const subjectName = names[subjectId ?? ''] ?? (name as string | undefined);
-  const { one, all } = KINDS[kind] ?? {};
+  const { one, all } = KINDS[type] ?? KINDS[kind] ?? {};
   const isGone = /\.deleted$|^operator\.removed$/.test(type);
   const path = subjectId && !isGone && (one ? `/${one}/${subjectId}` : all && `/${all}`);
 

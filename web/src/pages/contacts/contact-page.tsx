@@ -4,19 +4,21 @@ import { Link, useNavigate, useParams } from 'react-router';
 import { api } from '../../api/client.js';
 import { useFilters } from '../../lib/filters.js';
 import { useLeave } from '../../lib/leave.js';
-import { useSession } from '../../session/session.js';
+import { useCan, useSession } from '../../session/session.js';
 import { Action } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
 import { Time } from '../../ui/controls.js';
+import { DownloadLink } from '../../ui/download-link.js';
 import { Card, Facts, Page } from '../../ui/page.js';
 import { Empty, Loaded } from '../../ui/states.js';
 import { AppLink } from '../apps/app.js';
+import { useHistory } from '../consent/history.js';
+import { PersonConsent } from '../consent/person-consent.js';
 import { MessageTable } from '../messages/message-table.js';
-import { ConsentHistory } from '../opt-outs/opt-out-dialogs.js';
 import { ContactForm } from './contact-form.js';
 import { contactPath, findContact, ListLink, type Contact } from './contact.js';
 
-/** The page of any number. A number that is not a contact may still have conversations and an opt-out. */
+/** The page of any number. A number that is not a contact may still have threads, consent records and an opt-out. */
 export function ContactPage(): ReactNode {
   const { phone = '' } = useParams();
   const own = useSession().appId ?? null;
@@ -30,8 +32,16 @@ export function ContactPage(): ReactNode {
     if (saved && saved.phone !== phone)
       void navigate(contactPath(saved.phone, saved.appId), { replace: true });
   };
+  const history = useHistory(phone);
+  const isAdmin = useCan('admin');
   const actions = (
     <>
+      <Button icon="print" disabled={!history.data} onClick={() => print()}>
+        Print the history
+      </Button>
+      {isAdmin && (
+        <DownloadLink path={`/contacts/${encodeURIComponent(phone)}/export`}>Export their data</DownloadLink>
+      )}
       <Button needs="send" disabled={contact === undefined} onClick={() => setEditing(true)}>
         {contact === null ? 'Add to contacts' : 'Edit'}
       </Button>
@@ -42,10 +52,14 @@ export function ContactPage(): ReactNode {
     <Page
       title={contact?.name ?? phone}
       badge={contact?.optedOut && <span className="badge neutral">Opted out</span>}
-      back={{ to: '/contacts', label: 'Contacts', others: { '/lists/:id': 'List' } }}
+      back={{
+        to: '/contacts',
+        label: 'Contacts',
+        others: { '/lists/:id': 'List', '/opt-outs': 'Opt-outs', '/audiences/:id': 'Audience' },
+      }}
       actions={actions}
     >
-      <div className="halves">
+      <div className="halves screen-only">
         <Card title="Details">
           <Loaded query={query}>
             {(loaded) =>
@@ -53,18 +67,16 @@ export function ContactPage(): ReactNode {
             }
           </Loaded>
         </Card>
-        <div className="stack">
-          <Card title="Threads">
-            <Threads phone={phone} />
-          </Card>
-          <Card title="Consent">
-            <ConsentHistory phone={phone} />
-          </Card>
-        </div>
+        <Card title="Threads">
+          <Threads phone={phone} />
+        </Card>
       </div>
-      <Card title="Messages" flush>
-        <MessageTable filters={{ phone }} empty={<Empty icon="message" title="No messages yet" />} />
-      </Card>
+      <PersonConsent phone={phone} listIds={contact?.listIds ?? []} />
+      <div className="screen-only">
+        <Card title="Messages" flush>
+          <MessageTable filters={{ phone }} empty={<Empty icon="message" title="No messages yet" />} />
+        </Card>
+      </div>
       {editing && <ContactForm contact={contact ?? { phone, appId }} onClose={close} />}
     </Page>
   );
@@ -153,7 +165,7 @@ function Removal({ phone, contact }: { phone: string; contact: Contact | null | 
         needs="admin"
         ask={{
           title: `Erase everything about ${phone}?`,
-          body: 'Their contact, texts and threads go, in every app, and waiting messages are canceled. An opt-out stays. This cannot be undone.',
+          body: 'Their contact, texts, threads and consent records go, in every app, and waiting messages are canceled. An opt-out stays. This cannot be undone.',
           yes: 'Erase it all',
           danger: true,
         }}
@@ -161,7 +173,7 @@ function Removal({ phone, contact }: { phone: string; contact: Contact | null | 
         id={`erase/${phone}`}
         done="Erased"
         failed={`${who} was not erased.`}
-        changes={['contacts', 'messages', 'conversations']}
+        changes={['contacts', 'consents', 'messages', 'conversations']}
       >
         Erase
       </Action>

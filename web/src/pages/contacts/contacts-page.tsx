@@ -2,6 +2,7 @@ import { useState, type ReactNode } from 'react';
 import { Button } from '../../ui/button.js';
 import { Page } from '../../ui/page.js';
 import { Empty } from '../../ui/states.js';
+import { LookUp } from '../consent/look-up.js';
 import { ContactForm } from './contact-form.js';
 import { ContactTable } from './contact-table.js';
 import { ImportContacts } from './import-contacts.js';
@@ -20,6 +21,7 @@ export function ContactsPage(): ReactNode {
       description="One for each number, newest first."
       actions={
         <>
+          <LookUp />
           <Button icon="upload" needs="send" onClick={() => setDialog('import')}>
             Import
           </Button>

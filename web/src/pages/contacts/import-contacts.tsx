@@ -10,7 +10,9 @@ import { FormDialog, useForm } from '../../ui/form.js';
 import { CheckNotices, useImportCheck } from '../../ui/import-check.js';
 import { stemOf, useImportResult } from '../../ui/import-result.js';
 import { MAX_REJECTIONS } from '../../ui/rejections.js';
-import { ListOptions } from './contact.js';
+import { Notice } from '../../ui/states.js';
+import { ImportConsentFields, NO_CONSENT } from '../consent/import-consent.js';
+import { ListOptions, useLists } from './contact.js';
 
 interface ImportProps {
   /** Without it, the person chooses a list or makes one. */
@@ -21,9 +23,11 @@ interface ImportProps {
 
 type Result = Schemas['ListImportResultDto'];
 
-function detailsOf({ updated, rejected, skipped, optedOut, nameColumns }: Result): string {
+function detailsOf(result: Result, hasConsent: boolean): string {
+  const { updated, rejected, skipped, optedOut, consented, nameColumns } = result;
   return [
     `${count(updated)} updated, ${count(rejected)} rejected${skipped > 0 ? `, ${count(skipped)} left out` : ''}.`,
+    hasConsent ? `Consent was recorded for ${plural(consented, 'person', 'people')}.` : [],
     optedOut > 0 ? `${plural(optedOut, 'has', 'have')} opted out, and will not be texted.` : [],
     nameColumns.length > 0 ? `Names are from ${nameColumns.join(' and ')}.` : 'No column of names was found.',
   ]
@@ -35,28 +39,45 @@ export function ImportContacts({ listId: given, onClose }: ImportProps): ReactNo
   const [resultDialog, showResult] = useImportResult();
   const check = useImportCheck();
   const form = useForm({
-    initial: { ...BLANK_IMPORT, nameColumn: '', listId: given ?? '', name: '' },
+    initial: { ...BLANK_IMPORT, ...NO_CONSENT, nameColumn: '', listId: given ?? '', name: '' },
     failed: 'The contacts were not imported.',
     submit: async (values) => {
-      const { listId: chosen, name, ...fields } = values;
+      const {
+        listId: chosen,
+        name,
+        hasConsent,
+        consentSource,
+        consentWording,
+        consentColumn,
+        ...fields
+      } = values;
+      const consent = hasConsent && { consentSource, consentWording, consentColumn };
       const file = values.file as File;
       const body = { name: name || stemOf(file) };
       const listId = chosen || (await once(['list', body], (keyed) => api.lists.create(body, keyed))).id;
       const upload = (more: object): Promise<Result> =>
-        whileUnchanged(file, () => api.lists.import(listId, { ...fields, ...more, file }));
+        whileUnchanged(file, () => api.lists.import(listId, { ...fields, ...consent, ...more, file }));
       let result: Result | undefined;
       try {
         if (!(await check.passes(values, () => upload({ dryRun: true })))) return;
         result = await upload({ maxRejections: MAX_REJECTIONS });
         const title = `${plural(result.added, 'contact')} added.`;
-        showResult({ file, title, details: detailsOf(result), result, onClose: () => onClose(listId) });
+        showResult({
+          file,
+          title,
+          details: detailsOf(result, hasConsent),
+          result,
+          onClose: () => onClose(listId),
+        });
       } finally {
         // Deletes the list that was made for this import, or each failed try would leave an empty list behind.
         if (!chosen && !result) await api.lists.del(listId).catch(() => {});
-        await refresh('contacts', 'conversations');
+        await refresh('contacts', 'consents', 'conversations');
       }
     },
   });
+
+  const into = useLists().find(({ id }) => id === form.values.listId);
 
   if (resultDialog) return resultDialog;
   const warnings = check.warningsFor(form.values);
@@ -84,6 +105,12 @@ export function ImportContacts({ listId: given, onClose }: ImportProps): ReactNo
         form={form}
         nameColumn={form.bind('nameColumn')}
       />
+      <ImportConsentFields form={form} />
+      {into?.requireConsent && !form.values.hasConsent && (
+        <Notice tone="info">
+          This list requires consent, so people without a record of it will not be texted.
+        </Notice>
+      )}
       <CheckNotices warnings={warnings} form={form} />
     </FormDialog>
   );

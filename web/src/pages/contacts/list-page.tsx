@@ -2,18 +2,25 @@ import { useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { useNavigate, useParams } from 'react-router';
 import { api } from '../../api/client.js';
+import { useFilters } from '../../lib/filters.js';
 import { plural } from '../../lib/format.js';
 import { useLeave } from '../../lib/leave.js';
 import { Action, useAct } from '../../ui/action.js';
 import { Button } from '../../ui/button.js';
+import { Tabs } from '../../ui/controls.js';
 import { DownloadLink } from '../../ui/download-link.js';
 import { Page } from '../../ui/page.js';
 import { Empty, Loaded } from '../../ui/states.js';
+import { AddWithConsent } from '../consent/add-with-consent.js';
+import { ListConsents } from '../consent/list-consents.js';
+import { SignUpCards } from '../consent/sign-up-cards.js';
 import { ContactForm } from './contact-form.js';
 import { ContactTable } from './contact-table.js';
 import type { Contact, List } from './contact.js';
 import { ImportContacts } from './import-contacts.js';
 import { ListForm } from './lists-page.js';
+
+const VIEWS = { contacts: 'Contacts', 'sign-up': 'Sign-up', consent: 'Consent records' };
 
 export function ListPage(): ReactNode {
   const { id = '' } = useParams();
@@ -22,20 +29,32 @@ export function ListPage(): ReactNode {
     queryFn: () => api.lists.retrieve(id),
   });
   const list = query.data;
+  const [chosen, choose] = useFilters('view');
+  const view = chosen.view === 'sign-up' || chosen.view === 'consent' ? chosen.view : 'contacts';
   return (
     <Page
       title={list?.name ?? 'List'}
+      badge={list?.requireConsent && <span className="badge info">Consent required</span>}
       description={list && plural(list.size, 'contact')}
       back={{ to: '/lists', label: 'Lists' }}
       actions={list && <Actions list={list} />}
     >
       <Loaded query={query}>
         {(loaded) => (
-          <ContactTable
-            listId={id}
-            actions={(contact) => <TakeOut list={loaded} contact={contact} />}
-            empty={<Empty icon="person" title="Nobody is in this list yet" />}
-          />
+          <>
+            <div>
+              <Tabs label="View" choices={VIEWS} value={view} onChange={(next) => choose({ view: next })} />
+            </div>
+            {view === 'contacts' && (
+              <ContactTable
+                listId={id}
+                actions={(contact) => <TakeOut list={loaded} contact={contact} />}
+                empty={<Empty icon="person" title="Nobody is in this list yet" />}
+              />
+            )}
+            {view === 'sign-up' && <SignUpCards list={loaded} />}
+            {view === 'consent' && <ListConsents listId={id} />}
+          </>
         )}
       </Loaded>
     </Page>
@@ -70,7 +89,7 @@ function TakeOut({ list, contact: { phone, name } }: { list: List; contact: Cont
 }
 
 function Actions({ list }: { list: List }): ReactNode {
-  const [dialog, setDialog] = useState<'rename' | 'import' | 'add'>();
+  const [dialog, setDialog] = useState<'rename' | 'import' | 'add' | 'consent'>();
   const navigate = useNavigate();
   const close = (): void => setDialog(undefined);
   const leave = useLeave();
@@ -79,6 +98,9 @@ function Actions({ list }: { list: List }): ReactNode {
     <>
       <Button needs="send" icon="plus" onClick={() => setDialog('add')}>
         Add
+      </Button>
+      <Button needs="send" icon="check" onClick={() => setDialog('consent')}>
+        Add with consent
       </Button>
       <Button needs="send" icon="upload" onClick={() => setDialog('import')}>
         Import
@@ -91,7 +113,7 @@ function Actions({ list }: { list: List }): ReactNode {
         needs="send"
         ask={{
           title: 'Delete this list?',
-          body: 'Its contacts stay. Texts that still wait in campaigns to this list will not be sent.',
+          body: 'Its contacts and consent records stay. Texts that still wait in campaigns to this list will not be sent.',
           yes: 'Delete it',
           danger: true,
         }}
@@ -113,6 +135,7 @@ function Actions({ list }: { list: List }): ReactNode {
       </Button>
       {dialog === 'rename' && <ListForm list={list} onClose={close} />}
       {dialog === 'import' && <ImportContacts listId={id} onClose={close} />}
+      {dialog === 'consent' && <AddWithConsent list={list} onClose={close} />}
       {dialog === 'add' && <ContactForm contact={{ appId, listIds: [id] }} onClose={close} />}
     </>
   );

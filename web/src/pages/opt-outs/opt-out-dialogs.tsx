@@ -1,11 +1,9 @@
 import type { ReactNode } from 'react';
 import { whileUnchanged } from '../../api/chosen-file.js';
 import { api, type Schemas } from '../../api/client.js';
-import { usePages } from '../../api/paging.js';
 import { refresh } from '../../api/queries.js';
-import { count, fullTime, plural } from '../../lib/format.js';
+import { count, plural } from '../../lib/format.js';
 import { useIsOpen } from '../../lib/open.js';
-import { Dialog } from '../../ui/dialog.js';
 import { useFeedback } from '../../ui/feedback.js';
 import { TextField } from '../../ui/fields.js';
 import { BLANK_IMPORT, ImportFields } from '../../ui/file-import.js';
@@ -13,15 +11,6 @@ import { FormDialog, useForm } from '../../ui/form.js';
 import { CheckNotices, useImportCheck } from '../../ui/import-check.js';
 import { useImportResult } from '../../ui/import-result.js';
 import { MAX_REJECTIONS } from '../../ui/rejections.js';
-import { Loaded } from '../../ui/states.js';
-import { Pager } from '../../ui/table.js';
-
-export const SOURCES: Record<Schemas['OptOutDto']['source'], string> = {
-  keyword: 'Texted a keyword',
-  provider: 'Reported by the provider',
-  api: 'By hand or through the API',
-  import: 'Imported from a file',
-};
 
 export function AddOptOut({ onClose }: { onClose: () => void }): ReactNode {
   const { toast } = useFeedback();
@@ -36,9 +25,13 @@ export function AddOptOut({ onClose }: { onClose: () => void }): ReactNode {
         { onResponse: ({ status }) => (isNew = status === 201) },
       );
       const kept = note && '. Your note is in its history';
-      toast(isNew ? `${added.phone} has opted out` : `${added.phone} had opted out already${kept}`);
+      toast(
+        isNew
+          ? `${added.phone} has opted out`
+          : `${added.phone} was listed already, and now gets no texts at all${kept}`,
+      );
       if (isOpen()) onClose();
-      await refresh('opt-outs', 'contacts');
+      await refresh('opt-outs', 'consents', 'contacts');
     },
   });
   return (
@@ -90,41 +83,5 @@ export function ImportOptOuts({ onClose }: { onClose: () => void }): ReactNode {
       <ImportFields label="File of numbers" form={form} includeLabel="Opt them out too" />
       <CheckNotices warnings={warnings} form={form} />
     </FormDialog>
-  );
-}
-
-export function OptOutHistory({ phone, onClose }: { phone: string; onClose: () => void }): ReactNode {
-  return (
-    <Dialog small title={`History of ${phone}`} onClose={onClose}>
-      <div className="dialog-body">
-        <ConsentHistory phone={phone} />
-      </div>
-    </Dialog>
-  );
-}
-
-export function ConsentHistory({ phone }: { phone: string }): ReactNode {
-  const pages = usePages(['opt-outs', phone, 'history'], (query) => api.optOuts.listHistory(phone, query));
-  return (
-    <>
-      <Loaded query={pages.query}>
-        {({ data }) =>
-          data.length === 0 ? (
-            <p className="muted">No opt-out is on record.</p>
-          ) : (
-            <ol className="timeline">
-              {data.map(({ id, optedOut, source, detail, createdAt }) => (
-                <li key={id} className={optedOut ? 'bad' : 'good'}>
-                  <strong>{optedOut ? 'Opted out' : 'Opted back in'}</strong>
-                  <p>{detail ? `${SOURCES[source]}: ${detail}` : SOURCES[source]}</p>
-                  <p className="hint">{fullTime(createdAt)}</p>
-                </li>
-              ))}
-            </ol>
-          )
-        }
-      </Loaded>
-      <Pager pages={pages} />
-    </>
   );
 }

@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from 'react';
-import { api, type Schemas } from '../../api/client.js';
+import { Link } from 'react-router';
+import { api } from '../../api/client.js';
 import { usePages } from '../../api/paging.js';
 import { useFilters } from '../../lib/filters.js';
 import { Action } from '../../ui/action.js';
@@ -9,27 +10,36 @@ import { DownloadLink } from '../../ui/download-link.js';
 import { Card, Page } from '../../ui/page.js';
 import { Empty } from '../../ui/states.js';
 import { PagedTable, type Column } from '../../ui/table.js';
-import { AddOptOut, ImportOptOuts, OptOutHistory, SOURCES } from './opt-out-dialogs.js';
+import { LookUp } from '../consent/look-up.js';
+import { contactPath } from '../contacts/contact.js';
+import { AddOptOut, ImportOptOuts } from './opt-out-dialogs.js';
+import { OPT_OUT_SOURCES, Reach, Widen, type OptOut } from './reach.js';
 
 export function OptOutsPage(): ReactNode {
   const [{ q }, choose] = useFilters('q');
   const [dialog, setDialog] = useState<ReactNode>();
   const close = (): void => setDialog(undefined);
   const pages = usePages(['opt-outs', { q }], (page) => api.optOuts.list({ q, ...page }));
-  const columns: Column<Schemas['OptOutDto']>[] = [
+  const columns: Column<OptOut>[] = [
     {
       title: 'Number',
-      cell: (row) => (
-        <button
-          type="button"
-          className="text-button row-link numeric"
-          onClick={() => setDialog(<OptOutHistory phone={row.phone} onClose={close} />)}
-        >
-          {row.phone}
-        </button>
+      cell: ({ phone }) => (
+        <Link className="row-link numeric" to={contactPath(phone, null)}>
+          {phone}
+        </Link>
       ),
     },
-    { title: 'How', kind: 'wide', cell: ({ source }) => SOURCES[source] },
+    {
+      title: 'Blocks',
+      kind: 'prose',
+      cell: (row) => (
+        <>
+          <Reach scopes={row.scopes} />
+          <p className="hint">{OPT_OUT_SOURCES[row.source]}</p>
+          <Widen optOut={row} />
+        </>
+      ),
+    },
     { title: 'Since', cell: ({ createdAt }) => <Time at={createdAt} /> },
     { title: 'Actions', kind: 'actions', cell: (row) => <OptBackIn phone={row.phone} /> },
   ];
@@ -44,6 +54,7 @@ export function OptOutsPage(): ReactNode {
   );
   const actions = (
     <>
+      <LookUp />
       <DownloadLink path="/opt-outs/export" />
       <Button icon="upload" needs="admin" onClick={() => setDialog(<ImportOptOuts onClose={close} />)}>
         Import
@@ -61,7 +72,7 @@ export function OptOutsPage(): ReactNode {
   return (
     <Page
       title="Opt-outs"
-      description="Checked at the moment of sending, for every sender."
+      description="Checked at the moment of sending. Open a number to see its history."
       actions={actions}
     >
       <div className="toolbar">
@@ -82,7 +93,8 @@ export function OptOutsPage(): ReactNode {
 }
 
 function OptBackIn({ phone }: { phone: string }): ReactNode {
-  const body = 'They will be texted again. Do this only if they have asked for it.';
+  const body =
+    'They will be texted again. Do this only if they have asked for it. Consent to a list is not renewed.';
   return (
     <Action
       small
@@ -92,7 +104,7 @@ function OptBackIn({ phone }: { phone: string }): ReactNode {
       run={() => api.optOuts.del(phone)}
       failed={`${phone} was not opted back in.`}
       done={`${phone} can be texted again`}
-      changes={['opt-outs', 'contacts']}
+      changes={['opt-outs', 'consents', 'contacts']}
     >
       Remove
     </Action>

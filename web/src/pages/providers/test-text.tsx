@@ -54,7 +54,11 @@ export function TestText({ provider, onClose }: { provider: Provider; onClose: (
   return (
     <FormDialog title={`Test ${name}`} form={form} submitLabel="Send the test" onClose={onClose}>
       <TextField label="Your number" type="tel" placeholder="+1 202 555 0145" required {...form.bind('to')} />
-      <OptOutWarning phone={form.values.to} />
+      <OptOutWarning
+        phone={form.values.to}
+        from={form.values.from || fallback || provider.sender}
+        category="transactional"
+      />
       <TextField label="From" list={listId} placeholder={fallback ?? 'Its default'} {...form.bind('from')} />
       <datalist id={listId}>
         <Options names={senders.map(({ address }) => address)} />

@@ -6,6 +6,7 @@ import { FormDialog } from '../../ui/form.js';
 import { useRecordForm } from '../../ui/record-form.js';
 import { AppField } from '../apps/app.js';
 import { useProviders } from '../providers/provider.js';
+import { StopReachField } from './stop-reach.js';
 
 export type Sender = Schemas['SenderDto'];
 
@@ -34,6 +35,7 @@ export function SenderForm({ sender, owner, onClose }: SenderFormProps): ReactNo
       appId: (record ?? owner).appId ?? '',
       countries: record?.countries?.join(', ') ?? '',
       rate: String(record?.rate || ''),
+      stopReaches: record?.stopReaches ?? 'everything',
     }),
     bodyOf: ({ appId, countries, rate, ...fields }) => ({
       ...fields,
@@ -88,6 +90,7 @@ export function SenderForm({ sender, owner, onClose }: SenderFormProps): ReactNo
           {...form.bind('rate')}
         />
       </div>
+      <StopReachField {...form.bind('stopReaches')} />
     </FormDialog>
   );
 }

@@ -12,6 +12,7 @@ import { idOf, PagedTable, type Column } from '../../ui/table.js';
 import { AppLink } from '../apps/app.js';
 import { ProviderLink, someCountries } from '../providers/provider.js';
 import { SenderForm, type Owner, type Sender } from './sender-form.js';
+import { STOP_REACHES } from './stop-reach.js';
 
 const ADDRESS: Column<Sender> = {
   title: 'Sender',
@@ -37,6 +38,11 @@ const APP: Column<Sender> = {
   kind: 'labelled',
   cell: ({ appId }) => (appId ? <AppLink id={appId} /> : 'Shared'),
 };
+const STOP: Column<Sender> = {
+  title: 'STOP blocks',
+  kind: 'labelled',
+  cell: ({ stopReaches }) => STOP_REACHES[stopReaches].name,
+};
 
 /** The senders of one provider, of one app, or else all. */
 export function SendersCard(owner: Owner): ReactNode {
@@ -57,7 +63,7 @@ export function SendersCard(owner: Owner): ReactNode {
     ),
   };
   const isAdmin = useCan('admin');
-  const columns = [ADDRESS, !owner.provider && PROVIDER, !owner.appId && APP, isAdmin && actions];
+  const columns = [ADDRESS, !owner.provider && PROVIDER, !owner.appId && APP, STOP, isAdmin && actions];
   const aside = (
     <div className="toolbar">
       {(address ?? pages.older ?? pages.newer) && (
