@@ -12,7 +12,7 @@ import { useStack } from '../support/stack.js';
 import { until } from '../support/until.js';
 import { seriousFindings } from './axe.js';
 import { chooseSheet, YES_OR_NO } from './diary.js';
-import { button, field, sees, signInWithPassword, useBrowser } from './browser.js';
+import { button, field, link, sees, signInWithPassword, useBrowser } from './browser.js';
 
 const stack = useStack({
   providers: [],
@@ -33,13 +33,16 @@ const ROUTES: Record<string, [shows: string, ...dialogs: string[]]> = {
   schedules: ['Weekly notice', 'New schedule'],
   'schedules/:id': ['Weekly notice'],
   templates: ['Reminder', 'Edit', 'Delete'],
-  contacts: ['Ada Byron', 'Import'],
-  'contacts/:phone': ['Mill Lane', 'Edit'],
+  contacts: ['Ada Byron', 'Import', 'Look up a number'],
+  'contacts/:phone': ['Paper form', 'Edit', 'Record a withdrawal'],
   lists: ['Patients'],
-  'lists/:id': ['Ada Byron'],
+  'lists/:id': ['Ada Byron', 'Add with consent'],
+  audiences: ['Not seen lately'],
+  'audiences/new': ['Finish each condition'],
+  'audiences/:id': ['will not be texted', 'Delete'],
   usage: ['Pharmacy'],
   codes: ['United States'],
-  'opt-outs': ['By hand'],
+  'opt-outs': ['All texts of', 'Block everything'],
   'auto-replies': ['From 9 to 5', 'Edit'],
   providers: ['+12025550101', 'Add provider', 'Preview a route', 'New sender'],
   'providers/:name': ['URL for receipts', 'Send a test text', 'Check'],
@@ -74,6 +77,15 @@ async function fillWithData(): Promise<Record<string, string>> {
   });
   const app = await newApp(stack, { name: long('Pharmacy') });
   const listId = await newList(stack, ['Phone,Name,Clinic', `${ADA},${long('Ada Byron')},Mill Lane`]);
+  const evidence = long('Paper form');
+  await stack.post(`/lists/${listId}/subscribe`, { phone: ADA, confirmed: true, evidence }).expect(202);
+  const signUp = { keywords: ['JOIN'], prompt: long('Reply YES'), welcome: 'Welcome', form: true };
+  await stack.patch(`/lists/${listId}`, { signUp }).expect(200);
+  const audience = await create('/audiences', {
+    name: long('Not seen lately'),
+    listId,
+    filter: [{ attribute: 'Clinic', olderThan: 'P1Y' }],
+  });
   const failed = await app.api.send({
     to: MAGIC_NUMBERS.undelivered.number,
     text: 'Your prescription is ready',
@@ -84,6 +96,7 @@ async function fillWithData(): Promise<Record<string, string>> {
     provider: 'sandbox',
     appId: app.id,
     countries: ['CA'],
+    stopReaches: 'app',
   });
   const question = {
     options: [...YES_OR_NO.options, { name: long('Move it').slice(0, 40), keywords: ['3'] }],
@@ -119,6 +132,7 @@ async function fillWithData(): Promise<Record<string, string>> {
   for (const sendAt of [undefined, '2200-01-01T12:00:00Z']) {
     await stack.post(`/conversations/${thread.id}/messages`, { text: 'We are', sendAt }).expect(202);
   }
+  await stack.post('/sandbox/inbound', { from: newPhone(), to: '+12025550101', text: 'STOP' }).expect(200);
   return {
     messages: failed.id,
     inbox: thread.id,
@@ -126,6 +140,7 @@ async function fillWithData(): Promise<Record<string, string>> {
     schedules: schedule,
     contacts: ADA,
     lists: listId,
+    audiences: audience,
     apps: app.id,
     providers: 'sandbox',
     endpoints: endpoint,
@@ -189,6 +204,13 @@ it('finds nothing serious or too wide on any page or in its dialogs, with long n
     }
   }
 
+  await goTo(page, `/lists/${parameters.lists}?view=consent`);
+  await sees(page, 'Paper form');
+  await check('The consent records');
+  await button(page, 'Sign-up').click();
+  await link(page, 'Open the form').waitFor();
+  await check('The sign-up');
+
   await goTo(page, '/campaigns/new');
   const buffer = Buffer.from(`Phone\n${ADA}\n12`);
   await field(page, 'List of recipients').setInputFiles({ name: 'a.csv', mimeType: 'text/csv', buffer });
@@ -216,7 +238,7 @@ it('finds nothing serious or too wide on any page or in its dialogs, with long n
   await sees(page, 'This cancels most of what waits.');
   await check('The changes');
   expect(findings).toEqual([]);
-}, 180_000);
+}, 240_000);
 
 it('finds nothing serious on the sign-in page', async () => {
   const { page } = await open(stack.url, { key: null });

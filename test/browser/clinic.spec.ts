@@ -80,7 +80,7 @@ it("does a clinic's job: patients, reminders a day before, a mended typo, and a 
   for (const shown of [
     link(page, 'Patients'),
     link(page, /^Thread via/),
-    page.getByText('No opt-out is on record.'),
+    page.getByText('No opt-out is in force.'),
   ])
     await shown.waitFor();
 });
