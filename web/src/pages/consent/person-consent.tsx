@@ -1,5 +1,4 @@
 import { useState, type ReactNode } from 'react';
-import { Link } from 'react-router';
 import { fullTime } from '../../lib/format.js';
 import { Button } from '../../ui/button.js';
 import { Card } from '../../ui/page.js';
@@ -67,14 +66,7 @@ function States({
     {
       title: 'List',
       kind: 'prose',
-      cell: ({ list, listName }) =>
-        list ? (
-          <Link to={`/lists/${list.id}?view=consent`}>
-            <bdi>{listName}</bdi>
-          </Link>
-        ) : (
-          <bdi>{listName}</bdi>
-        ),
+      cell: ({ listName }) => <bdi>{listName}</bdi>,
     },
     {
       title: 'State',

@@ -17,7 +17,7 @@ import { STOP_REACHES } from './stop-reach.js';
 const ADDRESS: Column<Sender> = {
   title: 'Sender',
   kind: 'prose',
-  cell: ({ address, countries, rate }) => (
+  cell: ({ address, countries, rate, stopReaches }) => (
     <>
       <strong>{address}</strong>
       <p className="hint">
@@ -25,6 +25,7 @@ const ADDRESS: Column<Sender> = {
           .filter(Boolean)
           .join(' · ')}
       </p>
+      <p className="hint">A STOP blocks: {STOP_REACHES[stopReaches].name}</p>
     </>
   ),
 };
@@ -37,11 +38,6 @@ const APP: Column<Sender> = {
   title: 'App',
   kind: 'labelled',
   cell: ({ appId }) => (appId ? <AppLink id={appId} /> : 'Shared'),
-};
-const STOP: Column<Sender> = {
-  title: 'STOP blocks',
-  kind: 'labelled',
-  cell: ({ stopReaches }) => STOP_REACHES[stopReaches].name,
 };
 
 /** The senders of one provider, of one app, or else all. */
@@ -63,7 +59,7 @@ export function SendersCard(owner: Owner): ReactNode {
     ),
   };
   const isAdmin = useCan('admin');
-  const columns = [ADDRESS, !owner.provider && PROVIDER, !owner.appId && APP, STOP, isAdmin && actions];
+  const columns = [ADDRESS, !owner.provider && PROVIDER, !owner.appId && APP, isAdmin && actions];
   const aside = (
     <div className="toolbar">
       {(address ?? pages.older ?? pages.newer) && (
