@@ -1,3 +1,4 @@
+import type { Creator } from '../apps/origin.js';
 import { KNOWN_STATES, recordConsents, type ConsentStep } from '../consent/records/consents.sql.js';
 import type { SqlRunner } from '../database/sql.js';
 import { invalidField } from '../errors/problem.js';
@@ -18,6 +19,7 @@ export class ImportedConsent {
   private constructor(
     private readonly list: ListDto,
     private readonly dto: ListImportDto,
+    private readonly createdBy: Creator,
     file: ContactList,
   ) {
     const { columns } = file;
@@ -30,8 +32,13 @@ export class ImportedConsent {
   }
 
   /** Undefined if the import brings no consent. */
-  static of(list: ListDto, dto: ListImportDto, file: ContactList): ImportedConsent | undefined {
-    if (dto.consentSource !== undefined) return new ImportedConsent(list, dto, file);
+  static of(
+    list: ListDto,
+    dto: ListImportDto,
+    createdBy: Creator,
+    file: ContactList,
+  ): ImportedConsent | undefined {
+    if (dto.consentSource !== undefined) return new ImportedConsent(list, dto, createdBy, file);
     const lone = (['consentWording', 'consentColumn'] as const).find((field) => dto[field] !== undefined);
     if (lone) throw invalidField(lone, 'needs consentSource, which says where these people agreed');
     return undefined;
@@ -46,6 +53,7 @@ export class ImportedConsent {
     const known = await sql.run(KNOWN_STATES, { phones: people.map(({ phone }) => phone), listId, appId });
     const states = new Map(known.map(({ phone, state }) => [phone, state]));
     const { consentSource: source, consentWording: wording, dryRun } = this.dto;
+    const agreed = { state: 'confirmed', source: 'import', wording, createdBy: this.createdBy } as const;
     const steps: ConsentStep[] = [];
     for (const {
       row: { row, cells },
@@ -56,8 +64,7 @@ export class ImportedConsent {
       if (!this.agrees(cell, cells)) this.rows.add('lacking', row);
       else if (states.get(phone) === 'confirmed') continue;
       else if (isOptedOut || states.get(phone) === 'withdrawn') this.rows.add('withdrawn', row);
-      else
-        steps.push({ phone, state: 'confirmed', source: 'import', wording, evidence: { source, row, cell } });
+      else steps.push({ ...agreed, phone, evidence: { source, row, cell } });
     }
     if (!dryRun) await recordConsents(sql, listId, steps);
     return steps.length;

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { Creator } from '../apps/origin.js';
 import { Settings } from '../config/settings.js';
 import { optedOutAmong } from '../consent/opt-out-checks.js';
 import { Sql } from '../database/sql.js';
@@ -48,7 +49,12 @@ export class ListImport {
     private readonly settings: Settings,
   ) {}
 
-  async fromFile(list: ListDto, path: string, dto: ListImportDto): Promise<ListImportResultDto> {
+  async fromFile(
+    list: ListDto,
+    path: string,
+    dto: ListImportDto,
+    createdBy: Creator,
+  ): Promise<ListImportResultDto> {
     const file = await this.open(path, dto);
     try {
       const columns = new ContactColumns(file, dto.nameColumn);
@@ -72,7 +78,7 @@ export class ListImport {
         repeats: new RowCounts(),
         permissions: new PermissionTally(file.columns),
         findings: new ImportFindings(),
-        consent: ImportedConsent.of(list, dto, file),
+        consent: ImportedConsent.of(list, dto, createdBy, file),
         dryRun: dto.dryRun ?? false,
         maxRejections: dto.maxRejections ?? LISTED_REJECTIONS,
         result,

@@ -1,7 +1,8 @@
 import { Controller, Delete, Get, HttpCode, Param, Post, Put, Req, Res } from '@nestjs/common';
 import { ApiNoContentResponse, ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Access } from '../http/access.js';
+import { creatorOf } from '../apps/origin.js';
+import { Access, CurrentCaller, type Caller } from '../http/access.js';
 import { sendDownload } from '../http/download.js';
 import { datedName } from '../http/file-names.js';
 import { ApiFile, ApiProblems, ApiUpload } from '../http/openapi/decorators.js';
@@ -35,10 +36,14 @@ export class ListMembersController {
   })
   @ApiOkResponse({ type: ListImportResultDto })
   @ApiProblems('import_incomplete')
-  async import(@IdParam() id: string, @Req() request: FastifyRequest): Promise<ListImportResultDto> {
+  async import(
+    @IdParam() id: string,
+    @Req() request: FastifyRequest,
+    @CurrentCaller() caller: Caller,
+  ): Promise<ListImportResultDto> {
     const list = await this.lists.get(id);
     return withFile(request, this.spool, async (fields, path) =>
-      this.importer.fromFile(list, path, await validated(ListImportDto, fields, 'text')),
+      this.importer.fromFile(list, path, await validated(ListImportDto, fields, 'text'), creatorOf(caller)),
     );
   }
 

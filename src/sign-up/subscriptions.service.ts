@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { AppDirectory } from '../apps/app-directory.js';
+import { creatorOf } from '../apps/origin.js';
 import { Settings } from '../config/settings.js';
 import { isBlocked } from '../consent/opt-out-checks.js';
 import type { ConsentState } from '../consent/records/consent.dto.js';
@@ -14,7 +15,7 @@ import type { Caller } from '../http/access.js';
 import { parsePhone, type Phone } from '../sms/phone/phone.js';
 import { Prompts } from './prompts.js';
 import type { Standing } from './sign-up.sql.js';
-import { confirm, standingOf } from './steps.js';
+import { confirm, standingOf, type Step } from './steps.js';
 import type { SubscribeDto, SubscriptionDto, UnsubscribeDto } from './subscription.dto.js';
 
 /** Sign-ups and withdrawals that an app or a member of staff passes on. */
@@ -31,7 +32,7 @@ export class SubscriptionsService {
   async subscribe(listId: string, dto: SubscribeDto, caller: Caller): Promise<SubscriptionDto> {
     const [list, phone] = [await this.lists.get(listId), this.phoneOf(dto)];
     const { name, wording, evidence, confirmed } = dto;
-    const step = { name, wording, evidence, source: sourceOf(caller) };
+    const step = { name, wording, evidence, ...passedOnBy(caller) };
     if (confirmed) {
       if (!evidence)
         throw invalidField('evidence', 'is required with confirmed; say where and when the person agreed');
@@ -51,7 +52,7 @@ export class SubscriptionsService {
   /** The person also leaves the list, which may not require consent. */
   async unsubscribe(listId: string, dto: UnsubscribeDto, caller: Caller): Promise<SubscriptionDto> {
     const [list, phone] = [await this.lists.get(listId), this.phoneOf(dto)];
-    const step = { phone: phone.e164, source: sourceOf(caller), evidence: dto.evidence };
+    const step = { phone: phone.e164, ...passedOnBy(caller), evidence: dto.evidence };
     await this.withStanding(list, phone, async (sql, { state }) => {
       const contacts = await lockContacts(sql, list.appId);
       for (const { id } of await contacts.find([phone.e164])) await contacts.leave(id, { only: list.id });
@@ -89,6 +90,6 @@ export class SubscriptionsService {
   }
 }
 
-function sourceOf({ kind }: Caller): 'staff' | 'api' {
-  return kind === 'operator' ? 'staff' : 'api';
+function passedOnBy(caller: Caller): Pick<Step, 'source' | 'createdBy'> {
+  return { source: caller.kind === 'operator' ? 'staff' : 'api', createdBy: creatorOf(caller) };
 }

@@ -182,8 +182,8 @@ describe('through the API', () => {
     await whenAsked(phone);
     await textFrom(app, phone, 'Oui');
     expect(await recordsOf(phone)).toMatchObject([
-      { source: 'api', evidence: fields.evidence },
-      { state: 'confirmed' },
+      { source: 'api', evidence: fields.evidence, createdBy: { kind: 'key' } },
+      { state: 'confirmed', createdBy: null },
     ]);
     expect((await app.get(`/contacts/${phone}`)).body).toMatchObject({ name: 'Zoë', listIds: [list.id] });
     expect((await subscribe(list, phone)).body.state).toBe('confirmed');
@@ -283,6 +283,7 @@ describe('requireConsent', () => {
       {
         state: 'confirmed',
         source: 'import',
+        createdBy: { kind: 'key' },
         wording: 'I agree.',
         evidence: { source: 'Paper forms', cell: '26 March 2025' },
       },
@@ -329,7 +330,7 @@ describe('the public form', () => {
     await app.post('/opt-outs', { phone: stopped }).expect(201);
     const answers = new Set();
     for (const phone of [fresh, member, stopped, fresh])
-      answers.add((await post(list, { phone }).expect(200)).text);
+      answers.add((await post(list, { phone }).expect(200)).text.replace(phone, ''));
     expect(answers.size).toBe(1);
     expect(
       await Promise.all([fresh, member, stopped].map(async (phone) => (await textsTo(phone)).length)),

@@ -22,6 +22,7 @@ CREATE TABLE "consents" (
   "source" TEXT NOT NULL,
   "wording" TEXT,
   "evidence" JSONB,
+  "created_by" JSONB,
   "name" TEXT,
   "message_id" UUID,
   "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT clock_timestamp(),

@@ -1,10 +1,10 @@
 -- Generated from src/consent/records/consents.sql.ts by "npm run sql".
 
 -- RECORD
-INSERT INTO consents (id, phone, list_id, list_name, app_id, state, source, wording, evidence, name, message_id)
-SELECT uuid_v7(), phone, l.id, l.name, l.app_id, state, source, wording, evidence, s.name, "messageId"
+INSERT INTO consents (id, phone, list_id, list_name, app_id, state, source, wording, evidence, created_by, name, message_id)
+SELECT uuid_v7(), phone, l.id, l.name, l.app_id, state, source, wording, evidence, "createdBy", s.name, "messageId"
 FROM lists l, json_to_recordset($steps::json)
-AS s(phone text, state text, source text, wording text, evidence jsonb, name text, "messageId" uuid)
+AS s(phone text, state text, source text, wording text, evidence jsonb, "createdBy" jsonb, name text, "messageId" uuid)
 WHERE l.id = $listId::uuid;
 
 -- WITHOUT_CONSENT

@@ -1,5 +1,6 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { isObject } from 'class-validator';
+import { CreatorDto } from '../../apps/origin.js';
 import {
   ChoiceField,
   Field,
@@ -72,6 +73,12 @@ export class ConsentDto {
   @ApiProperty({ ...nullableText, description: 'Exactly what the person was shown or texted.' }) wording!:
     string | null;
   @ApiProperty({ oneOf: evidenceSchema(true) }) evidence!: Evidence | null;
+  @ApiProperty({
+    type: CreatorDto,
+    nullable: true,
+    description: 'The key or operator that passed the step on.',
+  })
+  createdBy!: CreatorDto | null;
   @ApiProperty({ format: 'date-time' }) createdAt!: string;
 }
 

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { viewOfOwner } from '../../apps/origin.js';
 import { Settings } from '../../config/settings.js';
 import { asApp, currentApp } from '../../database/request-scope.js';
 import { valueOf } from '../../errors/problem.js';
@@ -21,6 +22,7 @@ const CSV_COLUMNS: CsvColumns<ConsentDto> = {
   wording: ({ wording }) => wording,
   evidence: ({ evidence }) =>
     evidence && typeof evidence === 'object' ? JSON.stringify(evidence) : evidence,
+  createdBy: ({ createdBy }) => createdBy?.name ?? null,
   listId: ({ listId }) => listId,
   appId: ({ appId }) => appId,
   id: ({ id }) => id,
@@ -56,18 +58,17 @@ export class ConsentsService {
   }
 }
 
-function viewOf({
-  id,
-  phone,
-  listId,
-  listName,
-  appId,
-  state,
-  source,
-  wording,
-  evidence,
-  createdAt,
-}: Consent): ConsentDto {
+function viewOf(row: Consent): ConsentDto {
+  const { id, phone, listId, listName, state, source, wording, evidence } = row;
   const step = { state, source, evidence } as Pick<ConsentDto, 'state' | 'source' | 'evidence'>;
-  return { id, phone, listId, listName, appId, wording, ...step, createdAt: createdAt.toISOString() };
+  return {
+    id,
+    phone,
+    listId,
+    listName,
+    wording,
+    ...step,
+    ...viewOfOwner(row),
+    createdAt: row.createdAt.toISOString(),
+  };
 }

@@ -1,3 +1,4 @@
+import type { Creator } from '../../apps/origin.js';
 import type { SqlRunner } from '../../database/sql.js';
 import { statement } from '../../database/statement.js';
 import { toStorableJson } from '../../sms/text.js';
@@ -37,15 +38,16 @@ export interface ConsentStep {
   source: ConsentSource;
   wording?: string;
   evidence?: Evidence;
+  createdBy?: Creator;
   name?: string;
   messageId?: string;
 }
 
 const RECORD = statement<{ listId: string; steps: string }>(`
-  INSERT INTO consents (${COLUMNS}, name, message_id)
-  SELECT uuid_v7(), phone, l.id, l.name, l.app_id, state, source, wording, evidence, s.name, "messageId"
+  INSERT INTO consents (${COLUMNS}, created_by, name, message_id)
+  SELECT uuid_v7(), phone, l.id, l.name, l.app_id, state, source, wording, evidence, "createdBy", s.name, "messageId"
   FROM lists l, json_to_recordset($steps::json)
-    AS s(phone text, state text, source text, wording text, evidence jsonb, name text, "messageId" uuid)
+    AS s(phone text, state text, source text, wording text, evidence jsonb, "createdBy" jsonb, name text, "messageId" uuid)
   WHERE l.id = $listId::uuid`);
 
 export async function recordConsents(sql: SqlRunner, listId: string, steps: ConsentStep[]): Promise<void> {

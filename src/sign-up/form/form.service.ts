@@ -58,7 +58,7 @@ export class SignUpForm {
     const step = { source: 'form', wording: text.wording, evidence, name: typed.name || undefined } as const;
     try {
       await inEvenTime(() => this.prompts.ask(list, { ...step, phone: phone.value, origin, strangerIp: ip }));
-      return { status: 200, html: sentPage(text) };
+      return { status: 200, html: sentPage(text, phone.value.e164) };
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
       this.log.recurring('The sign-up form refused a request', { listId: list.id, code: error.code });

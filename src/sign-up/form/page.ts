@@ -39,11 +39,12 @@ export function formPage(
 ): string {
   return page(
     title,
-    `${fault ? `<p role="alert">${escapeHtml(fault)}</p>` : ''}
+    `${fault ? `<p id="fault" role="alert">${escapeHtml(fault)}</p>` : ''}
 <form method="post">
 <input type="hidden" name="version" value="${version}">
 <label for="phone">Mobile number</label>
-<input id="phone" name="phone" type="tel" autocomplete="tel" maxlength="100" required value="${escapeHtml(typed.phone)}">
+<input id="phone" name="phone" type="tel" autocomplete="tel" maxlength="100" required aria-describedby="${fault ? 'fault ' : ''}hint" value="${escapeHtml(typed.phone)}">
+<small id="hint">Begin with + and your country code.</small>
 <label for="name">Name (optional)</label>
 <input id="name" name="name" autocomplete="name" maxlength="200" dir="auto" value="${escapeHtml(typed.name)}">
 <p class="wording" dir="auto">${escapeHtml(wording)}</p>
@@ -52,11 +53,11 @@ export function formPage(
   );
 }
 
-/** The same for every number, so that it tells nobody who is in the list or has opted out. */
-export function sentPage({ title }: FormText): string {
+/** The same whatever is known of the number, so that it tells nobody who is in the list or has opted out. */
+export function sentPage({ title }: FormText, e164: string): string {
   return page(
     title,
-    `<p><strong>Check your phone.</strong> Reply YES to our text to finish signing up.</p>
+    `<p><strong>Check your phone.</strong> Your number is ${e164}. Reply YES to our text to finish signing up.</p>
 <p>If no text comes, you may be signed up already. If you have ever texted us STOP, text START first and try again.</p>`,
   );
 }

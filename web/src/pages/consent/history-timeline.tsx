@@ -44,6 +44,7 @@ function ConsentEntry({ consent }: { consent: Consent }): ReactNode {
         facts={{
           When: <time dateTime={createdAt}>{exactTime(createdAt)}</time>,
           How: CONSENT_SOURCES[source],
+          By: consent.createdBy && <bdi>{consent.createdBy.name}</bdi>,
           Wording: wording && <Words text={wording} />,
           Evidence: evidence.length > 0 && evidence,
         }}
