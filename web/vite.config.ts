@@ -24,5 +24,5 @@ export default defineConfig({
   plugins: [precompress],
   build: { assetsInlineLimit: 0, modulePreload: false, chunkSizeWarningLimit: 800 },
   // For `npm run start:dev`, which serves the source with live reload.
-  server: { proxy: { '/api/': { target: textgate, ws: true }, '/docs': { target: textgate } } },
+  server: { proxy: { '/api/': { target: textgate, ws: true }, '/docs': textgate, '/m/': textgate } },
 });

@@ -12,8 +12,6 @@ export const api = new Textgate({
     fetch(url, {
       ...init,
       headers: { ...init.headers, 'x-idle-seconds': String(idleSeconds()) },
-      // Under the server's no-referrer policy some browsers send "Origin: null", which a session refuses.
-      referrerPolicy: 'same-origin',
     }).catch(() => {
       throw new TextgateError(
         'connection_failed',

@@ -10,6 +10,7 @@ const TOPICS_BY_EVENT: Record<string, Topic[]> = {
   batch: ['batches', 'schedules', 'stats'],
   opt_out: ['opt-outs', 'conversations', 'contacts', 'consents'],
   provider: ['providers', 'stats', 'messages', 'conversations', 'codes'],
+  link: ['messages', 'batches'],
   otp: ['codes'],
   usage: ['apps', 'stats', 'messages'],
 };

@@ -2,7 +2,6 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
 import { api } from '../../api/client.js';
-import { USUAL_REFRESH_MS } from '../../api/queries.js';
 import { count, moneys, percent, plural } from '../../lib/format.js';
 import { Status, toneOf } from '../../ui/badge.js';
 import { Bubble } from '../../ui/message-text.js';
@@ -10,7 +9,6 @@ import { Card, Facts, Figure, Page } from '../../ui/page.js';
 import { Loaded, Notice } from '../../ui/states.js';
 import { WarningNotice } from '../../ui/warning.js';
 import { ListLink } from '../contacts/contact.js';
-import { CLICKS_REFRESH_MS } from '../messages/short-links.js';
 import { QuestionOptions } from '../questions/answer.js';
 import { AnswersCard } from './answers/answers-card.js';
 import { AudienceLink } from './audience-field.js';
@@ -28,7 +26,6 @@ export function CampaignPage(): ReactNode {
   const query = useQuery({
     queryKey: ['batches', id],
     queryFn: () => api.batches.retrieve(id),
-    refetchInterval: ({ state }) => (state.data?.shortenLinks ? CLICKS_REFRESH_MS : USUAL_REFRESH_MS),
   });
   const batch = query.data;
   return (

@@ -10,7 +10,6 @@ import { DownloadLink } from '../../ui/download-link.js';
 import { Card } from '../../ui/page.js';
 import { Empty } from '../../ui/states.js';
 import { idOf, PagedTable, type Column } from '../../ui/table.js';
-import { CLICKS_REFRESH_MS } from '../messages/short-links.js';
 import type { Batch } from './campaign.js';
 import { FollowUp, type Group } from './follow-up.js';
 
@@ -62,7 +61,6 @@ export function ClicksCard({ batch }: { batch: Batch }): ReactNode {
   const filters = { batchId: batch.id, clicked };
   const pages = usePages(['messages', filters], (page) => api.messages.list({ ...filters, ...page }), {
     limit: PAGE_ROWS,
-    refetchInterval: CLICKS_REFRESH_MS,
   });
   return (
     <>

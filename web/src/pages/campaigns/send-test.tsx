@@ -68,7 +68,7 @@ export function SendTest({
         </Notice>
       )}
       <TextField label="Your number" type="tel" required {...form.bind('to')} />
-      <OptOutWarning phone={form.values.to} />
+      <OptOutWarning phone={form.values.to} from={from} category="transactional" />
       <CostNote />
     </FormDialog>
   );

@@ -49,7 +49,7 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
     initial: { ...BLANK, to: suggested },
     draft: { key: DRAFT_KEY },
     failed: 'Your new message was not sent.',
-    ask: ({ to, sendAt, question }): Question => ({
+    ask: ({ to, from, category, sendAt, question }): Question => ({
       title: sendAt ? 'Schedule this message?' : 'Send this message?',
       yes: sendAt ? 'Schedule' : 'Send now',
       body: (
@@ -60,7 +60,7 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
             {sizeOf(finalText, media)} to <strong>{to}</strong>
             {sendAt && ` on ${fullTime(sendAt)}`}.
           </p>
-          <OptOutWarning phone={to} />
+          <OptOutWarning phone={to} from={from} category={category} />
           <CostNote />
         </>
       ),
@@ -98,7 +98,7 @@ export function Compose({ to: suggested, onClose }: { to: string; onClose: () =>
       onClose={onClose}
     >
       <TextField label="To" type="tel" placeholder="+1 202 555 0145" required {...bind('to')} />
-      <OptOutWarning phone={values.to} />
+      <OptOutWarning phone={values.to} from={values.from} category={values.category} />
       <TemplatePicker text={values.text} fill={single.fill} onPick={pick} />
       <TextArea
         label="Text"

@@ -19,7 +19,6 @@ import { CATEGORY_NAMES, meaningOf, whatHappened, whatToDo } from './explanation
 import { mediaLinks } from './media-links.js';
 import { QuestionCard } from './question-card.js';
 import { SendAgain } from './send-again.js';
-import { CLICKS_REFRESH_MS } from './short-links.js';
 import { Timeline } from './timeline.js';
 import { isHeld, WAITS, whenItLeaves } from './waiting.js';
 
@@ -42,8 +41,7 @@ export function MessagePage(): ReactNode {
     queryKey: ['messages', id],
     queryFn: () => api.messages.retrieve(id),
     // No event tells that the reason for a wait has changed.
-    refetchInterval: ({ state: { data } }) =>
-      data?.waitingFor ? 5000 : typeof data?.clicks === 'number' ? CLICKS_REFRESH_MS : 30_000,
+    refetchInterval: ({ state: { data } }) => (data?.waitingFor ? 5000 : 30_000),
   });
   const message = query.data;
   return (
@@ -70,7 +68,14 @@ function Details({ message }: { message: Message }): ReactNode {
   const isCode = category === 'otp';
   return (
     <>
-      {isWaiting(message) && !isCode && !message.metadata?.autoReply && <OptOutWarning phone={message.to} />}
+      {isWaiting(message) && !isCode && !message.metadata?.autoReply && (
+        <OptOutWarning
+          phone={message.to}
+          from={message.from}
+          appId={message.appId}
+          category={message.category}
+        />
+      )}
       {isHeld(waitingFor) && (
         <Notice tone="warn" title={WAITS[waitingFor.reason].why}>
           {whenItLeaves(waitingFor, expiresAt)}

@@ -70,7 +70,7 @@ function RetryForm({ message, onClose }: { message: Message; onClose: () => void
           ? 'The first may have arrived, so they may get it twice.'
           : `It goes as a new message of ${plural(segments, 'segment')}.`}
       </p>
-      <OptOutWarning phone={to} />
+      <OptOutWarning phone={to} from={message.from} appId={message.appId} category={message.category} />
       {newExpiry && (
         <TextField
           label="Expires at"

@@ -4,9 +4,6 @@ import { api } from '../../api/client.js';
 import { Checkbox, type Binding } from '../../ui/fields.js';
 import { splitAtLinks } from '../../ui/message-links.js';
 
-/** How often a page that shows clicks asks for them. */
-export const CLICKS_REFRESH_MS = 4000;
-
 /** A link, or a variable that is likely to hold one. */
 const LINK = /https?:\/\/\S|\{\{[^}]*(?:url|link)[^}]*\}\}/i;
 const ANY_LINK = 'https://example.com/offer';
