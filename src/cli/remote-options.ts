@@ -7,7 +7,9 @@ export function addMessageOptions(command: Command): Command {
   return command
     .optionsGroup('Message:')
     .option('--from <sender>', "a number, short code or name (default: the provider's)")
-    .option('--media <url>', 'attach a file as MMS; may be repeated', collect)
+    .option('--media <url|file>', 'attach a URL or a local file as MMS; may be repeated', collect)
+    .option('--shorten-links', 'replace each link with a short one that counts clicks')
+    .option('--no-shorten-links', 'do not, although the copied batch did')
     .option('--category <category>', 'transactional, or marketing, which waits out quiet hours')
     .option('--send-at <time>', 'such as 2030-03-04T09:00Z, or a local time with --time-zone')
     .option('--expires-at <time>', 'do not send after this time')

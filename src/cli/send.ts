@@ -1,6 +1,7 @@
 import { isMessageSettled, type Message, type WaitingFor } from '#client';
 import { EXIT, type ExitCode } from './exit.js';
 import { counted, print, printJson, tell } from './output.js';
+import { mediaUrlsOf } from './remote/media.js';
 import { exitCodeOf, messageFields, Session, type Followed, type RemoteOptions } from './remote/session.js';
 
 const FAILURES: Message['status'][] = ['undelivered', 'failed', 'suppressed', 'canceled', 'expired'];
@@ -20,7 +21,13 @@ const WAITS: Record<Exclude<WaitingFor['reason'], 'turn'>, string> = {
 
 export async function send(to: string, text: string, options: RemoteOptions): Promise<ExitCode> {
   const session = new Session(options);
-  const params = { to, text, reference: options.reference, ...messageFields(options) };
+  const params = {
+    to,
+    text,
+    reference: options.reference,
+    ...messageFields(options),
+    mediaUrls: await mediaUrlsOf(options, session),
+  };
   const accepted = await session.create(({ messages }, request) => messages.create(params, request));
 
   let shown = '';

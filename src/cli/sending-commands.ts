@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { AnswersOptions } from './answers/answers.js';
 import type { BatchOptions } from './batch/params.js';
 import { EXIT_CODES } from './exit.js';
@@ -29,14 +29,28 @@ export function addSend(send: Command): void {
 
 export function addBatch(batch: Command): void {
   batch
-    .description('text a file or a stored list through a running server, and follow its progress')
+    .description('text a file, a list or an audience through a running server, and follow its progress')
     .argument('[file]', 'a CSV, TSV or xlsx file with a column of phone numbers')
     .optionsGroup('Batch:')
     .option('--text <template>', 'the text, with {{column}} or {{column|fallback}}')
     .option('--template <name>', "a stored template's name or id, instead of --text")
     .option('--list <name>', "a stored list's name or id, instead of a file")
+    .option(
+      '--filter <condition>',
+      'with --list, such as "Last visit older than P1Y", or JSON; may be repeated',
+      collect,
+    )
+    .option('--audience <name>', "a saved audience's name or id, instead of a file")
     .option('--copy-of <id>', "an earlier batch's recipients and settings, instead of a file")
     .option('--only-unsent', 'with --copy-of a canceled batch, only those who were still waiting')
+    .option('--answer <name>', "with --copy-of, only this answer: an option's name, unclear or silent")
+    .option('--clicked', 'with --copy-of, only those who clicked a short link')
+    .addOption(
+      new Option(
+        '--not-clicked',
+        'with --copy-of, only those who got a short link and did not click',
+      ).conflicts('clicked'),
+    )
     .option('--send-at-column <name>', "the column with each row's own time, or two as Date,Time")
     .option('--time-zone-column <name>', "the column with the zone of each row's time")
     .option('--send-before <duration>', "send that long before each row's time, such as P1D or PT2H")

@@ -14,6 +14,8 @@ export interface PreviewedPart {
   recipients: number;
   /** How many of the recipients have opted out. */
   optedOut?: number;
+  /** How many others lack the consent that the list requires. */
+  withoutConsent?: number;
   segments: number;
 }
 
@@ -23,6 +25,7 @@ export interface Preview {
   /** These members are shown in the confirmation question. */
   firstText: string;
   senders?: string[];
+  audienceName?: string;
   warnings: string[];
   changes?: PreviewedChanges;
   /** The key cannot read templates, so a template's question could not be shown. */

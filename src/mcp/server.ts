@@ -2,6 +2,7 @@ import { McpServer } from '@modelcontextprotocol/server';
 import { VERSION } from '../config/package-info.js';
 import { register, type Tool, type ToolContext } from './tool.js';
 import { listAnswers } from './tools/answers.js';
+import { countContacts, listAudiences } from './tools/audiences.js';
 import { controlBatch, getBatches } from './tools/batches.js';
 import { exportBatches } from './tools/export-batches.js';
 import { addOptOut, cancelMessage, sendMessage } from './tools/messages.js';
@@ -32,6 +33,8 @@ function toolsFor({ folder }: ToolContext): Tool[] {
     addOptOut,
     getStatus,
     findContacts,
+    countContacts,
+    listAudiences,
     listTemplates,
     listSenders,
   ];

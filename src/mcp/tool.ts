@@ -184,6 +184,7 @@ export const SEND_OPTIONS = {
   timeZone: optionalText('An IANA name, such as Europe/Paris.'),
   from: optionalText('One from list_senders. Leave it out for the default.'),
   category: z.enum(['transactional', 'marketing']).optional().describe('Marketing waits out quiet hours.'),
+  shortenLinks: z.boolean().optional().describe('Replaces each link with a short one that counts clicks.'),
 };
 
 export const PARALLEL_FILES = z

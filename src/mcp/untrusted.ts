@@ -23,6 +23,7 @@ export function shownMessage(message: Message): object {
   return {
     ...{ id, direction, status, to, from, [isForeign ? 'untrustedText' : 'text']: text, segments },
     attachments: message.mediaUrls.length || undefined,
+    clicks: message.clicks ?? undefined,
     error: error && { code: error.code, message: error.message },
     waitingFor: message.waitingFor ?? undefined,
     options: message.question?.options.map(({ name }) => name),

@@ -510,3 +510,31 @@ describe('questions and series', () => {
     expect(await mcp.call('preview_batch', { ...input, files })).toMatchObject(refusal('invalid_request'));
   });
 });
+
+it('counts an audience, and asks before texting it with the true count and the links', async () => {
+  const asked: string[] = [];
+  const mcp = await connect({
+    answer: (message) => (asked.push(message), { action: 'accept', content: { send: true } }),
+  });
+  const phones = newPhones(3);
+  const listId = await newList(stack, [
+    'phone,Spent',
+    ...phones.map((phone, index) => `${phone},$${index}0`),
+  ]);
+  await stack.patch(`/lists/${listId}`, { requireConsent: true }).expect(200);
+  await stack
+    .post(`/lists/${listId}/subscribe`, { phone: phones[2], confirmed: true, evidence: 'Paper' })
+    .expect(202);
+  const filter = [{ attribute: 'spent', above: 5 }];
+  await stack.post('/audiences', { name: 'Buyers', listId, filter }).expect(201);
+
+  const [{ audienceId }] = (await mcp.call('list_audiences')).audiences;
+  for (const input of [{ audienceId }, { listId, filter }])
+    expect(await mcp.call('count_contacts', input)).toMatchObject({ size: 2, unreadable: 0 });
+  const text = 'See https://shop.example.com/offers/spring';
+  const { token, totals } = await mcp.call('preview_batch', { audienceId, text, shortenLinks: true });
+  expect(totals).toMatchObject({ recipients: 2, withoutConsent: 1 });
+  const [{ batchId }] = (await mcp.call('send_batch', { token })).results;
+  expect(asked[0]).toMatch(/^Text 1 person[^]*audience Buyers\n1 other lacks[^]*\/l\/[^]*shop\.example\.com/);
+  expect(await mcp.call('get_batches', { batchId })).toMatchObject({ recipients: 2, clicked: 0 });
+});

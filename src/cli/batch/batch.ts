@@ -1,7 +1,7 @@
 import { isBatchSettled, type Batch, type BatchParams, type Schemas } from '#client';
 import { badInput, CommandError, EXIT, type ExitCode } from '../exit.js';
 import { print, printJson, tell } from '../output.js';
-import { notTextgate } from '../remote/failures.js';
+import { notTextgate, optionName } from '../remote/failures.js';
 import { exitCodeOf, Session, type Followed } from '../remote/session.js';
 import { paramsOf, type BatchOptions } from './params.js';
 import {
@@ -15,12 +15,18 @@ import {
 } from './report.js';
 
 const SHOWN_REJECTIONS = 20;
+const COPY_OPTIONS = ['onlyUnsent', 'answer', 'clicked', 'notClicked'] as const;
 
 export async function batch(path: string | undefined, options: BatchOptions): Promise<ExitCode> {
-  if ([path, options.list, options.copyOf].filter((source) => source !== undefined).length !== 1) {
-    throw badInput('Give one of a file, --list or --copy-of.');
+  if (
+    [path, options.list, options.audience, options.copyOf].filter((source) => source !== undefined).length !==
+    1
+  ) {
+    throw badInput('Give one of a file, --list, --audience or --copy-of.');
   }
-  if (options.onlyUnsent && options.copyOf === undefined) throw badInput('--only-unsent needs --copy-of.');
+  const pick = COPY_OPTIONS.find((name) => options[name] !== undefined);
+  if (pick && options.copyOf === undefined) throw badInput(`${optionName(pick)} needs --copy-of.`);
+  if (options.filter && options.list === undefined) throw badInput('--filter needs --list.');
   if ((options.text ?? options.template ?? options.copyOf ?? options.media) === undefined) {
     throw badInput('--text is required, such as --text "Hi {{first name|there}}".');
   }

@@ -5,7 +5,9 @@ import { openListFile } from '../../spreadsheets/list-file.js';
 import { asBadInput } from '../as-bad-input.js';
 import { badInput } from '../exit.js';
 import { optionName } from '../remote/failures.js';
+import { mediaUrlsOf } from '../remote/media.js';
 import { messageFields, type RemoteOptions, type Session } from '../remote/session.js';
+import { conditionsOf } from './filter.js';
 
 const MAX_NAME_LENGTH = 200;
 
@@ -18,8 +20,13 @@ type PassedOn = Pick<BatchParams, 'text' | 'name' | 'allowDuplicates' | 'default
 export interface BatchOptions extends RemoteOptions, PassedOn {
   template?: string;
   list?: string;
+  filter?: string[];
+  audience?: string;
   copyOf?: string;
   onlyUnsent?: boolean;
+  answer?: string;
+  clicked?: boolean;
+  notClicked?: boolean;
   skipRows?: string[];
   rate?: string;
   concurrency?: string;
@@ -51,7 +58,14 @@ export async function paramsOf(
       ...fields,
       copyOf,
       onlyUnsent: options.onlyUnsent,
+      answer: options.answer,
+      clicked: options.notClicked ? false : options.clicked,
       listId: await idOf(session, 'list', options.list),
+      audienceId: await idOf(session, 'audience', options.audience),
+      filter: options.filter?.flatMap((condition) => conditionsOf(condition, dateOrder)),
+      // Without a column of times, the order can only be meant for the filter.
+      dateOrder: options.filter && sendAtColumn === undefined ? undefined : dateOrder,
+      mediaUrls: await mediaUrlsOf(options, session),
     };
 
   const { file, isWorkbook } = await openListFile(path).catch(asBadInput);
@@ -61,7 +75,7 @@ export async function paramsOf(
   fields.name ??= basename(path).slice(0, MAX_NAME_LENGTH);
   // A warning about hidden rows would come after the texts are sent, so the server must refuse the file instead.
   if (isWorkbook && !options.dryRun) fields.hiddenRows ??= 'refuse';
-  return { ...fields, file };
+  return { ...fields, file, mediaUrls: await mediaUrlsOf(options, session) };
 }
 
 /** `Status=Cancelled,Deceased`, or the API's JSON for a name or value that holds `=` or a comma. */
@@ -82,10 +96,10 @@ function asNumber(text: string | undefined): number | undefined {
   return (/^\d*\.?\d+$/.test(text ?? '') ? Number(text) : text) as number | undefined;
 }
 
-/** The id of the list or template that an option names. */
+/** The id of the list, audience or template that an option names. */
 async function idOf(
   session: Session,
-  kind: 'list' | 'template',
+  kind: 'list' | 'audience' | 'template',
   name: string | undefined,
 ): Promise<string | undefined> {
   if (name === undefined || isId(name.trim())) return name?.trim();

@@ -4,7 +4,8 @@ import { withOptionNames } from '../remote/failures.js';
 
 export function dryRunLines(report: DryRun): string[] {
   const { total, optedOut, segments, rejected, sample, sheet, sendAtColumn, countries = {} } = report;
-  const toSend = total - optedOut;
+  const { withoutConsent = 0 } = report;
+  const toSend = total - optedOut - withoutConsent;
   const byCountry = Object.entries(countries).map(([code, count]) => `${code} ${formatCount(count)}`);
   return [
     'Dry run: nothing was sent.',
@@ -26,6 +27,7 @@ export function dryRunLines(report: DryRun): string[] {
           report.estimatedCost?.map(({ amount, currency }) => `${amount} ${currency}`).join(' + ') ?? '',
         ],
         ['Opted out', formatCount(optedOut)],
+        ['Without consent', withoutConsent ? formatCount(withoutConsent) : ''],
         ['Duplicates', formatCount(report.duplicates)],
         ['Skipped', report.skipped ? formatCount(report.skipped) : ''],
         ['Rejected', formatCount(rejected)],
@@ -95,11 +97,14 @@ export function acceptedLine({ id, total, segments, rejected, duplicates, skippe
   return `Batch ${id}: ${accepted}; ${counted(rejected, 'row')} rejected, ${counted(duplicates, 'duplicate')}${skipped ? `, ${formatCount(skipped)} skipped` : ''}`;
 }
 
-export function countsLine({ counts }: Batch): string {
-  return Object.entries(counts)
+export function countsLine({ counts, clicked }: Batch): string {
+  const statuses = Object.entries(counts)
     .filter(([, count]) => count > 0)
     .map(([status, count]) => `${formatCount(count)} ${status}`)
     .join(', ');
+  return statuses && typeof clicked === 'number'
+    ? `${statuses}; ${formatCount(clicked)} clicked so far`
+    : statuses;
 }
 
 export function progressDetail({ total, counts, eta }: Batch): string {

@@ -5,7 +5,7 @@ import { quotedCommand } from '../output.js';
 import type { Target } from './target.js';
 
 const COMPOUND_FIELDS =
-  /\b(mediaUrls|sendAt|expiresAt|timeZone|defaultCountry|phoneColumn|maxFailureRate|recipientTimeZone|smartEncoding|countryColumn|hiddenRows|sendAtColumn|sendBefore|dateOrder|copyOf|onlyUnsent|skipRows|allowDuplicates|timeZoneColumn|keyColumn|fromColumn|cancelMissing|allowMassCancel|wholeSeries|closesAt|mmsRate|dailyLimit|publicUrl|goLive)\b|(?<=\b[Ss]et )(?:sheet|encoding)\b|(?<=\bneeds )series\b|^(?:series|answer|reference)(?= must )/g;
+  /\b(mediaUrls|sendAt|expiresAt|timeZone|defaultCountry|phoneColumn|maxFailureRate|recipientTimeZone|smartEncoding|countryColumn|hiddenRows|sendAtColumn|sendBefore|dateOrder|copyOf|onlyUnsent|skipRows|allowDuplicates|timeZoneColumn|keyColumn|fromColumn|cancelMissing|allowMassCancel|wholeSeries|closesAt|mmsRate|dailyLimit|publicUrl|goLive|shortenLinks|stopReaches)\b|(?<=\b[Ss]et )(?:sheet|encoding)\b|(?<=\bneeds )series\b|^(?:series|answer|reference)(?= must )|^filter(?= condition | has )|^clicked(?= is )/g;
 
 /** Turns the client's error into a `CommandError`. `wasReached` tells a restarting server from a wrong address. */
 export function explained(error: unknown, target: Target, wasReached: boolean): unknown {

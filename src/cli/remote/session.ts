@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { Textgate, type RequestOptions, type Schemas, type WaitOptions } from '#client';
 import { nodeTransport } from '../../http/client-transport.js';
 import { CommandError, EXIT, type ExitCode } from '../exit.js';
@@ -37,11 +38,11 @@ export interface Followed<T> {
 }
 
 export function messageFields(options: RemoteOptions): Omit<Schemas['MessageCreateDto'], 'to'> {
-  const { from, media, category, provider, metadata, smartEncoding } = options;
+  const { from, category, provider, metadata, smartEncoding, shortenLinks } = options;
   const { sendAt, expiresAt, timeZone, recipientTimeZone } = options;
   const times = { sendAt, expiresAt, timeZone, recipientTimeZone };
   const question = questionOf(options);
-  return { from, mediaUrls: media, category, provider, metadata, smartEncoding, question, ...times };
+  return { from, category, provider, metadata, smartEncoding, shortenLinks, question, ...times };
 }
 
 export function exitCodeOf({ cutShort }: Followed<unknown>): ExitCode {
@@ -52,6 +53,8 @@ export function exitCodeOf({ cutShort }: Followed<unknown>): ExitCode {
 export class Session {
   readonly target: Target;
   readonly progress: Progress;
+  /** Of the message or batch that the command creates. */
+  readonly idempotencyKey: string;
   private readonly client: Textgate;
   private readonly interruption = new AbortController();
   private wasReached = false;
@@ -59,6 +62,7 @@ export class Session {
   constructor(private readonly options: ServerOptions) {
     this.progress = new Progress(options.json ? undefined : process.stderr);
     this.target = findTarget(options);
+    this.idempotencyKey = options.idempotencyKey ?? randomUUID();
     let lastRetryAt = 0;
     this.client = new Textgate({
       baseUrl: this.target.url,
@@ -106,7 +110,7 @@ export class Session {
   }
 
   async create<T extends { id: string; status: string }>(request: Request<T>): Promise<T> {
-    const { idempotencyKey } = this.options;
+    const { idempotencyKey } = this;
     const created = await this.call((client, options) => request(client, { ...options, idempotencyKey }));
     if (typeof created.id === 'string' && typeof created.status === 'string') return created;
     throw notTextgate(this.target, 'gave an answer without an id and a status');

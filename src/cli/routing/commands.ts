@@ -126,6 +126,10 @@ function addSenderOptions(command: Command): Command {
   return command
     .option('--app <app>', 'the name or id of the app that it belongs to')
     .option('--countries <codes>', 'where it is a default, such as US,CA, or all')
+    .option(
+      '--stop-reaches <reach>',
+      'what a STOP to it blocks: everything, app or marketing; the law may not allow less',
+    )
     .addOption(rate());
 }
 

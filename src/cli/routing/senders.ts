@@ -15,6 +15,7 @@ interface SenderOptions extends ServerOptions {
   shared?: boolean;
   countries?: string;
   rate?: number;
+  stopReaches?: Sender['stopReaches'];
 }
 
 export async function listSenders(options: SenderOptions): Promise<void> {
@@ -57,7 +58,12 @@ export async function removeSender(addressOrId: string, options: ServerOptions):
 
 async function termsOf(session: Session, options: SenderOptions): Promise<Schemas['SenderUpdateDto']> {
   const appId = options.shared ? null : await appIdOf(session, options);
-  return { appId, countries: listOrAll(options.countries), rate: options.rate };
+  return {
+    appId,
+    countries: listOrAll(options.countries),
+    rate: options.rate,
+    stopReaches: options.stopReaches,
+  };
 }
 
 async function findSender(session: Session, addressOrId: string): Promise<Sender> {
@@ -84,11 +90,13 @@ function visibleApps(session: Session): Promise<App[]> {
 
 function senderLines(senders: Sender[], apps: App[]): string[] {
   const names = new Map(apps.map(({ id, name }) => [id, JSON.stringify(name)]));
+  const isAnyNarrowed = senders.some(({ stopReaches = 'everything' }) => stopReaches !== 'everything');
   return table([
-    ['Id', 'Address', 'Provider', 'Countries', 'Rate', 'App'],
-    ...senders.map(({ id, address, provider, countries, rate, appId }) => [
+    ['Id', 'Address', 'Provider', 'Countries', 'Rate', 'App', ...(isAnyNarrowed ? ['STOP reaches'] : [])],
+    ...senders.map(({ id, address, provider, countries, rate, appId, stopReaches = 'everything' }) => [
       ...[id, address, provider, countries?.join() ?? 'all', `${rate || 'unpaced'}`],
       appId ? (names.get(appId) ?? appId) : 'shared',
+      ...(isAnyNarrowed ? [stopReaches] : []),
     ]),
   ]);
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { QUESTION } from '../asking.js';
 import { SERIES_INPUT } from '../series.js';
 import { id, optionalText, PARALLEL_FILES, SEND_OPTIONS } from '../tool.js';
+import { FILTER } from './audiences.js';
 
 /** Inline recipients are stored in the preview token, which a model has to copy. */
 const MAX_INLINE = 200;
@@ -22,6 +23,8 @@ export const INPUT = {
   templateId: id.optional().describe('Instead of text.'),
   recipients: z.array(RECIPIENT).min(1).max(MAX_INLINE).optional().describe('Numbers such as +12025550145.'),
   listId: id.optional().describe('A stored list, from find_contacts.'),
+  filter: FILTER,
+  audienceId: id.optional().describe('From list_audiences, in place of listId and filter.'),
   name: optionalText('A name for the batch.'),
   ...SEND_OPTIONS,
   defaultCountry: optionalText('Such as US, for numbers in national form. Ask the user rather than guess.'),

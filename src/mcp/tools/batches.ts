@@ -112,7 +112,12 @@ function shownBatch(batch: Batch): object {
     counts: Object.fromEntries(Object.entries(counts).filter(([, count]) => count > 0)),
     successRate: decided > 0 ? Math.round((1000 * counts.delivered) / decided) / 1000 : undefined,
     ...{ spend, replied, optedOut, sendAt, createdAt, finishedAt, duplicates, skipped },
-    ...{ series: batch.series, changes: batch.changes, answers: batch.answers },
+    ...{
+      series: batch.series,
+      changes: batch.changes,
+      answers: batch.answers,
+      clicked: batch.clicked ?? undefined,
+    },
     warnings: warnings.length > 0 ? warnings : undefined,
   };
 }

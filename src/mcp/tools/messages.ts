@@ -48,13 +48,15 @@ export const sendMessage = tool({
       );
     }
     assertWithinCap(1, call);
-    const { segments } = await textgate.messages.preview({ text: params.text }, { signal });
+    const { text, shortenLinks } = params;
+    const { segments } = await textgate.messages.preview({ text, shortenLinks }, { signal });
     const recipient = to ?? (await contactOf(conversationId ?? '', call));
     const when = params.sendAt ? `at ${params.sendAt}` : 'now';
     call.confirm([
       `Text ${recipient} ${when}? That is ${segments} ${segments === 1 ? 'segment' : 'segments'}.`,
       ...(params.from ? [`From: ${params.from}`] : []),
-      `It reads: ${params.text}`,
+      `It reads: ${text}`,
+      ...(shortenLinks ? ['Its links are replaced with short ones that count clicks.'] : []),
       ...questionLines(params.question),
     ]);
     const { sent, repeated } = await sendOnce(['message', idempotencyKey], call, (options) =>

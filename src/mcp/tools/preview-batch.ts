@@ -11,7 +11,7 @@ import { FILE_INPUT, INPUT } from './batch-input.js';
 const SHOWN = 5;
 
 export function previewBatch(folder: Folder | undefined): Tool {
-  const sources = folder ? 'recipients, listId or files' : 'recipients or listId';
+  const sources = folder ? 'recipients, listId, audienceId or files' : 'recipients, listId or audienceId';
   return tool({
     name: 'preview_batch',
     description: `Shows what a batch would send, and sends nothing. Give one of ${sources}. Returns counts, cost, samples, rejected rows, warnings, and the token that send_batch needs.`,
@@ -20,7 +20,7 @@ export function previewBatch(folder: Folder | undefined): Tool {
     input: { ...INPUT, ...((folder && FILE_INPUT) as typeof FILE_INPUT) },
     async run({ files, parallelFiles = 1, ...params }, call) {
       const { textgate, signal } = call;
-      if ([files, params.recipients, params.listId].filter(Boolean).length !== 1) {
+      if ([files, params.recipients, params.listId, params.audienceId].filter(Boolean).length !== 1) {
         throw new Refusal('invalid_request', `Give exactly one of ${sources}.`);
       }
       if (params.series && files && files.length > 1)
@@ -45,6 +45,7 @@ export function previewBatch(folder: Folder | undefined): Tool {
         ...tally(outcomes),
         recipients: sumOf(outcomes, ({ total }) => total),
         optedOut: sumOf(outcomes, ({ optedOut }) => optedOut),
+        withoutConsent: sumOf(outcomes, ({ withoutConsent }) => withoutConsent),
         rejected: sumOf(outcomes, ({ rejected }) => rejected),
         skipped: sumOf(outcomes, ({ skipped }) => skipped),
         segments: sumOf(outcomes, ({ segments }) => segments),
@@ -66,7 +67,14 @@ export function previewBatch(folder: Folder | undefined): Tool {
         return { ok: false, error: failureOf(error), totals, results };
       }
       const { question, isTemplateHidden } = asking;
-      const preview = { ...previewOf({ ...params, question }, names, reports), isTemplateHidden };
+      const audience = params.audienceId
+        ? await textgate.audiences.retrieve(params.audienceId, { signal })
+        : undefined;
+      const preview = {
+        ...previewOf({ ...params, question }, names, reports),
+        isTemplateHidden,
+        audienceName: audience?.name,
+      };
       return { ...sealPreview(preview, call.apiKey), question, totals, results };
     },
   });
@@ -89,6 +97,7 @@ function previewOf(
     digest: hasWork(report) ? report?.digest : undefined,
     recipients: report?.total ?? 0,
     optedOut: report?.optedOut,
+    withoutConsent: report?.withoutConsent,
     segments: report?.segments ?? 0,
   }));
   const [firstText = ''] = reports.flatMap((report) => report?.sample[0]?.text ?? []);
@@ -104,6 +113,7 @@ function shown(report: DryRun): object {
   return {
     ...{ recipients: total, optedOut, rejected, duplicates, skipped, segments, estimatedCost, countries },
     ...{ senders, firstSendAt, lastSendAt, columns, phoneColumn, sheet },
+    withoutConsent: report.withoutConsent,
     ...shownChanges(report),
     // Contacts' names are other people's words, which belong only in members that are marked as untrusted.
     warnings: warnings.map((warning) => ({ ...warning, recipients: undefined })),

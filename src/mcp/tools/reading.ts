@@ -20,6 +20,7 @@ export const findMessages = tool({
     direction: z.enum(['inbound', 'outbound']).optional(),
     status: z.enum(MessageStatus).optional(),
     batchId: id.optional(),
+    clicked: z.boolean().optional().describe('Whether its short link was clicked.'),
     since: optionalText('ISO 8601 with an offset.'),
     until: optionalText('ISO 8601 with an offset.'),
     ...PAGE,
@@ -115,7 +116,12 @@ export const findContacts = tool({
       wantsLists ? textgate.lists.list({ limit: MAX_LISTS }, { signal }) : undefined,
     ]);
     return {
-      lists: lists?.data.map(({ id: listId, name, size }) => ({ listId, name, size })),
+      lists: lists?.data.map(({ id: listId, name, size, requireConsent }) => ({
+        listId,
+        name,
+        size,
+        requireConsent: requireConsent || undefined,
+      })),
       contacts: data.map(({ phone, name, attributes, optedOut, listIds }) => ({
         phone,
         optedOut,

@@ -12,6 +12,7 @@ export const previewMessage = tool({
     to: optionalText('A number such as +12025550145. from and category need it.'),
     from: SEND_OPTIONS.from,
     category: SEND_OPTIONS.category,
+    shortenLinks: SEND_OPTIONS.shortenLinks,
   },
   run: (params, { textgate, signal }) => textgate.messages.preview(params, { signal }),
 });

@@ -91,7 +91,8 @@ function question(preview: Preview): string[] {
   if (parts.every(({ recipients }) => recipients === 0))
     return ['Update the series? Nobody new is texted.', ...changed, ...warned];
   const optedOut = parts.reduce((sum, part) => sum + (part.optedOut ?? 0), 0);
-  const people = parts.reduce((sum, part) => sum + part.recipients, 0) - optedOut;
+  const withoutConsent = parts.reduce((sum, part) => sum + (part.withoutConsent ?? 0), 0);
+  const people = parts.reduce((sum, part) => sum + part.recipients, 0) - optedOut - withoutConsent;
   const segments = parts.reduce((sum, part) => sum + part.segments, 0);
   const files = parts.flatMap(({ file, digest }) => (file && digest ? file : []));
   const given = (params.recipients ?? []).map((each) => (typeof each === 'string' ? { to: each } : each));
@@ -106,10 +107,17 @@ function question(preview: Preview): string[] {
     ...(files.length > 0 ? [`To the people in ${files.join(', ')}`] : []),
     ...(numbers.length > 0 ? [`To: ${numbers.join(', ')}`] : []),
     ...(params.listId ? [`To the list ${params.listId}`] : []),
+    ...(params.filter?.length ? [`Only those who meet: ${JSON.stringify(params.filter)}`] : []),
+    ...(preview.audienceName ? [`To the audience ${preview.audienceName}`] : []),
     ...(optedOut > 0
       ? [`${counted(optedOut, 'other has', 'others have')} opted out, and will get nothing.`]
       : []),
+    ...(withoutConsent > 0
+      ? [`${counted(withoutConsent, 'other lacks', 'others lack')} the list's consent, and will get nothing.`]
+      : []),
     `The first reads: ${firstText}`,
+    // The sample hides where its links lead.
+    ...(params.shortenLinks ? [`Its short links stand for those in: ${params.text ?? 'the template'}`] : []),
     ...questionLines(params.question),
     ...(isTemplateHidden
       ? ['This key cannot read the template, so any question and replies in it are not shown.']
