@@ -64,7 +64,7 @@ export class ContactScan {
     const values = new Map<string, Value[]>();
     let characters = 1;
     for (const [index, key] of this.keys.entries()) {
-      const column = row?.columns[index] ?? '';
+      const column = row?.[`key${index}`] ?? '';
       characters += column.length;
       const cells = JSON.parse(`[${column}]`) as (Value | Variables)[];
       values.set(

@@ -3,7 +3,7 @@
 import { Prisma } from '../../generated/prisma/client.js';
 import type { AttributeNames } from './attribute-names.js';
 
-const { sql, join } = Prisma;
+const { sql, join, raw } = Prisma;
 
 /** A list's members, or without a list all contacts of the owner. Raw SQL is not narrowed, so Prisma must have found the list. */
 export type Population = { listId: string } | { listId: null; appId: string | null };
@@ -15,10 +15,7 @@ export interface Range {
 }
 
 /** Phones joined by commas, and for each key the inside of a JSON array. All are null for an empty range. */
-export interface PageRow {
-  phones: string | null;
-  columns: (string | null)[];
-}
+export type PageRow = Record<'phones' | `key${number}`, string | null>;
 
 const OWN_COLUMNS = new Map([
   ['phone', sql`phone`],
@@ -52,14 +49,14 @@ export function pageOf(
 ): Prisma.Sql {
   const inRange = (id: Prisma.Sql): Prisma.Sql => sql`${id} > ${afterId}::uuid AND ${id} <= ${lastId}::uuid`;
   // Both sides have the range, so that a list with most of the contacts is merged with them and not looked up.
+  // The members must not be a fenced subquery: on a wrong estimate, it would be run again for each contact.
   const belongs =
     population.listId === null
       ? sql`WHERE ${ownedBy(population.appId)}`
-      : sql`JOIN (SELECT contact_id FROM list_members WHERE list_id = ${population.listId}::uuid
-          AND ${inRange(sql`contact_id`)} ORDER BY contact_id OFFSET 0) m ON id = contact_id WHERE true`;
-  const columns = keys.map((key) => sql`string_agg(${cellOf(key, names)}, ',')`);
+      : sql`JOIN list_members ON contact_id = id WHERE list_id = ${population.listId}::uuid AND ${inRange(sql`contact_id`)}`;
+  const columns = keys.map((key, index) => sql`string_agg(${cellOf(key, names)}, ',') AS ${raw(`key${index}`)}`);
   return sql`
-    SELECT string_agg(phone, ',') AS phones, ARRAY[${join(columns)}] AS columns FROM (
+    SELECT string_agg(phone, ',') AS phones, ${join(columns)} FROM (
       SELECT phone, name, time_zone, attributes FROM contacts ${belongs} AND ${inRange(sql`id`)} ORDER BY id) c`;
 }
 
