@@ -17,7 +17,7 @@ export async function previewSend(to: string, text: string, options: RemoteOptio
   if (options.json) printJson(preview);
   else {
     const rows = [
-      ...(shortenLinks ? [['Text', preview.text]] : []),
+      ...(shortenLinks ? [['Text', preview.text ?? text]] : []),
       ['Size', `${counted(segments, 'segment')}, ${encoding}`],
       ['Provider', route.provider ?? 'none'],
       ...(route.from ? [['From', route.from]] : []),
