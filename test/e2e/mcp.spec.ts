@@ -204,7 +204,7 @@ describe('what a model cannot do', () => {
       'preview_batch send_batch preview_message send_message cancel_message add_opt_out list_senders',
     );
     expect(await namesFor(['read'])).toBe(
-      'get_batches list_answers find_messages list_conversations get_status find_contacts list_templates',
+      'get_batches list_answers find_messages list_conversations get_status find_contacts count_contacts list_audiences list_templates',
     );
     expect(await namesFor(['otp'])).toBe('');
     expect(await namesFor(['admin'])).toBe(await namesFor(['send', 'read']));

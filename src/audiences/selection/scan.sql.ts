@@ -48,16 +48,18 @@ export function pageOf(
   names: AttributeNames,
 ): Prisma.Sql {
   const inRange = (id: Prisma.Sql): Prisma.Sql => sql`${id} > ${afterId}::uuid AND ${id} <= ${lastId}::uuid`;
-  // Both sides have the range, so that a list with most of the contacts is merged with them and not looked up.
-  // The members must not be a fenced subquery: on a wrong estimate, it would be run again for each contact.
+  // Not a join: the planner takes some ranges for one row, and then compares every contact with every member.
   const belongs =
     population.listId === null
-      ? sql`WHERE ${ownedBy(population.appId)}`
-      : sql`JOIN list_members ON contact_id = id WHERE list_id = ${population.listId}::uuid AND ${inRange(sql`contact_id`)}`;
-  const columns = keys.map((key, index) => sql`string_agg(${cellOf(key, names)}, ',') AS ${raw(`key${index}`)}`);
+      ? sql`${ownedBy(population.appId)} AND ${inRange(sql`id`)}`
+      : sql`id = ANY (ARRAY(
+          SELECT contact_id FROM list_members WHERE list_id = ${population.listId}::uuid AND ${inRange(sql`contact_id`)}))`;
+  const columns = keys.map(
+    (key, index) => sql`string_agg(${cellOf(key, names)}, ',') AS ${raw(`key${index}`)}`,
+  );
   return sql`
     SELECT string_agg(phone, ',') AS phones, ${join(columns)} FROM (
-      SELECT phone, name, time_zone, attributes FROM contacts ${belongs} AND ${inRange(sql`id`)} ORDER BY id) c`;
+      SELECT phone, name, time_zone, attributes FROM contacts WHERE ${belongs} ORDER BY id) c`;
 }
 
 /**
