@@ -97,8 +97,7 @@ export class AudiencesController {
     @CurrentCaller() caller: Caller,
     @IfMatch(AUDIENCE_FIELDS) ifMatch?: Precondition,
   ): Promise<AudienceDto> {
-    assertScope(caller, 'read');
-    return this.audiences.update(id, dto, ifMatch);
+    return this.audiences.update(id, dto, caller, ifMatch);
   }
 
   @Delete(':id')

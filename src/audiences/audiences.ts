@@ -5,6 +5,7 @@ import { currentApp } from '../database/request-scope.js';
 import { conflict, invalidField, notFound } from '../errors/problem.js';
 import { hasCode } from '../errors/system-error.js';
 import type { Audience } from '../generated/prisma/client.js';
+import { assertScope, type Caller } from '../http/access.js';
 import type { Precondition } from '../http/etags.js';
 import { pageArgs, toPage } from '../http/paging.js';
 import { lockRow } from '../prisma/lock-row.js';
@@ -66,10 +67,17 @@ export class Audiences {
     return this.counted(await this.find(id));
   }
 
-  async update(id: string, dto: AudienceUpdateDto, ifMatch?: Precondition): Promise<AudienceDto> {
+  async update(
+    id: string,
+    dto: AudienceUpdateDto,
+    caller: Caller,
+    ifMatch?: Precondition,
+  ): Promise<AudienceDto> {
     if (Object.values(dto).every((value) => value === undefined))
       throw invalidField('body', 'must have name, listId or filter');
     const { appId } = await this.find(id);
+    // The answer has the filter's count, which tells of the contacts.
+    assertScope(caller, 'read');
     if (dto.listId && (await this.ownerOfList(dto.listId)) !== appId)
       throw invalidField('listId', 'must be a list of the same app as the audience');
     const data = { ...dto, filter: dto.filter && this.read(dto.filter) };

@@ -179,6 +179,7 @@ describe('an audience', () => {
     expect(batch.text + canceled.text).not.toContain('Secret');
     const listId = await newList(shop.api);
     await sender.post('/audiences', { name: 'Guess', filter }).expect(403);
+    await sender.patch(`/audiences/${audience.id}`, { filter }).expect(403);
     await sender.post('/batches', { listId, filter, text: 'Hi' }).expect(403);
     await sender.post('/schedules', { ...YEARLY, listId, filter }).expect(403);
   });
