@@ -230,6 +230,7 @@ it('finds nothing serious or too wide on any page or in its dialogs, with long n
   ).expect(202);
   await button(page, 'Edit').click();
   await chooseSheet(page, diary([waiting[0]!, waiting[2]!]));
+  await field(page, 'Text').fill('Hello again');
   await field(page, 'When').selectOption('Date');
   await button(page, 'See the dry run').click();
   await button(page, 'Replace what waits').waitFor();

@@ -64,7 +64,7 @@ export async function* screen(
 ): AsyncGenerator<Screened> {
   const { isSeries, defaultZone, senders, tally, times, values, replies, permissions } = rules;
   const repeats = new RepeatedRows(rules, tally);
-  const { category, provider, mediaUrls, question, sendAt, expiresAt, shortenLinks } = envelope;
+  const { category, provider, mediaUrls = [], question, sendAt, expiresAt, shortenLinks } = envelope;
   const batchHash = crc32(
     JSON.stringify([
       category,
