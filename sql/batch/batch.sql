@@ -83,7 +83,9 @@ row_time AS "rowTime",
 CASE WHEN m.expires_at <= m.row_time THEN m.row_time END AS appointment, coalesce(m.answer, CASE WHEN NOT m.superseded AND m.status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered') THEN 'silent' END) AS answer, answered_at AS "answeredAt", superseded, clicks
 FROM messages m
 WHERE (batch_id, id) > ($batchId::uuid, $afterId::uuid) AND batch_id <= $batchId::uuid AND ($answer::text IS NULL OR coalesce(m.answer, CASE WHEN NOT m.superseded AND m.status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered') THEN 'silent' END) = $answer)
-AND ($clicked::boolean IS NULL OR CASE WHEN m.clicks > 0 THEN true WHEN m.clicks = 0 AND m.status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered') THEN false END = $clicked)
+AND ($clicked::boolean IS NULL OR CASE WHEN m.clicks > 0 THEN true WHEN m.clicks = 0 AND (m.status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered') OR (m.to_number <> '[erased]' AND EXISTS (
+          SELECT FROM (SELECT repeats, status FROM messages WHERE to_number = m.to_number OFFSET 0) retry
+          WHERE repeats = m.id AND status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered')))) THEN false END = $clicked)
 AND ($since::timestamptz IS NULL OR row_time >= $since) AND ($until::timestamptz IS NULL OR row_time < $until)
 ORDER BY batch_id, id LIMIT $limit;
 

@@ -29,7 +29,8 @@ withdrawn AS (
         jsonb_build_object('messageId', r.message_id, 'text', r.text, 'number', r.our_number, 'note', r.detail)), '{}') END
   FROM opt_out_requests r, LATERAL (
     SELECT DISTINCT ON (list_id) * FROM consents WHERE phone = r.phone ORDER BY list_id DESC, seq DESC) c
-  WHERE c.state <> 'withdrawn' AND (r.scope IS NULL OR c.app_id IS NOT DISTINCT FROM r.app_id)),
+  WHERE c.state <> 'withdrawn' AND (r.scope IS NULL OR r.scope ->> 'reaches' = 'marketing' OR (r.scope ->> 'appId')::uuid IS NOT DISTINCT FROM c.app_id
+    OR r.scope ->> 'number' = (SELECT sign_up ->> 'sender' FROM lists WHERE id = c.list_id))),
 opt_out_events AS (
   INSERT INTO event_outbox (type, items, app_id)
   SELECT 'opt_out.created', jsonb_agg(jsonb_build_object('phone', phone, 'source', source, 'createdAt', to_char(created_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'),

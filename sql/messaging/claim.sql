@@ -43,8 +43,10 @@ judged AS MATERIALIZED (
             ELSE coalesce($countrySenders::jsonb ->> picked.country::text, $sender) END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN picked.from_pinned THEN picked.old_from_number
                   ELSE coalesce($countrySenders::jsonb ->> picked.country::text, $sender) END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', picked.app_id))
         OR (picked.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = picked.to_number) THEN 'suppressed'
-    WHEN  ((SELECT consent_list_id FROM batch) IS NOT NULL AND (SELECT require_consent FROM lists WHERE id = (SELECT consent_list_id FROM batch)) IS NOT FALSE
-      AND (SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT consent_list_id FROM batch)]) ORDER BY list_id DESC, seq DESC LIMIT 1) IS DISTINCT FROM 'confirmed') THEN 'suppressed'
+    WHEN  ((SELECT consent_list_id FROM batch) IS NOT NULL AND coalesce((
+          SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT consent_list_id FROM batch)]) AND state <> 'pending'
+          ORDER BY list_id DESC, seq DESC LIMIT 1) = 'withdrawn',
+        (SELECT require_consent FROM lists WHERE id = (SELECT consent_list_id FROM batch)), true)) THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
     WHEN zones IS NULL OR $quietHours::jsonb IS NULL OR $quietHours::jsonb -> zones = 'true'
     THEN 'sending'
@@ -75,7 +77,7 @@ changed AS (
         SELECT (scopes IS NULL OR (CASE WHEN t.from_pinned THEN t.old_from_number
               ELSE coalesce($countrySenders::jsonb ->> t.country::text, $sender) END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN t.from_pinned THEN t.old_from_number
                     ELSE coalesce($countrySenders::jsonb ->> t.country::text, $sender) END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', t.app_id))
-          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The list requires consent, and the recipient has not given it or has withdrawn it.","permanent":false}'::jsonb END
+          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The recipient has withdrawn their consent to the list, or has not given the consent that it requires.","permanent":false}'::jsonb END
     WHEN 'failed' THEN CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
       ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END
     WHEN 'expired' THEN '{"code":"expired","providerCode":null,"message":"The message expired before it could be delivered.","permanent":false}'::jsonb || jsonb_strip_nulls(
@@ -203,8 +205,10 @@ judged AS MATERIALIZED (
             ELSE coalesce($countrySenders::jsonb ->> picked.country::text, $sender) END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN picked.from_pinned THEN picked.old_from_number
                   ELSE coalesce($countrySenders::jsonb ->> picked.country::text, $sender) END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', picked.app_id))
         OR (picked.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = picked.to_number) THEN 'suppressed'
-    WHEN repeats IS NOT NULL AND ((SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats) IS NOT NULL AND (SELECT require_consent FROM lists WHERE id = (SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)) IS NOT FALSE
-      AND (SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)]) ORDER BY list_id DESC, seq DESC LIMIT 1) IS DISTINCT FROM 'confirmed') THEN 'suppressed'
+    WHEN repeats IS NOT NULL AND ((SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats) IS NOT NULL AND coalesce((
+          SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)]) AND state <> 'pending'
+          ORDER BY list_id DESC, seq DESC LIMIT 1) = 'withdrawn',
+        (SELECT require_consent FROM lists WHERE id = (SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)), true)) THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
     WHEN zones IS NULL OR $quietHours::jsonb IS NULL OR $quietHours::jsonb -> zones = 'true'
     THEN CASE WHEN (
@@ -248,7 +252,7 @@ changed AS (
         SELECT (scopes IS NULL OR (CASE WHEN t.from_pinned THEN t.old_from_number
               ELSE coalesce($countrySenders::jsonb ->> t.country::text, $sender) END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN t.from_pinned THEN t.old_from_number
                     ELSE coalesce($countrySenders::jsonb ->> t.country::text, $sender) END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', t.app_id))
-          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The list requires consent, and the recipient has not given it or has withdrawn it.","permanent":false}'::jsonb END
+          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The recipient has withdrawn their consent to the list, or has not given the consent that it requires.","permanent":false}'::jsonb END
     WHEN 'failed' THEN CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
       ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END
     WHEN 'expired' THEN '{"code":"expired","providerCode":null,"message":"The message expired before it could be delivered.","permanent":false}'::jsonb || jsonb_strip_nulls(
@@ -375,8 +379,10 @@ judged AS MATERIALIZED (
             ELSE picked.sender END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN picked.from_pinned THEN picked.old_from_number
                   ELSE picked.sender END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', picked.app_id))
         OR (picked.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = picked.to_number) THEN 'suppressed'
-    WHEN  ((SELECT consent_list_id FROM batch) IS NOT NULL AND (SELECT require_consent FROM lists WHERE id = (SELECT consent_list_id FROM batch)) IS NOT FALSE
-      AND (SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT consent_list_id FROM batch)]) ORDER BY list_id DESC, seq DESC LIMIT 1) IS DISTINCT FROM 'confirmed') THEN 'suppressed'
+    WHEN  ((SELECT consent_list_id FROM batch) IS NOT NULL AND coalesce((
+          SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT consent_list_id FROM batch)]) AND state <> 'pending'
+          ORDER BY list_id DESC, seq DESC LIMIT 1) = 'withdrawn',
+        (SELECT require_consent FROM lists WHERE id = (SELECT consent_list_id FROM batch)), true)) THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
     WHEN zones IS NULL OR $quietHours::jsonb IS NULL OR $quietHours::jsonb -> zones = 'true'
     THEN 'sending'
@@ -407,7 +413,7 @@ changed AS (
         SELECT (scopes IS NULL OR (CASE WHEN t.from_pinned THEN t.old_from_number
               ELSE t.sender END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN t.from_pinned THEN t.old_from_number
                     ELSE t.sender END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', t.app_id))
-          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The list requires consent, and the recipient has not given it or has withdrawn it.","permanent":false}'::jsonb END
+          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The recipient has withdrawn their consent to the list, or has not given the consent that it requires.","permanent":false}'::jsonb END
     WHEN 'failed' THEN CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
       ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END
     WHEN 'expired' THEN '{"code":"expired","providerCode":null,"message":"The message expired before it could be delivered.","permanent":false}'::jsonb || jsonb_strip_nulls(
@@ -533,8 +539,10 @@ judged AS MATERIALIZED (
             ELSE picked.sender END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN picked.from_pinned THEN picked.old_from_number
                   ELSE picked.sender END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', picked.app_id))
         OR (picked.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = picked.to_number) THEN 'suppressed'
-    WHEN repeats IS NOT NULL AND ((SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats) IS NOT NULL AND (SELECT require_consent FROM lists WHERE id = (SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)) IS NOT FALSE
-      AND (SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)]) ORDER BY list_id DESC, seq DESC LIMIT 1) IS DISTINCT FROM 'confirmed') THEN 'suppressed'
+    WHEN repeats IS NOT NULL AND ((SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats) IS NOT NULL AND coalesce((
+          SELECT state FROM consents WHERE phone = picked.to_number AND list_id = ANY (ARRAY[(SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)]) AND state <> 'pending'
+          ORDER BY list_id DESC, seq DESC LIMIT 1) = 'withdrawn',
+        (SELECT require_consent FROM lists WHERE id = (SELECT (SELECT consent_list_id FROM batches WHERE id = batch_id) FROM messages WHERE id = picked.repeats)), true)) THEN 'suppressed'
     WHEN coalesce(country, '') <> ALL ((SELECT countries FROM app)::text[]) OR (NOT $passesLimits AND picked.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN 'failed'
     WHEN zones IS NULL OR $quietHours::jsonb IS NULL OR $quietHours::jsonb -> zones = 'true'
     THEN CASE WHEN (
@@ -578,7 +586,7 @@ changed AS (
         SELECT (scopes IS NULL OR (CASE WHEN t.from_pinned THEN t.old_from_number
               ELSE t.sender END) IS NULL OR scopes @> jsonb_build_array(jsonb_build_object('number', lower((CASE WHEN t.from_pinned THEN t.old_from_number
                     ELSE t.sender END)))) OR scopes @> jsonb_build_array(jsonb_build_object('reaches', 'app', 'appId', t.app_id))
-          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The list requires consent, and the recipient has not given it or has withdrawn it.","permanent":false}'::jsonb END
+          OR (t.category = 'marketing' AND scopes @> jsonb_build_array(jsonb_build_object('reaches', 'marketing')))) FROM opt_outs WHERE phone = t.to_number) THEN '{"code":"opted_out","providerCode":null,"message":"The recipient has opted out.","permanent":true}'::jsonb ELSE '{"code":"no_consent","providerCode":null,"message":"The recipient has withdrawn their consent to the list, or has not given the consent that it requires.","permanent":false}'::jsonb END
     WHEN 'failed' THEN CASE WHEN (NOT $passesLimits AND t.segments > least((SELECT smallest_limit FROM app), $smallestLimit::int)) THEN '{"code":"longer_than_limit","providerCode":null,"message":"The text has more segments than the whole daily or monthly limit.","permanent":false}'::jsonb
       ELSE '{"code":"country_not_allowed","providerCode":null,"message":"The country was taken out of the allowed countries while the message waited.","permanent":false}'::jsonb END
     WHEN 'expired' THEN '{"code":"expired","providerCode":null,"message":"The message expired before it could be delivered.","permanent":false}'::jsonb || jsonb_strip_nulls(

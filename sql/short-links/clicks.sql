@@ -4,7 +4,9 @@
 WITH link AS (SELECT url, message_id FROM short_links WHERE token = $token),
 clicked AS (
   UPDATE messages m SET clicks = clicks + 1 FROM link
-  WHERE $isPerson AND m.id = ANY (ARRAY[link.message_id]) AND m.status::text NOT IN ('scheduled', 'queued')
+  WHERE $isPerson AND m.id = ANY (ARRAY[link.message_id]) AND (m.status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered') OR (m.to_number <> '[erased]' AND EXISTS (
+        SELECT FROM (SELECT repeats, status FROM messages WHERE to_number = m.to_number OFFSET 0) retry
+        WHERE repeats = m.id AND status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered'))))
   RETURNING m.id, m.app_id, link.url),
 announced AS (
   INSERT INTO event_outbox (type, items, app_id)

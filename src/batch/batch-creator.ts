@@ -26,7 +26,7 @@ import { readRecipients, recipientsSource } from './import/recipients-source.js'
 import { assertDigest, matchingDigest } from './import/rows-digest.js';
 import { readTemplate, type RowSource } from './import/source.js';
 import { StoredSources, withRecipients } from './import/stored-sources.js';
-import { RowSelections } from './row-selection.js';
+import { consentListOf, RowSelections } from './row-selection.js';
 import { SeriesRuns, type SeriesRun } from './series/series-runs.js';
 
 export interface CreateContext {
@@ -126,7 +126,7 @@ export class BatchCreator {
       return {
         dto: copy.dto,
         appId: original.appId,
-        consentListId: original.consentListId,
+        consentListId: consentListOf(selection),
         // A copy of the unsent messages keeps the list, so that anyone who is taken off the list is still left out.
         listId: onlyUnsent ? (original.listId ?? undefined) : undefined,
         open: (template, envelope) => this.stored.ofBatch(selection, template, envelope, copy.rules),

@@ -11,7 +11,7 @@ import type { RowSelectionDto } from './batch-requests.dto.js';
 import { OUTCOMES, type OutcomeRow, type RowFilter } from './batch.sql.js';
 import { inSeries, seriesOf } from './series/series-name.js';
 
-type Member = Pick<Batch, 'id' | 'columns' | 'question'>;
+type Member = Pick<Batch, 'id' | 'columns' | 'question' | 'consentListId'>;
 
 /** Some rows of a batch, or of all batches of its series. */
 export interface Selection {
@@ -72,11 +72,22 @@ export class RowSelections {
   private async seriesOf(batch: Batch): Promise<Member[]> {
     const batches = await this.prisma.batch.findMany({
       where: { ...inSeries(seriesOf(batch)), appId: batch.appId, status: { notIn: ['importing', 'failed'] } },
-      select: { id: true, columns: true, question: true, reason: true },
+      select: { id: true, columns: true, question: true, consentListId: true, reason: true },
       orderBy: { id: 'asc' },
     });
     return batches.filter(({ reason }) => reason !== 'retention');
   }
+}
+
+/** The list whose rule of consent a copy of these rows must keep. Throws a 400 if there are several. */
+export function consentListOf({ batches }: Selection): string | undefined {
+  const [listId, other] = new Set(batches.flatMap(({ consentListId }) => consentListId ?? []));
+  if (other)
+    throw invalidField(
+      'wholeSeries',
+      'covers batches of several lists, each with its own consent; copy them one by one',
+    );
+  return listId;
 }
 
 /** Throws a 409 if the batch has none. */

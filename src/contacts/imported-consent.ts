@@ -5,10 +5,13 @@ import { invalidField } from '../errors/problem.js';
 import { quoteNames } from '../spreadsheets/columns.js';
 import type { ContactList, ContactRow, Warning } from '../spreadsheets/index.js';
 import { RowCounts } from '../spreadsheets/number-tally.js';
-import { permissionReader, showsConsent } from '../spreadsheets/permission-words.js';
+import { permissionReader, saysYes } from '../spreadsheets/permission-words.js';
 import { invalidFile } from '../spreadsheets/spreadsheet-error.js';
-import { readWrittenTime } from '../time/written-times.js';
+import { dateReadings } from '../time/stored-dates.js';
+import { DAY_MS } from '../time/zone-offset.js';
 import type { ListDto, ListImportDto } from './list.dto.js';
+
+const FIRST_CONSENT = Date.parse('2000-01-01');
 
 /** Records the consent that a file's people gave elsewhere. A file never outweighs a withdrawal, whose date it cannot know. */
 export class ImportedConsent {
@@ -87,8 +90,13 @@ export class ImportedConsent {
 
   private agrees(cell: string | undefined, cells: string[]): boolean {
     if (this.readers.some((read, index) => read?.(cells[index]?.trim() ?? '') === 'refused')) return false;
-    if (cell === undefined || showsConsent(cell)) return true;
-    const time = readWrittenTime(cell);
-    return time.ok && time.value.date !== undefined;
+    return cell === undefined || saysYes(cell) || isPastDate(cell);
   }
+}
+
+/** Programs write dates such as 1899-12-30 or 1970-01-01 for "never". A bare number may be an id. */
+function isPastDate(cell: string): boolean {
+  const now = new Date();
+  const days = /^\d{1,7}(\.\d+)?$/.test(cell) ? [] : dateReadings(cell, undefined, now.getUTCFullYear());
+  return days.some(({ day }) => day * DAY_MS > FIRST_CONSENT && (day - 1) * DAY_MS <= +now);
 }

@@ -61,6 +61,11 @@ function addressOf(
   return adapter.device && !from.startsWith('+') ? from : normalizeAddress(from);
 }
 
+const LATEST = `
+      SELECT id, batch_id, app_id, from_number, status, category, attempted_at FROM messages
+      WHERE to_number = ANY (ARRAY[$contact::text]) ORDER BY to_number DESC, id DESC LIMIT 500`;
+const ARRIVED_LATELY = `attempted_at > now() - interval '7 days' AND status::text IN ${MAY_HAVE_ARRIVED}`;
+
 /**
  * The app that a text to `number` belongs to, or null for the installation. That is the number's owner or, for a shared
  * number, the app that last texted the person from it. A code does not count, since nobody replies to one. A scheduled
@@ -69,9 +74,7 @@ function addressOf(
 export const RECEIVING_APP = statement<{ contact: string; number: string }, { appId: string | null }>(`
   SELECT coalesce(
     (SELECT app_id FROM senders WHERE key = lower($number) AND deleted_at IS NULL LIMIT 1),
-    (SELECT app_id FROM (
-      SELECT app_id, from_number, status, category, attempted_at, id FROM messages
-      WHERE to_number = ANY (ARRAY[$contact::text]) ORDER BY to_number DESC, id DESC LIMIT 500) latest
+    (SELECT app_id FROM (${LATEST}) latest
     WHERE EXISTS (SELECT FROM apps) AND from_number = $number AND attempted_at IS NOT NULL
       AND status::text IN ${MAY_HAVE_ARRIVED} AND category <> 'otp'
     ORDER BY attempted_at DESC, id DESC LIMIT 1)) AS "appId"`);
@@ -84,10 +87,13 @@ export const RECORD_RESPONSE = statement<{
   optedOut: boolean;
 }>(`
   INSERT INTO batch_responses (batch_id, opted_out, message_id)
-  SELECT batch_id, $optedOut, id FROM (
-    SELECT id, batch_id, app_id, from_number, status, attempted_at FROM messages
-    WHERE to_number = ANY (ARRAY[$contact::text]) ORDER BY to_number DESC, id DESC LIMIT 500) latest
+  SELECT batch_id, $optedOut, id FROM (${LATEST}) latest
   WHERE batch_id IS NOT NULL AND from_number = $number AND app_id IS NOT DISTINCT FROM $appId::uuid
-    AND attempted_at > now() - interval '7 days' AND status::text IN ${MAY_HAVE_ARRIVED}
+    AND ${ARRIVED_LATELY}
   ORDER BY attempted_at DESC, id DESC LIMIT 1
   ON CONFLICT DO NOTHING`);
+
+/** Has a row if this app, or the installation, has texted the person from that number within a week. */
+export const TEXTED_LATELY = statement<{ contact: string; number: string; appId: string | null }, object>(`
+  SELECT 1 FROM (${LATEST}) latest
+  WHERE from_number = $number AND app_id IS NOT DISTINCT FROM $appId::uuid AND category <> 'otp' AND ${ARRIVED_LATELY} LIMIT 1`);

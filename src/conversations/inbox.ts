@@ -15,7 +15,7 @@ import { MARK_READ } from './answers/answers.sql.js';
 import { askedBefore, recordAnswer } from './answers/inbound-answers.js';
 import { Responder, type Prompt } from './auto-replies/responder.js';
 import { ruleFor } from './auto-replies/triggers.js';
-import { inboundRow, RECEIVING_APP, RECORD_RESPONSE } from './inbound-message.js';
+import { inboundRow, RECEIVING_APP, RECORD_RESPONSE, TEXTED_LATELY } from './inbound-message.js';
 
 type Arrival = Omit<Prompt, 'conversationId'> & { wasAsked?: boolean };
 
@@ -92,6 +92,10 @@ export class Inbox {
     if (!list) return meaning;
     const isAnswer = asked.some(({ isOpen, question }) => isOpen && readReply(row.text, question).hasKeyword);
     if (list.appId !== (row.appId ?? null) && (isAnswer || rule?.byFallback === false)) return meaning;
+    // Else an app could take other apps' replies, with a keyword such as OK.
+    const exchange = { contact: row.from ?? '', number: row.to, appId: row.appId ?? null };
+    if (list.appId && list.appId !== row.appId && (await this.sql.run(TEXTED_LATELY, exchange)).length > 0)
+      return meaning;
     row.appId = list.appId ?? undefined;
     return { ...meaning, rule: undefined, keywordList: list };
   }

@@ -49,6 +49,11 @@ const CATALOGUE = {
   changed_since_dry_run: [409, 'The recipients or their texts no longer fit the `digest`.'],
   cancels_most: [409, 'It would cancel most of what waits in its series, and has no `allowMassCancel`.'],
   no_sign_up: [409, 'The list has no `signUp`, so nobody can be asked to confirm.'],
+  consent_withdrawn: [
+    409,
+    'The person has opted out, or has withdrawn the consent that this evidence shows.',
+  ],
+  sign_up_settled: [409, 'The consent that this prompt asked for is on record, or has been withdrawn.'],
   not_replied: [409, 'The person has not replied, so nothing shows their consent.'],
   no_question: [409, 'It asks no question.'],
   not_exportable: [409, 'The batch is still importing.'],

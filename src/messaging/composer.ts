@@ -134,6 +134,12 @@ export class Composer {
       options.question && checkQuestion(options.question, this.settings.replies.optOutKeywords, timeZone);
     if (question?.closesAt && sendAt && new Date(question.closesAt) <= sendAt)
       throw invalidField('question', 'has a closesAt that is not later than sendAt');
+    const { sandbox, linkUrl, publicUrl } = this.settings;
+    if (options.shortenLinks && !sandbox && !linkUrl && !publicUrl)
+      throw invalidField(
+        'shortenLinks',
+        'needs LINK_URL or PUBLIC_URL, the address at which phones reach Textgate',
+      );
     const times = { sendAt, expiresAt, timeZone, recipientTimeZone };
     const content = { mediaUrls, metadata, question, smartEncoding, shortenLinks: options.shortenLinks };
     return { origin, category, from, provider, defaultCountry, ...content, ...times };

@@ -5,7 +5,11 @@ const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789
 /** 65 bits, so that a guess finds none of even a billion links. */
 const TOKEN_LENGTH = 11;
 
-export const TOKEN = new RegExp(`^[${ALPHABET}]{${TOKEN_LENGTH}}$`);
+/** A phone may take the characters after a link for a part of it. */
+export const LEADING_TOKEN = new RegExp(`^[${ALPHABET}]{${TOKEN_LENGTH}}`);
+
+/** Where this follows a link without a space, the address may go on, and a short link would cut it. */
+const MORE_ADDRESS = /^[!-~]*?[\w/=&@%]/;
 
 export interface ShortLink {
   token: string;
@@ -21,6 +25,7 @@ export function shortenLinks(text: string, linkUrl: string): { text: string; lin
   let [shortened, copied] = ['', 0];
   for (const { raw, index, lastIndex } of linkify.match(text) ?? []) {
     if (!/^https?:/i.test(raw) || raw.startsWith(base) || !URL.canParse(raw)) continue;
+    if (MORE_ADDRESS.test(text.slice(lastIndex))) continue;
     const token = tokens.get(raw) ?? newToken();
     tokens.set(raw, token);
     shortened += text.slice(copied, index) + base + token;

@@ -3,7 +3,8 @@ const ERRORS = {
   invalid_number: 'The number is not a valid mobile number.',
   number_inactive: 'The number is out of service or cannot receive texts.',
   opted_out: 'The recipient has opted out.',
-  no_consent: 'The list requires consent, and the recipient has not given it or has withdrawn it.',
+  no_consent:
+    'The recipient has withdrawn their consent to the list, or has not given the consent that it requires.',
   invalid_message: 'The provider refused the message as invalid.',
   message_too_long: 'The text is too long for the provider.',
   invalid_media: 'The media could not be fetched, or is too large or unsupported.',

@@ -2,7 +2,6 @@ import { Injectable } from '@nestjs/common';
 import type { Origin } from '../apps/origin.js';
 import { SpendingLimits } from '../apps/spending-limits.js';
 import { WakeUps } from '../background/wake-ups.js';
-import { isBlocked } from '../consent/opt-out-checks.js';
 import type { ConsentState } from '../consent/records/consent.dto.js';
 import { recordConsents } from '../consent/records/consents.sql.js';
 import { retryingConflicts } from '../database/database-errors.js';
@@ -13,7 +12,7 @@ import { MessageStore } from '../messaging/message-store.js';
 import type { Phone } from '../sms/phone/phone.js';
 import { PumpingGuard } from './pumping-guard.js';
 import type { SignUpList } from './sign-up.sql.js';
-import { isSubscribed, promptQuestion, standingOf, type Step } from './steps.js';
+import { isOptedOut, isSubscribed, promptQuestion, standingOf, type Step } from './steps.js';
 
 interface Request extends Omit<Step, 'phone' | 'messageId'> {
   phone: Phone;
@@ -52,14 +51,14 @@ export class Prompts {
       if (isSubscribed(standing)) return 'confirmed';
       if (standing.state === 'pending' && standing.wasJustAsked) return 'pending';
       const isTexted =
-        !(await isBlocked(sql, message)) &&
+        !(await isOptedOut(sql, list, e164, message.from)) &&
         (!strangerIp || (await this.guard.admitText(sql, e164, message.id)));
       // A stranger must not be able to add to the history of someone who is not even told.
       if (!isTexted && strangerIp) return 'pending';
       if (isTexted) await this.store.insert(sql, [message]);
       const asked = {
         phone: e164,
-        wording: step.wording ?? message.text,
+        wording: step.wording ?? (isTexted ? message.text : undefined),
         messageId: isTexted ? message.id : undefined,
       };
       await recordConsents(sql, list.id, [{ ...step, ...asked, state: 'pending' }]);

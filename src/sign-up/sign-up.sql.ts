@@ -1,5 +1,5 @@
 import type { ConsentState } from '../consent/records/consent.dto.js';
-import { stateSql } from '../consent/records/consents.sql.js';
+import { decisionSql, stateSql } from '../consent/records/consents.sql.js';
 import type { ListSignUpDto } from '../contacts/sign-up.dto.js';
 import { statement } from '../database/statement.js';
 
@@ -28,6 +28,8 @@ export const LOCK_PERSON = statement<{ phone: string }, object>(
 
 export interface Standing {
   state: ConsentState | null;
+  /** The state of their newest record that is not pending. */
+  decision: ConsentState | null;
   isMember: boolean;
   wasJustAsked: boolean;
   /** The name that came with their latest request. */
@@ -38,8 +40,13 @@ export const STANDING = statement<{ phone: string; listId: string }, Standing>(`
   WITH asked AS (
     SELECT name, message_id, created_at FROM consents WHERE phone = $phone AND list_id = ANY (ARRAY[$listId::uuid]) AND state = 'pending'
     ORDER BY list_id DESC, seq DESC LIMIT 1)
-  SELECT ${stateSql('$phone', '$listId::uuid')} AS state, (SELECT name FROM asked) AS name,
+  SELECT ${stateSql('$phone', '$listId::uuid')} AS state, ${decisionSql('$phone', '$listId::uuid')} AS decision,
+    (SELECT name FROM asked) AS name,
     EXISTS (SELECT FROM asked WHERE message_id IS NOT NULL AND created_at > now() - interval '10 minutes') AS "wasJustAsked",
     EXISTS (
       SELECT FROM contacts c, LATERAL (SELECT FROM list_members WHERE list_id = $listId AND contact_id = c.id OFFSET 0) member
       WHERE c.phone = $phone) AS "isMember"`);
+
+export const SAME_EVIDENCE = statement<{ phone: string; listId: string; evidence: string }, object>(`
+  SELECT 1 FROM (SELECT list_id, state, evidence FROM consents WHERE phone = $phone OFFSET 0) own
+  WHERE list_id = $listId::uuid AND state = 'confirmed' AND evidence = $evidence::jsonb LIMIT 1`);

@@ -19,7 +19,7 @@ export class SubscriptionsController {
     description: 'A repeat within ten minutes sends no second text.',
   })
   @ApiAcceptedResponse({ type: SubscriptionDto })
-  @ApiProblems('no_sign_up', ...SENDING_PROBLEMS)
+  @ApiProblems('no_sign_up', 'consent_withdrawn', ...SENDING_PROBLEMS)
   @ApiExample<SubscribeDto>({ phone: '+12025550145', confirmed: true, evidence: 'Paper form of 3 March' })
   subscribe(
     @IdParam() id: string,

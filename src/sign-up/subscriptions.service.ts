@@ -1,11 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { AppDirectory } from '../apps/app-directory.js';
-import { creatorOf } from '../apps/origin.js';
 import { Settings } from '../config/settings.js';
-import { isBlocked } from '../consent/opt-out-checks.js';
 import type { ConsentState } from '../consent/records/consent.dto.js';
-import { recordConsents } from '../consent/records/consents.sql.js';
-import { lockContacts } from '../contacts/contact-store.js';
 import type { ListDto } from '../contacts/list.dto.js';
 import { Lists } from '../contacts/lists.js';
 import { retryingConflicts } from '../database/database-errors.js';
@@ -13,9 +9,10 @@ import { Sql, type SqlRunner } from '../database/sql.js';
 import { conflict, invalidField, valueOf } from '../errors/problem.js';
 import type { Caller } from '../http/access.js';
 import { parsePhone, type Phone } from '../sms/phone/phone.js';
+import { toStorableJson } from '../sms/text.js';
 import { Prompts } from './prompts.js';
-import type { Standing } from './sign-up.sql.js';
-import { confirm, standingOf, type Step } from './steps.js';
+import { SAME_EVIDENCE, type Standing } from './sign-up.sql.js';
+import { confirm, isOptedOut, passedOnBy, standingOf, withdraw, type Step } from './steps.js';
 import type { SubscribeDto, SubscriptionDto, UnsubscribeDto } from './subscription.dto.js';
 
 /** Sign-ups and withdrawals that an app or a member of staff passes on. */
@@ -36,7 +33,9 @@ export class SubscriptionsService {
     if (confirmed) {
       if (!evidence)
         throw invalidField('evidence', 'is required with confirmed; say where and when the person agreed');
-      await this.withStanding(list, phone, (sql) => confirm(sql, list, { ...step, phone: phone.e164 }));
+      await this.withStanding(list, phone, (sql, standing) =>
+        confirmOnEvidence(sql, list, { ...step, phone: phone.e164 }, standing),
+      );
       return this.viewOf(list, phone, 'confirmed');
     }
     const { signUp } = list;
@@ -49,15 +48,10 @@ export class SubscriptionsService {
     return this.viewOf(list, phone, await this.prompts.ask({ ...list, signUp }, { ...step, phone, origin }));
   }
 
-  /** The person also leaves the list, which may not require consent. */
   async unsubscribe(listId: string, dto: UnsubscribeDto, caller: Caller): Promise<SubscriptionDto> {
     const [list, phone] = [await this.lists.get(listId), this.phoneOf(dto)];
     const step = { phone: phone.e164, ...passedOnBy(caller), evidence: dto.evidence };
-    await this.withStanding(list, phone, async (sql, { state }) => {
-      const contacts = await lockContacts(sql, list.appId);
-      for (const { id } of await contacts.find([phone.e164])) await contacts.leave(id, { only: list.id });
-      if (state !== 'withdrawn') await recordConsents(sql, list.id, [{ ...step, state: 'withdrawn' }]);
-    });
+    await this.withStanding(list, phone, (sql, standing) => withdraw(sql, list, step, standing));
     return this.viewOf(list, phone, 'withdrawn');
   }
 
@@ -80,16 +74,30 @@ export class SubscriptionsService {
     { e164 }: Phone,
     state: ConsentState,
   ): Promise<SubscriptionDto> {
-    const optedOut = await isBlocked(this.sql, {
-      to: e164,
-      from: signUp?.sender,
-      appId,
-      category: 'marketing',
-    });
+    const optedOut = await isOptedOut(this.sql, { appId }, e164, signUp?.sender);
     return { phone: e164, listId: id, state, optedOut };
   }
 }
 
-function passedOnBy(caller: Caller): Pick<Step, 'source' | 'createdBy'> {
-  return { source: caller.kind === 'operator' ? 'staff' : 'api', createdBy: creatorOf(caller) };
+/** A program may send the same evidence every night, which must not undo a withdrawal that came later. */
+async function confirmOnEvidence(
+  sql: SqlRunner,
+  list: ListDto,
+  step: Step,
+  standing: Standing,
+): Promise<void> {
+  const { phone } = step;
+  if (await isOptedOut(sql, list, phone, list.signUp?.sender))
+    throw conflict(
+      'consent_withdrawn',
+      'This person has opted out, so no consent was recorded. They must text START first.',
+    );
+  const evidence = JSON.stringify(toStorableJson(step.evidence));
+  const [isRepeat] = await sql.run(SAME_EVIDENCE, { phone, listId: list.id, evidence });
+  if (isRepeat && standing.decision === 'withdrawn')
+    throw conflict(
+      'consent_withdrawn',
+      'This person has withdrawn the consent that this evidence shows. Only new evidence renews it.',
+    );
+  if (!isRepeat || !standing.isMember) await confirm(sql, list, step);
 }

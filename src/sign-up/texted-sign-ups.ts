@@ -1,13 +1,23 @@
 import { Injectable } from '@nestjs/common';
 import { recordConsents } from '../consent/records/consents.sql.js';
 import type { SqlRunner } from '../database/sql.js';
+import type { Caller } from '../http/access.js';
 import type { NewMessage } from '../messaging/new-message.js';
 import type { QuestionDto } from '../questions/question.dto.js';
 import { keyOf, readReply } from '../questions/reading.js';
 import { plain, toWords } from '../sms/words.js';
 import { PumpingGuard } from './pumping-guard.js';
 import { LIST_BY_ID, LISTS_BY_KEYWORD, type SignUpList } from './sign-up.sql.js';
-import { confirm, isSubscribed, promptQuestion, standingOf, type Step } from './steps.js';
+import {
+  confirm,
+  isOptedOut,
+  isSubscribed,
+  passedOnBy,
+  promptQuestion,
+  standingOf,
+  withdraw,
+  type Step,
+} from './steps.js';
 
 /** A keyword with its courtesies is never longer. */
 const MAX_KEYWORD_TEXT = 160;
@@ -31,7 +41,7 @@ export interface SignUpAnswer {
   /** The prompt as it was sent. */
   wording: string;
   /** Whoever read an unclear reply that way. */
-  settledBy?: string;
+  settledBy?: Caller;
 }
 
 /** An inbound text, as a record of consent keeps it. */
@@ -56,7 +66,13 @@ export class TextedSignUps {
   }
 
   /** Someone who is in the list already is welcomed again, and is not asked. */
-  async onKeyword(sql: SqlRunner, list: SignUpList, phone: string, said: Said): Promise<SignUpReply> {
+  async onKeyword(
+    sql: SqlRunner,
+    list: SignUpList,
+    phone: string,
+    said: Said,
+  ): Promise<SignUpReply | undefined> {
+    if (await isOptedOut(sql, list, phone, said.to)) return undefined;
     if (isSubscribed(await standingOf(sql, phone, list.id))) return welcomeOf(list);
     const step = { phone, state: 'pending', source: 'keyword', evidence: evidenceOf(said) } as const;
     return {
@@ -74,10 +90,14 @@ export class TextedSignUps {
     const [list] = await sql.run(LIST_BY_ID, { id: listId });
     if (!list || standing.state !== 'pending') return undefined;
     await this.guard.noteReply(sql, phone);
-    const source = settledBy === undefined ? 'reply' : 'staff';
-    const step: Step = { phone, source, wording, evidence: { ...evidenceOf(said), settledBy } };
-    if (answer.name !== 'confirmed')
-      return void (await recordConsents(sql, listId, [{ ...step, state: 'withdrawn' }]));
+    const step: Step = {
+      phone,
+      source: 'reply',
+      wording,
+      evidence: evidenceOf(said),
+      ...(settledBy && passedOnBy(settledBy)),
+    };
+    if (answer.name !== 'confirmed') return void (await withdraw(sql, list, step, standing));
     await confirm(sql, list, { ...step, name: standing.name ?? undefined });
     return welcomeOf(list);
   }

@@ -151,7 +151,7 @@ function hasOnlyKnownWords(words: string): boolean {
   return words.replace(KNOWN_WORDS, '').trim() === '';
 }
 
-/** Whether a cell of a column of consent says yes, or gives the date on which the person did. */
-export function showsConsent(cell: string): boolean {
-  return DATE.test(cell) || YES.test(wordsOfCell(cell));
+/** Whether a cell of a column of consent says yes. */
+export function saysYes(cell: string): boolean {
+  return TICK.test(cell) || YES.test(wordsOfCell(cell));
 }

@@ -290,9 +290,9 @@ it('adds, imports and exports opt-outs', async () => {
   await field(page, 'Number').fill(typed);
   await field(page, 'Note').fill(MARKUP);
   await button(page, 'Opt out').click();
-  await button(page, typed).click();
-  await sees(dialog(page, 'History'), MARKUP);
-  await page.keyboard.press('Escape');
+  await link(page, typed).click();
+  await sees(page.locator('.history'), MARKUP);
+  await page.goBack();
 
   await button(page, 'Import').click();
   await field(page, 'File of numbers').setInputFiles(csv(['phone', typed, imported, '12']));

@@ -62,7 +62,10 @@ it('counts no preview, scanner or look at a text that waits', async () => {
   await app.http.head(pathIn(message.text)).set('user-agent', SAFARI).expect(302);
   const waiting = await app.send({ text: LONG, shortenLinks: true, sendAt: inHours(1) });
   await click(waiting).expect(302);
-  for (const { id } of [message, waiting]) expect((await app.message(id)).clicks).toBe(0);
+  const canceled = await app.send({ text: LONG, shortenLinks: true, sendAt: inHours(1) });
+  await app.post(`/messages/${canceled.id}/cancel`).expect(200);
+  await click(canceled).expect(302);
+  for (const { id } of [message, waiting, canceled]) expect((await app.message(id)).clicks).toBe(0);
 
   const { body } = await app
     .patch(`/messages/${waiting.id}`, { text: 'https://shop.example/new' })
@@ -106,11 +109,41 @@ it('gives each recipient a link, counts people, and can text those who did or di
   }
 });
 
+it('counts someone whom only a retry reached', async () => {
+  app.plivo.script = () => ({ receipts: ['undelivered'] });
+  const batch = await createBatch(app, [newPhone()], { text: LONG, shortenLinks: true });
+  await untilBatch(app, batch.id, { counts: { undelivered: 1 } });
+  app.plivo.script = () => undefined;
+  const rows = (clicked: boolean) => app.all('/messages', { batchId: batch.id, clicked });
+  expect(await rows(false)).toEqual([]);
+  const { body: retry } = await app.post(`/messages/${(await rowsOf(app, batch))[0].id}/retry`);
+  await app.untilStatus(retry.id, 'delivered');
+  expect(await rows(false)).toHaveLength(1);
+  await click(retry);
+  expect(await rows(true)).toHaveLength(1);
+});
+
+it('warns of a text that is waiting already, although its link differs', async () => {
+  const fields = { recipients: [newPhone()], text: LONG, shortenLinks: true };
+  await app.post('/batches', { ...fields, sendAt: inHours(3) }).expect(202);
+  const { body } = await app.post('/batches', { ...fields, sendAt: inHours(3.1), dryRun: true });
+  expect(body.warnings).toMatchObject([{ code: 'already_waiting' }]);
+});
+
+it('leaves alone a link that it would cut, and reads a token with more after it', async () => {
+  for (const text of ['https://u:p@x.example/a', 'https://x.example/?q=(1', 'https://x.example/a??b'])
+    expect(shortenLinks(text, 'https://s.example').text).toBe(text);
+  const { text } = await sent('https://x.example/a');
+  await app.http.get(`${pathIn(text)}-now`).expect('location', 'https://x.example/a');
+});
+
 it('shortens an edited text, and leaves an unchanged row of a series alone', async () => {
   const fields = { text: LONG, shortenLinks: true, series: 'sale', sendAt: inHours(3) };
   const recipients = [newPhone()];
   const batch = await createBatch(app, recipients, fields);
-  expect((await createBatch(app, recipients, fields)).changes).toMatchObject({ unchanged: 1 });
+  expect((await createBatch(app, recipients, { ...fields, mediaUrls: [] })).changes).toMatchObject({
+    unchanged: 1,
+  });
   const [before] = await rowsOf(app, batch);
   await app.patch(`/batches/${batch.id}`, { sendAt: inHours(4) }).expect(200);
   expect((await rowsOf(app, batch))[0].text).toBe(before.text);
@@ -119,9 +152,11 @@ it('shortens an edited text, and leaves an unchanged row of a series alone', asy
 });
 
 it('keeps a link working after erasure, without its person', async () => {
-  const message = await sent(LONG);
-  await app.delete(`/contacts/${message.to}`).expect(200);
-  await click(message).expect(302).expect('location', LONG);
+  const to = newPhone();
+  const text = `${LONG}&a=${to.slice(1)}&b=${to.slice(2)}`;
+  const message = await app.untilStatus((await app.send({ to, text, shortenLinks: true })).id, 'delivered');
+  await app.delete(`/contacts/${to}`).expect(200);
+  await click(message).expect(302).expect('location', `${LONG}&a=&b=`);
   expect((await app.message(message.id)).clicks).toBe(0);
 });
 

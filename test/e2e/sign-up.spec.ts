@@ -112,11 +112,47 @@ describe('by keyword', () => {
     await app.put(`/messages/${prompt.id}/answer`, { name: 'confirmed' }).expect(200);
     expect((await recordsOf(phone))[1]).toMatchObject({
       state: 'confirmed',
-      source: 'staff',
+      source: 'api',
+      createdBy: { kind: 'key' },
       evidence: { text: 'YES' },
     });
+    expect((await app.put(`/messages/${prompt.id}/answer`, { name: 'declined' })).body.code).toBe(
+      'sign_up_settled',
+    );
     await textFrom(app, phone, 'YES');
     expect(await answerTo(app, reminder)).toBe('confirmed');
+  });
+
+  it('takes no YES for consent once another text has followed the prompt', async () => {
+    const [list, phone] = [await newList(), newPhone()];
+    await subscribe(list, phone).expect(202);
+    const prompt = await whenAsked(phone);
+    await app.untilStatus((await app.send({ to: phone, text: 'Dentist at 9. Reply YES.' })).id, 'delivered');
+    await textFrom(app, phone, 'YES');
+    expect([await answerTo(app, prompt), await statesOf(phone)]).toEqual(['unclear', ['pending']]);
+  });
+
+  it('lets a keyword settle which of two prompts a YES is for', async () => {
+    const [wanted, other, phone] = [await newList(), await newList(), newPhone()];
+    for (const list of [wanted, other]) {
+      await subscribe(list, phone).expect(202);
+      await whenAsked(phone);
+    }
+    await textFrom(app, phone, 'YES');
+    expect(await statesOf(phone)).toEqual(['pending', 'pending']);
+    await textFrom(app, phone, wanted.keyword);
+    await whenAsked(phone);
+    await textFrom(app, phone, 'YES');
+    expect([await sizeOf(wanted), await sizeOf(other)]).toEqual([1, 0]);
+  });
+
+  it("leaves a reply with the app that has just texted, whatever another app's keywords", async () => {
+    const [shop, clinic, phone] = [await newApp(app), await newApp(app), newPhone()];
+    await newList({ keywords: ['CONFIRM'] }, shop.api);
+    await app.untilStatus((await clinic.api.send({ to: phone, text: 'Reply CONFIRM.' })).id, 'delivered');
+    await textFrom(app, phone, 'Confirm');
+    expect(await clinic.api.all('/messages', { from: phone })).toHaveLength(1);
+    expect([await shop.api.all('/messages'), await recordsOf(phone)]).toEqual([[], []]);
   });
 
   it("goes to the list's app on a shared number, and works only on its own sender", async () => {
@@ -206,7 +242,64 @@ describe('through the API', () => {
   });
 });
 
+describe('a withdrawal', () => {
+  it('is not undone by sending old evidence again', async () => {
+    const [list, phone] = [await newList(), newPhone()];
+    const again = async (evidence = 'Paper') =>
+      (await subscribe(list, phone, { confirmed: true, evidence })).body.code;
+    await agreed(list, phone);
+    await agreed(list, phone);
+    await textFrom(app, phone, 'STOP');
+    expect(await again('A call')).toBe('consent_withdrawn');
+    await textFrom(app, phone, 'START');
+    expect([await again(), await again('A call')]).toEqual(['consent_withdrawn', undefined]);
+    expect(await statesOf(phone)).toEqual(['confirmed', 'withdrawn', 'confirmed']);
+  });
+
+  it('holds against a file and a later prompt, on a list that requires no consent too', async () => {
+    const [list, leaves, declines, stays] = [await newList(), ...newPhones(3)];
+    await app.patch(`/lists/${list.id}`, { requireConsent: false }).expect(200);
+    const file = ['phone', leaves, declines, stays].join('\n');
+    await importInto(app, list.id, file).expect(200);
+    await app.post(`/lists/${list.id}/unsubscribe`, { phone: leaves }).expect(200);
+    for (const phone of [leaves, declines]) {
+      await subscribe(list, phone).expect(202);
+      await whenAsked(phone);
+    }
+    await textFrom(app, declines, 'No');
+    expect(await sizeOf(list)).toBe(1);
+    expect((await importInto(app, list.id, file, { consentSource: 'Paper' })).body.consented).toBe(1);
+    const batch = await createBatch(app, undefined as any, { listId: list.id });
+    await untilBatch(app, batch.id, { counts: { delivered: 1, suppressed: 2 } });
+  });
+});
+
 describe('requireConsent', () => {
+  it('holds for the copy of a whole series', async () => {
+    const [list, other, phone] = [await newList(), await newList(), newPhone()];
+    for (const { id } of [list, other]) await importInto(app, id, `phone\n${phone}`).expect(200);
+    const run = async (recipients: any, fields: object, counts: object) => {
+      const { id } = await createBatch(app, recipients, { series: 'offers', ...fields });
+      await untilBatch(app, id, { counts });
+      return id;
+    };
+    await run(undefined, { listId: list.id }, { suppressed: 1 });
+    const copy = { copyOf: await run([newPhone()], {}, { delivered: 1 }), wholeSeries: true };
+    await untilBatch(app, (await app.post('/batches', copy).expect(202)).body.id, {
+      counts: { suppressed: 2 },
+    });
+    await run(undefined, { listId: other.id }, {});
+    expect((await app.post('/batches', copy).expect(400)).body.detail).toMatch(/several lists/);
+  });
+
+  it('takes no placeholder for a date of consent', async () => {
+    const cells = ['1900-01-00', '1899-12-30', '0001-01-01', '1970-01-01', '2099-01-01', '45000', '3/4/25'];
+    const file = ['Phone,Agreed on', ...cells.map((cell) => `${newPhone()},${cell}`)].join('\n');
+    const list = await newList();
+    await importInto(app, list.id, file, { consentSource: 'Paper', consentColumn: 'Agreed on' }).expect(200);
+    expect(await app.all('/consents', { listId: list.id })).toMatchObject([{ evidence: { cell: '3/4/25' } }]);
+  });
+
   it('is checked when the text leaves, and START does not renew what STOP withdrew', async () => {
     const list = await newList();
     const phones = newPhones(4);

@@ -159,3 +159,21 @@ it('leaves a stored opt-out whole when its sender is narrowed later', async () =
   await says('STOP', clinic.offers, phone);
   expect(await openTo(phone, plain)).toEqual(NONE);
 });
+
+it("withdraws consent to every app's lists, and stops their prompts, if it reaches marketing", async () => {
+  const phone = newPhone();
+  const signUp = { keywords: ['OFFERS'], sender: plain.desk, prompt: 'Reply YES.', welcome: 'Welcome.' };
+  const { body: list } = await plain.api.post('/lists', { name: 'Offers', signUp }).expect(201);
+  const subscribe = (fields = {}) =>
+    plain.api.post(`/lists/${list.id}/subscribe`, { phone, ...fields }).expect(202);
+  await subscribe({ confirmed: true, evidence: 'Paper' });
+  await says('STOP', south.offers, phone);
+  expect((await subscribe()).body.optedOut).toBe(true);
+  await says('OFFERS', plain.desk, phone);
+  expect(await plain.api.all('/consents', { phone })).toMatchObject([
+    { state: 'pending', wording: null },
+    { state: 'withdrawn' },
+    { state: 'confirmed' },
+  ]);
+  expect(await plain.api.all('/messages', { to: phone })).toEqual([]);
+});

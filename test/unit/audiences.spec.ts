@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { OPERATORS, type Condition } from '../../src/audiences/filter/condition.js';
 import { Evaluator } from '../../src/audiences/filter/evaluator.js';
 import { filterFault } from '../../src/audiences/filter/filter-field.js';
-import { dateReadings, withoutClock } from '../../src/audiences/filter/written-dates.js';
+import { dateReadings, withoutClock } from '../../src/time/stored-dates.js';
 import { numberReadings } from '../../src/audiences/filter/written-numbers.js';
 
 const NOW = new Date('2026-06-15T12:00:00Z');

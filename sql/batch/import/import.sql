@@ -64,14 +64,15 @@ DELETE FROM batch_retries WHERE batch_id = $batchId::uuid;
 
 -- ALREADY_WAITING
 SELECT t.row, same.batch_id AS "batchId"
-FROM json_to_recordset($texts::json) AS t(row int, phone text, text text, at timestamptz, "rowTime" timestamptz, reference text, "rowHash" int),
+FROM json_to_recordset($texts::json) AS t(row int, phone text, text text, at timestamptz, "rowTime" timestamptz, reference text),
 LATERAL (
   SELECT batch_id
   FROM (
-    SELECT batch_id, status, text, send_at, row_time, row_hash, reference, superseded FROM messages WHERE to_number = t.phone OFFSET 0) m,
+    SELECT batch_id, status, text, send_at, row_time, reference, superseded FROM messages WHERE to_number = t.phone OFFSET 0) m,
   LATERAL (SELECT send_before FROM batches WHERE id = m.batch_id OFFSET 0) b
   WHERE batch_id = ANY ($batchIds::uuid[]) AND NOT superseded AND m.status <> 'canceled' AND (
-    (m.status IN ('scheduled', 'queued') AND (m.text = t.text OR row_hash = t."rowHash") AND abs(extract(epoch FROM greatest(send_at, now()) - greatest(t.at, now()))) < 3600)
+    (m.status IN ('scheduled', 'queued') AND regexp_replace(m.text, '/l/[A-Za-z0-9]{11}', '', 'g') = regexp_replace(t.text, '/l/[A-Za-z0-9]{11}', '', 'g')
+      AND abs(extract(epoch FROM greatest(send_at, now()) - greatest(t.at, now()))) < 3600)
     OR (b.send_before = $sendBefore::text AND (row_time = t."rowTime" OR (m.reference = t.reference AND row_time > now()))))
   LIMIT 1) same
 ORDER BY t.row;

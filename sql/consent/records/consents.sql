@@ -8,11 +8,16 @@ AS s(phone text, state text, source text, wording text, evidence jsonb, "created
 WHERE l.id = $listId::uuid;
 
 -- WITHOUT_CONSENT
-SELECT p.phone FROM unnest($phones::text[]) AS p(phone) WHERE ($listId::uuid IS NOT NULL AND (SELECT require_consent FROM lists WHERE id = $listId::uuid) IS NOT FALSE
-  AND (SELECT state FROM consents WHERE phone = p.phone AND list_id = ANY (ARRAY[$listId::uuid]) ORDER BY list_id DESC, seq DESC LIMIT 1) IS DISTINCT FROM 'confirmed');
+SELECT p.phone FROM unnest($phones::text[]) AS p(phone) WHERE ($listId::uuid IS NOT NULL AND coalesce((
+      SELECT state FROM consents WHERE phone = p.phone AND list_id = ANY (ARRAY[$listId::uuid]) AND state <> 'pending'
+      ORDER BY list_id DESC, seq DESC LIMIT 1) = 'withdrawn',
+    (SELECT require_consent FROM lists WHERE id = $listId::uuid), true));
 
 -- KNOWN_STATES
-SELECT p.phone, CASE WHEN state IN ('confirmed', 'withdrawn') THEN state WHEN EXISTS (
-    SELECT FROM opt_out_changes WHERE phone = p.phone AND opted_out
-    AND (scope IS NULL OR (scope ->> 'appId')::uuid IS NOT DISTINCT FROM $appId::uuid) OFFSET 0) THEN 'withdrawn' ELSE state END AS state
-FROM unnest($phones::text[]) AS p(phone), LATERAL (SELECT (SELECT state FROM consents WHERE phone = p.phone AND list_id = ANY (ARRAY[$listId::uuid]) ORDER BY list_id DESC, seq DESC LIMIT 1) AS state OFFSET 0) own;
+SELECT p.phone, coalesce((
+    SELECT state FROM consents WHERE phone = p.phone AND list_id = ANY (ARRAY[$listId::uuid]) AND state <> 'pending'
+    ORDER BY list_id DESC, seq DESC LIMIT 1), (
+    SELECT 'withdrawn' FROM opt_out_changes
+    WHERE phone = p.phone AND opted_out AND (scope IS NULL OR scope ->> 'reaches' = 'marketing' OR (scope ->> 'appId')::uuid IS NOT DISTINCT FROM $appId::uuid
+      OR scope ->> 'number' = (SELECT sign_up ->> 'sender' FROM lists WHERE id = $listId::uuid)) LIMIT 1)) AS state
+FROM unnest($phones::text[]) AS p(phone);

@@ -1,27 +1,28 @@
 -- Generated from src/conversations/answers/answers.sql.ts by "npm run sql".
 
--- OPEN_SIGN_UP
-SELECT list_id AS "listId" FROM (
-  SELECT list_id, EXISTS (
+-- SIGN_UP_OF_PROMPT
+SELECT list_id AS "listId", is_settled AS "isSettled" FROM (
+  SELECT list_id, source, EXISTS (
     SELECT FROM consents WHERE phone = $contact AND list_id = c.list_id AND seq > c.seq AND state <> 'pending') AS is_settled
-  FROM consents c WHERE phone = $contact AND message_id = $id::uuid LIMIT 1) prompt WHERE NOT is_settled;
+  FROM consents c WHERE phone = $contact AND message_id = $id::uuid LIMIT 1) prompt;
 
 -- ASKED
 WITH arrived AS MATERIALIZED (
   SELECT * FROM (
-    SELECT id, status, from_number, app_id, batch_id, created_by, attempted_at, expires_at, text, reference, question,
+    SELECT id, status, category, from_number, app_id, batch_id, created_by, attempted_at, expires_at, text, reference, question,
     answer, answered_at, repeats, row_time, superseded
     FROM messages WHERE to_number = ANY (ARRAY[$contact::text]) ORDER BY to_number DESC, id DESC LIMIT 500) latest
   WHERE coalesce(from_number, $number) = $number AND status::text IN ('sending', 'unknown', 'submitted', 'sent', 'delivered'))
 SELECT m.id, coalesce(repeats, m.id) AS "firstId", app_id AS "appId", batch_id AS "batchId", m.text, reference,
-prompt.list_id AS "signUpListId",
+prompt.list_id AS "signUpListId", (prompt.source = 'keyword') IS TRUE AS "wasInvited",
 CASE WHEN m.expires_at <= m.row_time THEN m.row_time END AS appointment, answer, answered_at AS "answeredAt", q.*,
 closes_at > now() AND prompt.is_settled IS NOT TRUE AS "isOpen",
 superseded OR (SELECT superseded FROM messages WHERE id = m.repeats) IS TRUE AS "isOutdated",
 EXISTS (
   SELECT FROM arrived later
   WHERE later.attempted_at > m.attempted_at AND later.question IS NULL
-  AND CASE later.created_by ->> 'kind' WHEN 'operator' THEN true WHEN 'system' THEN false ELSE later.text ~ '[?？؟]' END
+  AND CASE later.created_by ->> 'kind' WHEN 'operator' THEN true WHEN 'system' THEN false
+    ELSE later.text ~ '[?？؟]' OR (prompt.list_id IS NOT NULL AND later.category <> 'otp') END
   AND NOT EXISTS (SELECT FROM batches WHERE id = later.batch_id AND question IS NOT NULL)
   ) AS "isInterrupted"
 FROM arrived m CROSS JOIN LATERAL (
@@ -29,7 +30,7 @@ FROM arrived m CROSS JOIN LATERAL (
   UNION ALL
   SELECT question, columns, (SELECT cells FROM batch_inputs WHERE id = m.id) FROM batches
   WHERE id = m.batch_id AND question IS NOT NULL) q LEFT JOIN LATERAL (
-  SELECT list_id, EXISTS (
+  SELECT list_id, source, EXISTS (
     SELECT FROM consents WHERE phone = $contact AND list_id = c.list_id AND seq > c.seq AND state <> 'pending') AS is_settled
   FROM consents c WHERE phone = $contact AND message_id = coalesce(m.repeats, m.id) LIMIT 1) prompt ON true,
 coalesce((q.question ->> 'closesAt')::timestamptz, CASE WHEN m.expires_at <= m.row_time THEN m.row_time END, attempted_at + interval '7 days') AS closes_at

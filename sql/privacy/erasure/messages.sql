@@ -175,7 +175,7 @@ retired AS (
 unindexed AS (INSERT INTO message_words (id, words) SELECT id, ''::tsvector FROM target ON CONFLICT (id) DO UPDATE SET words = excluded.words),
 removed_inputs AS (DELETE FROM batch_inputs WHERE id = ANY (ARRAY(SELECT id FROM target))),
 unlinked AS (
-  UPDATE short_links l SET message_id = NULL, url = replace(url, substr(m.to_number, 2), '')
+  UPDATE short_links l SET message_id = NULL, url = regexp_replace(url, '[0-9]{0,8}' || right(m.to_number, 7), '', 'g')
   FROM target m WHERE m.clicks IS NOT NULL AND l.message_id = ANY (ARRAY[m.id])),
 removed_callbacks AS (DELETE FROM message_callbacks WHERE message_id = ANY ($ids::uuid[])),
 blanked AS (

@@ -10,7 +10,7 @@ removed_receipts AS (DELETE FROM receipts WHERE message_id = ANY (ARRAY(SELECT i
 removed_parts AS (DELETE FROM message_parts WHERE message_id = ANY (ARRAY(SELECT id FROM removed))),
 removed_callbacks AS (DELETE FROM message_callbacks WHERE message_id = ANY (ARRAY(SELECT id FROM removed))),
 unlinked AS (
-  UPDATE short_links l SET message_id = NULL, url = replace(url, substr(m.to_number, 2), '')
+  UPDATE short_links l SET message_id = NULL, url = regexp_replace(url, '[0-9]{0,8}' || right(m.to_number, 7), '', 'g')
   FROM removed m WHERE m.clicks IS NOT NULL AND l.message_id = ANY (ARRAY[m.id])),
 removed_words AS (DELETE FROM message_words WHERE id = ANY (ARRAY(SELECT id FROM removed))),
 removed_inputs AS (DELETE FROM batch_inputs WHERE id = ANY (ARRAY(SELECT id FROM removed))),
@@ -118,7 +118,7 @@ removed_receipts AS (DELETE FROM receipts WHERE message_id = ANY (ARRAY(SELECT i
 removed_parts AS (DELETE FROM message_parts WHERE message_id = ANY (ARRAY(SELECT id FROM removed))),
 removed_callbacks AS (DELETE FROM message_callbacks WHERE message_id = ANY (ARRAY(SELECT id FROM removed))),
 unlinked AS (
-  UPDATE short_links l SET message_id = NULL, url = replace(url, substr(m.to_number, 2), '')
+  UPDATE short_links l SET message_id = NULL, url = regexp_replace(url, '[0-9]{0,8}' || right(m.to_number, 7), '', 'g')
   FROM removed m WHERE m.clicks IS NOT NULL AND l.message_id = ANY (ARRAY[m.id])),
 removed_words AS (DELETE FROM message_words WHERE id = ANY (ARRAY(SELECT id FROM removed))),
 removed_inputs AS (DELETE FROM batch_inputs WHERE id = ANY (ARRAY(SELECT id FROM removed))),

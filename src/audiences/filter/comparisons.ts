@@ -4,9 +4,9 @@ import { accept, refuse, type Parsed } from '../../errors/parsed.js';
 import { withoutInvisible } from '../../sms/digits.js';
 import { withoutAccents } from '../../spreadsheets/columns.js';
 import { cellKey } from '../../spreadsheets/skip-rows.js';
+import { dateReadings, distancesOf, withoutClock, type Moment } from '../../time/stored-dates.js';
 import { DAY_MS } from '../../time/zone-offset.js';
 import type { Condition, Scalar } from './condition.js';
-import { dateReadings, distancesOf, withoutClock, type Moment } from './written-dates.js';
 import { numberReadings } from './written-numbers.js';
 
 /** Why a value cannot be judged. The words follow the attribute's name. */

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
-import { isBlocked } from '../../consent/opt-out-checks.js';
+import { listedAmong } from '../../consent/opt-out-checks.js';
 import { Sql, type SqlRunner } from '../../database/sql.js';
 import { conflict } from '../../errors/problem.js';
 import { RateLimits, type RateLimit } from '../rate-limits/rate-limits.js';
@@ -20,7 +20,7 @@ export class CodeConsent {
   async check(request: CodeRequest, e164: string): Promise<RateLimit[]> {
     const { asker } = request;
     // An app's code ignores opt-outs, because only the app knows whether the number is its user's own.
-    if (asker === 'app' || !(await isBlocked(this.sql, { to: e164, appId: request.appId }))) return [];
+    if (asker === 'app' || !(await listedAmong(this.sql, [e164])).has(e164)) return [];
     if (asker !== 'claims') return [optedOutLimit(asker, e164)];
 
     // The refusal reveals that the number has opted out, so the request must count against the rate limits.

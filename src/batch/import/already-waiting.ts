@@ -57,17 +57,14 @@ export class AlreadyWaiting {
     async function* chunks(): AsyncGenerator<Screened> {
       for await (const chunk of plan.chunks) {
         const texts = JSON.stringify(
-          chunk.messages.map(
-            ({ batchRow: row, to: phone, text, sendAt: at, rowTime, reference, rowHash }) => ({
-              row,
-              phone,
-              text,
-              at,
-              rowTime,
-              reference,
-              rowHash,
-            }),
-          ),
+          chunk.messages.map(({ batchRow: row, to: phone, text, sendAt: at, rowTime, reference }) => ({
+            row,
+            phone,
+            text,
+            at,
+            rowTime,
+            reference,
+          })),
         );
         for (const same of await sql.run(ALREADY_WAITING, {
           batchIds,

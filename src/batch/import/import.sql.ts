@@ -1,6 +1,7 @@
 import { statement } from '../../database/statement.js';
 import { deleteWordsSql } from '../../messaging/search/words.sql.js';
 import { tallyRows, tallySql, WAITING } from '../../messaging/sql/effects.js';
+import { withoutTokens } from '../../messaging/sql/short-links.sql.js';
 import { BATCH_ROWS_AFTER, deleteInputsSql } from '../batch.sql.js';
 
 export const LEASE_SECONDS = 10;
@@ -71,14 +72,15 @@ export const ALREADY_WAITING = statement<
   { row: number; batchId: string }
 >(`
   SELECT t.row, same.batch_id AS "batchId"
-  FROM json_to_recordset($texts::json) AS t(row int, phone text, text text, at timestamptz, "rowTime" timestamptz, reference text, "rowHash" int),
+  FROM json_to_recordset($texts::json) AS t(row int, phone text, text text, at timestamptz, "rowTime" timestamptz, reference text),
     LATERAL (
       SELECT batch_id
       FROM (
-        SELECT batch_id, status, text, send_at, row_time, row_hash, reference, superseded FROM messages WHERE to_number = t.phone OFFSET 0) m,
+        SELECT batch_id, status, text, send_at, row_time, reference, superseded FROM messages WHERE to_number = t.phone OFFSET 0) m,
         LATERAL (SELECT send_before FROM batches WHERE id = m.batch_id OFFSET 0) b
       WHERE batch_id = ANY ($batchIds::uuid[]) AND NOT superseded AND m.status <> 'canceled' AND (
-        (m.status IN ${WAITING} AND (m.text = t.text OR row_hash = t."rowHash") AND abs(extract(epoch FROM greatest(send_at, now()) - greatest(t.at, now()))) < 3600)
+        (m.status IN ${WAITING} AND ${withoutTokens('m.text')} = ${withoutTokens('t.text')}
+          AND abs(extract(epoch FROM greatest(send_at, now()) - greatest(t.at, now()))) < 3600)
         OR (b.send_before = $sendBefore::text AND (row_time = t."rowTime" OR (m.reference = t.reference AND row_time > now()))))
       LIMIT 1) same
   ORDER BY t.row`);

@@ -6,21 +6,31 @@ import type { ConsentSource, ConsentState, Evidence } from './consent.dto.js';
 
 const COLUMNS = 'id, phone, list_id, list_name, app_id, state, source, wording, evidence';
 
-/** A person's state for a list, or null. The arguments are SQL. */
-export function stateSql(phone: string, listId: string): string {
-  return `(SELECT state FROM consents WHERE phone = ${phone} AND list_id = ANY (ARRAY[${listId}]) ORDER BY list_id DESC, seq DESC LIMIT 1)`;
+/** The state of a person's newest record for a list, or null. The arguments are SQL. */
+export function stateSql(phone: string, listId: string, condition = 'true'): string {
+  return `(
+        SELECT state FROM consents WHERE phone = ${phone} AND list_id = ANY (ARRAY[${listId}]) AND ${condition}
+        ORDER BY list_id DESC, seq DESC LIMIT 1)`;
 }
 
-/** Whether the list requires a consent that the person has not given. False if `listId` is null. */
+/** What they last decided. Anyone can have them asked again, so a pending record changes nothing. */
+export function decisionSql(phone: string, listId: string): string {
+  return stateSql(phone, listId, `state <> 'pending'`);
+}
+
+/** Whether the person has withdrawn their consent, or never gave one that the list requires. False if `listId` is null. */
 export function lacksConsentSql(phone: string, listId: string): string {
-  return `(${listId} IS NOT NULL AND (SELECT require_consent FROM lists WHERE id = ${listId}) IS NOT FALSE
-      AND ${stateSql(phone, listId)} IS DISTINCT FROM 'confirmed')`;
+  return `(${listId} IS NOT NULL AND coalesce(${decisionSql(phone, listId)} = 'withdrawn',
+        (SELECT require_consent FROM lists WHERE id = ${listId}), true))`;
 }
 
-/**
- * Withdraws the consent of each opt-out request in `requests`. A narrowed STOP reaches only its own app's lists. Words
- * and notes go only into records whose owner may read them.
- */
+/** Whether an opt-out with this scope withdraws the consent to a list of `appId`. The arguments are SQL. */
+function withdrawsSql(scope: string, appId: string, listId: string): string {
+  return `(${scope} IS NULL OR ${scope} ->> 'reaches' = 'marketing' OR (${scope} ->> 'appId')::uuid IS NOT DISTINCT FROM ${appId}
+        OR ${scope} ->> 'number' = (SELECT sign_up ->> 'sender' FROM lists WHERE id = ${listId}))`;
+}
+
+/** Withdraws the consent of each opt-out request in `requests`. Words and notes go only into records whose owner may read them. */
 export function withdrawalsSql(requests: string): string {
   return `
       INSERT INTO consents (${COLUMNS})
@@ -29,7 +39,7 @@ export function withdrawalsSql(requests: string): string {
           jsonb_build_object('messageId', r.message_id, 'text', r.text, 'number', r.our_number, 'note', r.detail)), '{}') END
       FROM ${requests} r, LATERAL (
         SELECT DISTINCT ON (list_id) * FROM consents WHERE phone = r.phone ORDER BY list_id DESC, seq DESC) c
-      WHERE c.state <> 'withdrawn' AND (r.scope IS NULL OR c.app_id IS NOT DISTINCT FROM r.app_id)`;
+      WHERE c.state <> 'withdrawn' AND ${withdrawsSql('r.scope', 'c.app_id', 'c.list_id')}`;
 }
 
 export interface ConsentStep {
@@ -58,12 +68,12 @@ export const WITHOUT_CONSENT = statement<{ phones: string[]; listId: string }, {
   `SELECT p.phone FROM unnest($phones::text[]) AS p(phone) WHERE ${lacksConsentSql('p.phone', '$listId::uuid')}`,
 );
 
-/** Each person's state for the list. Any earlier opt-out from its owner's texts counts as a withdrawal. */
+/** Each person's decision on the list. Without one, an earlier opt-out that reached it counts as a withdrawal. */
 export const KNOWN_STATES = statement<
   { phones: string[]; listId: string; appId: string | null },
   { phone: string; state: ConsentState | null }
 >(`
-  SELECT p.phone, CASE WHEN state IN ('confirmed', 'withdrawn') THEN state WHEN EXISTS (
-      SELECT FROM opt_out_changes WHERE phone = p.phone AND opted_out
-        AND (scope IS NULL OR (scope ->> 'appId')::uuid IS NOT DISTINCT FROM $appId::uuid) OFFSET 0) THEN 'withdrawn' ELSE state END AS state
-  FROM unnest($phones::text[]) AS p(phone), LATERAL (SELECT ${stateSql('p.phone', '$listId::uuid')} AS state OFFSET 0) own`);
+  SELECT p.phone, coalesce(${decisionSql('p.phone', '$listId::uuid')}, (
+    SELECT 'withdrawn' FROM opt_out_changes
+    WHERE phone = p.phone AND opted_out AND ${withdrawsSql('scope', '$appId::uuid', '$listId::uuid')} LIMIT 1)) AS state
+  FROM unnest($phones::text[]) AS p(phone)`);

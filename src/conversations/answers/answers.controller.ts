@@ -20,7 +20,7 @@ export class AnswersController {
   @Access('send', { forAgents: true })
   @ApiOperation({ summary: "Set the answer to a message's question by hand; no text is sent" })
   @ApiOkResponse({ type: MessageDetailDto })
-  @ApiProblems('no_question', 'not_replied')
+  @ApiProblems('no_question', 'not_replied', 'sign_up_settled')
   @ApiExample<AnswerUpdateDto>({ name: 'confirmed' })
   async set(
     @IdParam() id: string,

@@ -9,7 +9,7 @@ import { PrismaService } from '../../prisma/prisma.service.js';
 import { UNCLEAR, type AnswerUpdateDto } from '../../questions/question.dto.js';
 import { assertAnswer } from '../../questions/question.js';
 import { TextedSignUps } from '../../sign-up/texted-sign-ups.js';
-import { OPEN_SIGN_UP, SET_ANSWER } from './answers.sql.js';
+import { SIGN_UP_OF_PROMPT, SET_ANSWER } from './answers.sql.js';
 
 /** Answers that staff or apps set by hand. No reply is sent for them. */
 @Injectable()
@@ -36,20 +36,25 @@ export class AnswersService {
     const reply = replyId ? await this.prisma.message.findUnique({ where: { id: replyId } }) : null;
 
     const work = async (sql: SqlRunner): Promise<void> => {
-      const [signUp] = await sql.run(OPEN_SIGN_UP, { contact: message.to, id: message.repeats ?? id });
+      const [signUp] = await sql.run(SIGN_UP_OF_PROMPT, { contact: message.to, id: message.repeats ?? id });
+      if (signUp?.isSettled && (name === 'confirmed') !== (message.answer === 'confirmed'))
+        throw conflict(
+          'sign_up_settled',
+          'This sign-up is settled, and another answer would not change their consent. Record a withdrawal or a new consent in the list.',
+        );
       await sql.run(SET_ANSWER, values);
-      if (!signUp || name === null || name === UNCLEAR) return;
+      if (!signUp || signUp.isSettled || name === null || name === UNCLEAR) return;
       if (!reply)
         throw conflict(
           'not_replied',
           'The person has not replied to this prompt. Record consent that was given elsewhere with its evidence.',
         );
       const answer = {
-        ...signUp,
+        listId: signUp.listId,
         phone: message.to,
         name,
         wording: message.text,
-        settledBy: caller.name ?? '',
+        settledBy: caller,
       };
       await this.signUps.onAnswer(sql, answer, reply);
     };

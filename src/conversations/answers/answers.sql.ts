@@ -9,13 +9,14 @@ const OPEN_FOR = `interval '${OPEN_DAYS} days'`;
 
 /** The sign-up that a message to `$contact` asks them to confirm, and whether they have confirmed or withdrawn since. */
 const promptSql = (messageId: string): string => `(
-    SELECT list_id, EXISTS (
+    SELECT list_id, source, EXISTS (
       SELECT FROM consents WHERE phone = $contact AND list_id = c.list_id AND seq > c.seq AND state <> 'pending') AS is_settled
     FROM consents c WHERE phone = $contact AND message_id = ${messageId} LIMIT 1)`;
 
-export const OPEN_SIGN_UP = statement<{ contact: string; id: string }, { listId: string }>(
-  `SELECT list_id AS "listId" FROM ${promptSql('$id::uuid')} prompt WHERE NOT is_settled`,
-);
+export const SIGN_UP_OF_PROMPT = statement<
+  { contact: string; id: string },
+  { listId: string; isSettled: boolean }
+>(`SELECT list_id AS "listId", is_settled AS "isSettled" FROM ${promptSql('$id::uuid')} prompt`);
 
 /** A message that asked a person something. */
 export interface Asked extends StoredQuestion {
@@ -27,6 +28,8 @@ export interface Asked extends StoredQuestion {
   text: string;
   /** Set if it is the prompt of a sign-up to this list. */
   signUpListId: string | null;
+  /** It is a prompt that the person asked for by a keyword. */
+  wasInvited: boolean;
   reference: string | null;
   appointment: Date | null;
   answer: string | null;
@@ -34,7 +37,7 @@ export interface Asked extends StoredQuestion {
   isOpen: boolean;
   /** Its row has moved or is gone. The person may not know that, so it still makes a reply unclear. */
   isOutdated: boolean;
-  /** Staff have written to the person since, or a later text has a question mark. A bare YES may be meant for that. */
+  /** A bare YES may be meant for a later text: one from staff, one with a question mark or, where it would be consent, any. */
   isInterrupted: boolean;
 }
 
@@ -42,19 +45,20 @@ export interface Asked extends StoredQuestion {
 export const ASKED = statement<{ contact: string; number: string }, Asked>(`
   WITH arrived AS MATERIALIZED (
     SELECT * FROM (
-      SELECT id, status, from_number, app_id, batch_id, created_by, attempted_at, expires_at, text, reference, question,
+      SELECT id, status, category, from_number, app_id, batch_id, created_by, attempted_at, expires_at, text, reference, question,
         answer, answered_at, repeats, row_time, superseded
       FROM messages WHERE to_number = ANY (ARRAY[$contact::text]) ORDER BY to_number DESC, id DESC LIMIT 500) latest
     WHERE coalesce(from_number, $number) = $number AND status::text IN ${MAY_HAVE_ARRIVED})
   SELECT m.id, coalesce(repeats, m.id) AS "firstId", app_id AS "appId", batch_id AS "batchId", m.text, reference,
-    prompt.list_id AS "signUpListId",
+    prompt.list_id AS "signUpListId", (prompt.source = 'keyword') IS TRUE AS "wasInvited",
     ${APPOINTMENT} AS appointment, answer, answered_at AS "answeredAt", q.*,
     closes_at > now() AND prompt.is_settled IS NOT TRUE AS "isOpen",
     superseded OR (SELECT superseded FROM messages WHERE id = m.repeats) IS TRUE AS "isOutdated",
     EXISTS (
       SELECT FROM arrived later
       WHERE later.attempted_at > m.attempted_at AND later.question IS NULL
-        AND CASE later.created_by ->> 'kind' WHEN 'operator' THEN true WHEN 'system' THEN false ELSE later.text ~ '[?？؟]' END
+        AND CASE later.created_by ->> 'kind' WHEN 'operator' THEN true WHEN 'system' THEN false
+          ELSE later.text ~ '[?？؟]' OR (prompt.list_id IS NOT NULL AND later.category <> 'otp') END
         AND NOT EXISTS (SELECT FROM batches WHERE id = later.batch_id AND question IS NOT NULL)
     ) AS "isInterrupted"
   FROM arrived m CROSS JOIN LATERAL ${QUESTION} q LEFT JOIN LATERAL ${promptSql('coalesce(m.repeats, m.id)')} prompt ON true,

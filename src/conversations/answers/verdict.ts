@@ -66,8 +66,9 @@ function isSameMatter(a: Asked, b: Asked): boolean {
   return isOneAppointment && a.reference !== null && a.reference === b.reference && a.batchId !== b.batchId;
 }
 
-/** Whether a later text has told the person the new version of an outdated row. */
-function replaces(later: Asked, { isOutdated, batchId, reference }: Asked): boolean {
+/** Whether a later text has told the person the new version of an outdated row, or they have asked to join another list. */
+function replaces(later: Asked, { isOutdated, batchId, reference, signUpListId }: Asked): boolean {
+  if (signUpListId) return later.wasInvited && later.signUpListId !== signUpListId;
   const mayBeSameRow = reference === null || later.reference === null || later.reference === reference;
   return isOutdated && mayBeSameRow && later.batchId !== batchId;
 }

@@ -112,7 +112,11 @@ export function Review({ draft, report, rechecking, onChoose, onBack, ...outcome
         {report.skipped > 0 && <Figure label="Left out" value={count(report.skipped)} note="As you chose" />}
         <Figure label="Opted out" value={count(optedOut)} note="Will be skipped" />
         {withoutConsent > 0 && (
-          <Figure label="Without consent" value={count(withoutConsent)} note="The list requires it" />
+          <Figure
+            label="Without consent"
+            value={count(withoutConsent)}
+            note="Withdrawn, or required and not on record"
+          />
         )}
       </div>
       {sample.length > 0 && (

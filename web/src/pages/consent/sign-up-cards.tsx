@@ -103,7 +103,7 @@ function Requirement({ list: { id, name, requireConsent } }: { list: List }): Re
   const ask = requireConsent
     ? {
         title: 'Stop requiring consent?',
-        body: 'Everyone in the list is then texted unless they have opted out, whether or not their consent is on record.',
+        body: 'Everyone in the list is then texted unless they have opted out or withdrawn, whether or not their consent is on record.',
         yes: 'Stop requiring it',
         danger: true,
       }
@@ -135,8 +135,8 @@ function Requirement({ list: { id, name, requireConsent } }: { list: List }): Re
         </p>
       ) : (
         <p>
-          <strong>Everyone in the list who has not opted out</strong>, whether or not their consent is on
-          record.
+          <strong>Everyone in the list who has not opted out or withdrawn</strong>, whether or not their
+          consent is on record.
         </p>
       )}
     </Card>

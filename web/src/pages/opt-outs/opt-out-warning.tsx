@@ -65,6 +65,6 @@ function NarrowedWarning({ scopes, ...text }: PlannedText & { scopes: Scope[] })
         </Notice>
       </div>
     );
-  const mayBlock = category === undefined && scopes.some(({ reaches }) => reaches === 'marketing');
-  return mayBlock && <Notice tone="info">{phone} takes no marketing, but can get other texts.</Notice>;
+  const takesNoOffers = scopes.some(({ reaches }) => reaches === 'marketing');
+  return takesNoOffers && <Notice tone="info">{phone} takes no marketing, but can get other texts.</Notice>;
 }

@@ -1,6 +1,6 @@
 // Dates in stored values. Unlike an appointment's, they may lie decades back, as a date of birth does.
-import { dateIn, fromSerial, readWrittenTime, type DateOrder } from '../../time/written-times.js';
-import { DAY_MS, MINUTE_MS } from '../../time/zone-offset.js';
+import { dateIn, fromSerial, readWrittenTime, type DateOrder } from './written-times.js';
+import { DAY_MS, MINUTE_MS } from './zone-offset.js';
 
 /** One thing that a written date may mean. */
 export interface Moment {
