@@ -6,7 +6,7 @@ export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
 const MAX_LENGTH = 60;
 const PLAIN = /^-?\d+(?:\.\d\d?)?$/;
-const DOLLARS = /^\$?\d{1,3}(?:,?\d{3})*\.\d\d$/;
+const DOLLARS = /^\$?\d{1,3}(?:,?\d{3}){0,3}\.\d\d$/;
 const SCIENTIFIC = /^[-+]?\d(?:\.\d+)?e[-+]?\d{1,2}$/i;
 const CODES = Intl.supportedValuesOf('currency').join('|');
 const CURRENCY = String.raw`[A-Z]{0,2}\p{Sc}|${CODES}|[Kk]r\.?|zł|Kč|Ft|Fr\.|Rs\.?`;
@@ -29,7 +29,7 @@ export function numberReadings(cell: string, mark?: DecimalMark): number[] {
   // Amounts seldom repeat, so the commonest forms take a short cut.
   if (mark !== ',') {
     if (PLAIN.test(cell)) return [Number(cell)];
-    if (DOLLARS.test(cell)) return [Number(cell.replace(/[$,]/g, ''))];
+    if (DOLLARS.test(cell)) return [centsIn(cell) / 100];
   }
   const text = /^[ -~€£]*$/.test(cell) ? cell.trim() : plain(cell);
   if (SCIENTIFIC.test(text)) return [Number(text)];
@@ -53,6 +53,16 @@ export function numberReadings(cell: string, mark?: DecimalMark): number[] {
   const isThousands =
     readings.length > 1 && (digits.includes(',') ? /[$£]/ : /€/).test(currency ?? unit ?? '');
   return isThousands ? readings.filter((reading) => Math.abs(reading) >= 1000) : readings;
+}
+
+/** Skips the dollar sign and the separators, whose codes are all below the digits'. */
+function centsIn(dollars: string): number {
+  let cents = 0;
+  for (let index = 0; index < dollars.length; index++) {
+    const digit = dollars.charCodeAt(index) - 48;
+    if (digit >= 0) cents = cents * 10 + digit;
+  }
+  return cents;
 }
 
 function plain(cell: string): string {

@@ -17,8 +17,10 @@ const PAGES_AHEAD = 2;
 const NO_KEY = '';
 
 export interface Page {
-  phones: string[];
-  /** For each key, the contacts' values in the order of `phones`. */
+  size: number;
+  /** A count needs only the few of its sample, so they are read on demand. */
+  phones(): string[];
+  /** For each key, the contacts' values in the order of the phones. */
   values: Map<string, Value[]>;
 }
 
@@ -60,21 +62,25 @@ export class ContactScan {
   }
 
   private read(row: PageRow | undefined): Page {
-    const phones = row?.phones?.split(',') ?? [];
     const values = new Map<string, Value[]>();
-    let characters = 1;
+    let [size, characters] = [0, 1];
     for (const [index, key] of this.keys.entries()) {
-      const column = row?.[`key${index}`] ?? '';
-      characters += column.length;
-      const cells = JSON.parse(`[${column}]`) as (Value | Variables)[];
-      values.set(
-        key,
-        cells.map((cell) => (typeof cell === 'object' && cell ? this.among(cell, key) : cell)),
-      );
+      const column = row?.[`key${index}`];
+      const cells = column?.split('\n').map((json) => this.valueOf(json, key)) ?? [];
+      values.set(key, cells);
+      size = cells.length;
+      characters += column?.length ?? 0;
     }
-    const fitting = (MAX_PAGE_CHARACTERS * phones.length) / characters;
+    const fitting = (MAX_PAGE_CHARACTERS * size) / characters;
     this.pageRows = Math.ceil(Math.min(Math.max(fitting, 10), MAX_PAGE_VALUES / this.keys.length));
-    return { phones, values };
+    return { size, phones: () => row?.phones?.split('\n') ?? [], values };
+  }
+
+  private valueOf(json: string, key: string): Value {
+    // JSON.parse interns short strings, which takes longer than judging them.
+    if (json.startsWith('"') && !json.includes('\\')) return json.slice(1, -1);
+    const cell = JSON.parse(json) as Value | Variables;
+    return typeof cell === 'object' && cell ? this.among(cell, key) : cell;
   }
 
   private among(unknown: Variables, key: string): Value {

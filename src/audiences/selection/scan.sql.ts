@@ -14,7 +14,7 @@ export interface Range {
   lastId: string;
 }
 
-/** Phones joined by commas, and for each key the inside of a JSON array. All are null for an empty range. */
+/** The phones, and for each key the values as JSON, with a line for each contact. All are null for an empty range. */
 export type PageRow = Record<'phones' | `key${number}`, string | null>;
 
 const OWN_COLUMNS = new Map([
@@ -55,10 +55,10 @@ export function pageOf(
       : sql`id = ANY (ARRAY(
           SELECT contact_id FROM list_members WHERE list_id = ${population.listId}::uuid AND ${inRange(sql`contact_id`)}))`;
   const columns = keys.map(
-    (key, index) => sql`string_agg(${cellOf(key, names)}, ',') AS ${raw(`key${index}`)}`,
+    (key, index) => sql`string_agg(${cellOf(key, names)}, chr(10)) AS ${raw(`key${index}`)}`,
   );
   return sql`
-    SELECT string_agg(phone, ',') AS phones, ${join(columns)} FROM (
+    SELECT string_agg(phone, chr(10)) AS phones, ${join(columns)} FROM (
       SELECT phone, name, time_zone, attributes FROM contacts WHERE ${belongs} ORDER BY id) c`;
 }
 

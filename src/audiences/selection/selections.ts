@@ -45,9 +45,16 @@ export class Selections {
     const { evaluator, scan, tally } = this.open(target, now);
     const samples = { in: [] as string[], unreadable: [] as string[] };
     for await (const page of scan.pages()) {
-      for (const [row, standing] of tally.add(page).entries()) {
-        if (standing !== 'out' && samples[standing].length < SAMPLE_SIZE)
-          samples[standing].push(page.phones[row] ?? '');
+      const standings = tally.add(page);
+      for (const kind of ['in', 'unreadable'] as const) {
+        const room = SAMPLE_SIZE - samples[kind].length;
+        if (room > 0 && standings.includes(kind))
+          samples[kind].push(
+            ...page
+              .phones()
+              .filter((_phone, row) => standings[row] === kind)
+              .slice(0, room),
+          );
       }
     }
     return {
@@ -65,7 +72,7 @@ export class Selections {
     const { evaluator, scan, tally } = this.open(target, now);
     for await (const page of scan.pages()) {
       const standings = tally.add(page);
-      const phones = page.phones.filter((_phone, row) => standings[row] !== 'out');
+      const phones = page.phones().filter((_phone, row) => standings[row] !== 'out');
       for (let start = 0; start < phones.length; start += PAGE_ROWS) {
         const contacts = await this.whole(phones.slice(start, start + PAGE_ROWS), target, evaluator);
         if (contacts.length > 0) yield contacts;

@@ -28,11 +28,11 @@ export class Tally {
   }
 
   /** Returns the standing of each contact. */
-  add({ phones, values }: Page): Standing[] {
+  add({ size, values }: Page): Standing[] {
     const { evaluator, counts } = this;
     const columns = evaluator.rules.map((rule) => ({ rule, cells: values.get(rule.key) ?? [] }));
     const outcomes: Outcome[] = [];
-    return phones.map((_phone, row) => {
+    return new Array<Standing>(size).fill('out').map((_out, row) => {
       let [index, isPlain] = [0, true];
       for (const { rule, cells } of columns) {
         const outcome = rule.outcomeOf(cells[row] ?? null);

@@ -130,7 +130,7 @@ it('gives every route a rule', () => {
 
 it('gives each the rule of its kind', () => {
   const misruled = routes.filter((route) => {
-    const { access, method, url } = route;
+    const { access, url } = route;
     if ((access === 'public') !== PUBLIC.some((pattern) => pattern.test(nameOf(route)))) return true;
     if ((access === 'provider') !== url.startsWith('/webhooks/')) return true;
     if ((access === 'integration') !== /^\/(hooks|cgi-bin|2010-04-01|v2)(\/|$)/.test(url)) return true;
