@@ -45,12 +45,12 @@ async function furnish(word: string) {
   const [leaver, listed] = [newPhone(), newPhone()];
   await api.untilStatus((await api.send({ to: leaver, text: word })).id, 'delivered');
   const stop = await textBack(leaver, `STOP\n${word}`);
-  await api.post('/opt-outs', { phone: listed, note: word }).expect(201);
   await api.post('/auth/send-otp', { phone: newPhone(), purpose: word }).expect(200);
   const listId = await newList(api, ['phone,name', `${listed},${word}`], word);
   await api
     .post(`/lists/${listId}/subscribe`, { phone: listed, confirmed: true, evidence: word })
     .expect(202);
+  await api.post('/opt-outs', { phone: listed, note: word }).expect(201);
   const template = (await api.post('/templates', { name: word, text: word }).expect(201)).body;
   const filter = [{ attribute: 'name', is: word }];
   const audience = (await api.post('/audiences', { name: word, listId, filter }).expect(201)).body;
