@@ -5,6 +5,7 @@ import type { Report } from '../support/report.js';
 import { call, phones, type Batch } from '../support/textgate.js';
 import type { FlakyEndpoint } from './endpoint.js';
 import { receiptsFor } from './faults.js';
+import type { Gateways } from './gateways.js';
 import type { LimitedApp } from './limited-app.js';
 
 interface Row {
@@ -13,6 +14,7 @@ interface Row {
   batchId: string | null;
   appId: string | null;
   error: string | null;
+  creator: string | null;
 }
 
 export const WAITING = ['scheduled', 'queued', 'sending'];
@@ -35,6 +37,7 @@ export interface Evidence {
   databaseUrl: string;
   simulator: Simulator;
   smsc: Smsc;
+  gateways: Gateways;
   endpoint: FlakyEndpoint;
   seed: number;
   total: number;
@@ -45,14 +48,16 @@ export interface Evidence {
 
 /** Compares the records of the simulator and the endpoint with the rows, and the rows with the API's counts. */
 export async function audit(report: Report, evidence: Evidence): Promise<void> {
-  const { apiUrl, databaseUrl, simulator, smsc, endpoint, seed, total, apps, early } = evidence;
+  const { apiUrl, databaseUrl, simulator, smsc, gateways, endpoint, seed, total, apps, early } = evidence;
   const allRows = await query<Row>(
     databaseUrl,
-    `SELECT to_number AS "to", status, batch_id AS "batchId", app_id AS "appId", error ->> 'code' AS error FROM messages`,
+    `SELECT to_number AS "to", status, batch_id AS "batchId", app_id AS "appId", error ->> 'code' AS error,
+      created_by ->> 'kind' AS creator FROM messages`,
   );
   const rows = allRows.filter(({ appId }) => !appId);
   const stored = countBy(rows, ({ to }) => to);
-  const taken = countBy([...simulator.received, ...smsc.received], ({ to }) => to);
+  const overGateways = gateways.simulators.flatMap(({ received }) => received);
+  const taken = countBy([...simulator.received, ...smsc.received, ...overGateways], ({ to }) => to);
   const overLink = new Set(smsc.received.map(({ to }) => to));
   // Only the answer to a submit gives its id, so without that answer no receipt can be matched.
   const lostItsAnswer = ({ to, status }: Row): boolean => overLink.has(to) && status === 'unknown';
@@ -120,6 +125,14 @@ export async function audit(report: Report, evidence: Evidence): Promise<void> {
   report.target('Texts that it took', overLink.size, '', { atLeast: total / 10 });
   const inDoubt = allRows.filter(lostItsAnswer).length;
   report.target('Their share that is unknown', inDoubt / overLink.size, '', { atMost: 0.25 });
+
+  report.section('The HTTP gateways and the integration');
+  report.figure('Texts that the gateways took', overGateways.length, '');
+  report.target('Gateways that were added, rotated and removed at work', gateways.completed, '', {
+    atLeast: 1,
+  });
+  const hooked = rows.filter(({ creator }) => creator === 'integration').length;
+  report.target('Messages that came through the integration', hooked, '', { atLeast: total / 50 });
 
   report.section('The endpoint');
   report.figure('Calls', endpoint.calls, '');

@@ -1,7 +1,8 @@
-// Sends through a faulty provider and a faulty SMPP link while processes and PostgreSQL are killed, then checks every recipient.
+// Sends through a faulty provider, SMPP link and changing HTTP gateways while processes and PostgreSQL are killed, then checks every recipient.
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import type { Simulator } from '../../src/providers/simulation/simulator-engine.js';
 import type { Script } from '../../src/providers/simulation/simulator.js';
 import { startSmsc } from '../../src/providers/smpp/smpp-simulator.js';
 import { SIMULATORS } from '../../test/support/simulated.js';
@@ -13,6 +14,7 @@ import { LINK, sendAll } from './clients.js';
 import { Cluster, ROLES } from './cluster.js';
 import { FlakyEndpoint } from './endpoint.js';
 import { chance, faultyLink, faultyProvider } from './faults.js';
+import { Gateways } from './gateways.js';
 import { createLimitedApp, overspend } from './limited-app.js';
 
 const { values } = parseArgs({
@@ -39,6 +41,7 @@ if ([total, kills, restarts, seed, minutes].includes(NaN) || total < 100 || tota
 /** Evenly over the first nine tenths of the sending, in messages taken. */
 const spread = (count: number): number[] =>
   Array.from({ length: count }, (_, index) => (0.9 * total * (index + 0.5)) / count);
+const MAX_GATEWAYS = 10;
 const SETTLE_MS = 90_000;
 const UNDELIVERED_EVENTS = `
   (SELECT FROM event_outbox LIMIT 1)
@@ -80,11 +83,25 @@ await Lab.run(minutes, async (lab) => {
     WEBHOOK_RETRY_SECONDS: '0.2,0.5,1,1,2,2,5,5,5',
     TIME_ZONE: zoneAtNoon(),
   });
-  const taken = (): number => simulator.received.length + smsc.received.length;
+  const providers = (): Pick<Simulator, 'received' | 'idle'>[] => [simulator, smsc, ...gateways.simulators];
+  const taken = (): number => providers().reduce((sum, { received }) => sum + received.length, 0);
+  const idle = (): Promise<unknown> => Promise.all(providers().map((each) => each.idle()));
   const say = (what: string): void =>
     console.log(
       `${String(Math.round((Date.now() - began) / 1000)).padStart(5)} s, ${taken()} taken: ${what}`,
     );
+
+  const gateways: Gateways = new Gateways(cluster, timed(faultyProvider(seed)), total, taken, say);
+
+  async function changeProviders(): Promise<void> {
+    const count = Math.min(Math.ceil(kills / 4), MAX_GATEWAYS) || 1;
+    for (const [number, at] of spread(2 * count)
+      .filter((_, index) => index % 2 === 0)
+      .entries()) {
+      await waitFor(() => taken() >= at, 10);
+      await gateways.cycle(`gateway-${number + 1}`);
+    }
+  }
 
   async function killProcesses(): Promise<void> {
     for (const [number, at] of spread(kills).entries()) {
@@ -126,6 +143,7 @@ await Lab.run(minutes, async (lab) => {
   await Promise.all([
     sendAll(cluster, total, taken, ownTimes),
     ...apps.map((app) => overspend(cluster, app, () => taken() / total)),
+    changeProviders(),
     killProcesses(),
     killDatabase(),
   ]);
@@ -134,7 +152,7 @@ await Lab.run(minutes, async (lab) => {
   // Ends when nothing waits, or when nothing has moved for so long that the audit should say what is stuck.
   let [last, movedAt] = ['', Date.now()];
   await waitFor(async () => {
-    await Promise.all([simulator.idle(), smsc.idle()]);
+    await idle();
     const { counts } = await call<Pick<Batch, 'counts'>>(cluster.apiUrl, '/stats');
     let held = 0;
     for (const { id } of apps)
@@ -149,7 +167,7 @@ await Lab.run(minutes, async (lab) => {
       (await query(databaseUrl, UNAPPLIED_RECEIPTS)).length > 0;
     return !busy || Date.now() - movedAt > SETTLE_MS;
   }, 500);
-  await simulator.idle();
+  await idle();
   say('settled');
 
   await audit(report, {
@@ -157,6 +175,7 @@ await Lab.run(minutes, async (lab) => {
     databaseUrl,
     simulator,
     smsc,
+    gateways,
     endpoint,
     seed,
     total,
