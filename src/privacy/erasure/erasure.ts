@@ -54,8 +54,7 @@ export class Erasure {
     const accounts = await this.accounts.removePhone(person, actor);
     const ownBatches = await this.campaigns.blankOwnBatches(person);
     const idempotentAnswers = await this.blankAnswers(person, ownBatches);
-    const batchEvents =
-      ownBatches.length > 0 ? await this.events.blank(person, ownBatches, 'batch.updated') : 0;
+    const batchEvents = ownBatches.length > 0 ? await this.events.blank(person, ownBatches) : 0;
     const uploads = (await this.sql.run(ERASE_UPLOADS, { phone: e164 })).length;
     const { canceled, inFlight, messages, receipts } = await this.blankMessages(person);
 

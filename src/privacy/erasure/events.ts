@@ -1,5 +1,4 @@
 import { Injectable } from '@nestjs/common';
-import { NIL } from 'uuid';
 import { Prisma } from '../../generated/prisma/client.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { BLANK_CAMPAIGN } from './campaigns.js';
@@ -17,12 +16,10 @@ interface Stored {
 export class EventEraser {
   constructor(private readonly prisma: PrismaService) {}
 
-  /** Looks at every event, or at those of one type. Resolves with how many were changed. */
-  async blank(person: Person, ownBatches: string[], type?: 'batch.updated'): Promise<number> {
+  /** Resolves with how many events were changed. */
+  async blank(person: Person, ownBatches: string[]): Promise<number> {
     const batches = new Set(ownBatches);
-    const ofType = type ? Prisma.sql`type = ${type}` : Prisma.sql`true`;
-    const suspect = Prisma.sql`${ofType} AND (
-      strpos(items::text, ${person.digits}) > 0 OR (type = 'batch.updated' AND ${batches.size > 0}))`;
+    const suspect = Prisma.sql`event_subjects(type, items) && ${[person.digits, ...ownBatches]}::text[]`;
     let changed = 0;
 
     const rewrite = (select: Prisma.Sql, update: (key: string, items: string) => Prisma.Sql): Promise<void> =>
@@ -42,21 +39,15 @@ export class EventEraser {
       Prisma.sql`SELECT seq::text AS key, items FROM event_outbox WHERE ${suspect} ORDER BY seq FOR UPDATE`,
       (key, items) => Prisma.sql`UPDATE event_outbox SET items = ${items}::jsonb WHERE seq = ${key}::bigint`,
     );
-    for (let after: string = NIL, more = true; more;) {
-      const page = await this.prisma.eventChunk.findMany({
-        where: { type, id: { gt: after } },
-        select: { id: true },
-        orderBy: { id: 'asc' },
-        take: STEP_CHUNKS,
-      });
-      const last = page.at(-1)?.id ?? after;
+    const chunks = await this.prisma.$queryRaw<
+      { id: string }[]
+    >`SELECT id FROM event_chunks WHERE ${suspect}`;
+    for (let start = 0; start < chunks.length; start += STEP_CHUNKS) {
+      const ids = chunks.slice(start, start + STEP_CHUNKS).map(({ id }) => id);
       await rewrite(
-        Prisma.sql`
-          SELECT id::text AS key, items FROM event_chunks
-          WHERE id > ${after}::uuid AND id <= ${last}::uuid AND ${suspect} ORDER BY id FOR UPDATE`,
+        Prisma.sql`SELECT id::text AS key, items FROM event_chunks WHERE id = ANY (${ids}::uuid[]) ORDER BY id FOR UPDATE`,
         (key, items) => Prisma.sql`UPDATE event_chunks SET items = ${items}::jsonb WHERE id = ${key}::uuid`,
       );
-      [after, more] = [last, page.length === STEP_CHUNKS];
     }
     return changed;
   }

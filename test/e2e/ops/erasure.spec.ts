@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import pg from 'pg';
 import { MAGIC_NUMBERS } from '../../../src/providers/simulation/magic-numbers.js';
 import { newPhone } from '../../support/client.js';
@@ -17,6 +18,8 @@ import { useStack } from '../../support/stack.js';
 import { readTables, tablesWith } from '../../support/tables.js';
 import { gate, until } from '../../support/until.js';
 
+/** More than an entry of an index can hold. */
+const longDigits = String(7n ** 20_000n);
 const NUMBER = /415\D{0,2}555\D?2671/;
 
 /** A new table must join one of these lists, and the first must get its row in `makeEveryRow`. */
@@ -198,6 +201,20 @@ describe('erasing a person who is everywhere', () => {
     await app.delete(`/contacts/${to}`).expect(200);
     expect(tablesWith(await tables(), /gallstone/)).toEqual([]);
     expect((await app.get(`/batches/${shared.id}`)).body.answers).toMatchObject({ confirmed: 1, silent: 1 });
+  });
+
+  it.each([
+    ["a provider's error", 'message.updated', (to) => ({ error: { message: `Provider: ${to} is barred` } })],
+    ['a text after a control character', 'batch.updated', (to) => ({ text: `\u0001${to.slice(1)}` })],
+    ['a number among very long ones', 'batch.updated', (to) => ({ metadata: [longDigits, Number(to)] })],
+  ])('finds the number in an event that holds it in %s', async (_, type, itemFor) => {
+    const to = newPhone();
+    const items = JSON.stringify([{ id: randomUUID(), ...itemFor(to) }]);
+    await app.sql('INSERT INTO event_outbox (type, items) VALUES ($1, $2)', [type, items]);
+    await app.get('/events?type=otp.verified').expect(200);
+    expect(tablesWith(await tables(), new RegExp(to.slice(1)))).toEqual(['event_chunks']);
+    expect((await app.delete(`/contacts/${to}`).expect(200)).body.erased.events).toBe(1);
+    expect(tablesWith(await tables(), new RegExp(to.slice(1)))).toEqual([]);
   });
 
   it('finishes on a repeat what a lost connection left', async () => {
