@@ -208,13 +208,15 @@ describe('erasing a person who is everywhere', () => {
     ['a text after a control character', 'batch.updated', (to) => ({ text: `\u0001${to.slice(1)}` })],
     ['a number among very long ones', 'batch.updated', (to) => ({ metadata: [longDigits, Number(to)] })],
   ])('finds the number in an event that holds it in %s', async (_, type, itemFor) => {
-    const to = newPhone();
-    const items = JSON.stringify([{ id: randomUUID(), ...itemFor(to) }]);
+    const [to, id] = [newPhone(), randomUUID()];
+    const items = JSON.stringify([{ id, ...itemFor(to) }]);
     await app.sql('INSERT INTO event_outbox (type, items) VALUES ($1, $2)', [type, items]);
     await app.get('/events?type=otp.verified').expect(200);
     expect(tablesWith(await tables(), new RegExp(to.slice(1)))).toEqual(['event_chunks']);
     expect((await app.delete(`/contacts/${to}`).expect(200)).body.erased.events).toBe(1);
     expect(tablesWith(await tables(), new RegExp(to.slice(1)))).toEqual([]);
+    // It is no whole event, so later reads must not meet it.
+    await app.sql(`DELETE FROM event_chunks WHERE items -> 0 ->> 'id' = $1`, [id]);
   });
 
   it('finishes on a repeat what a lost connection left', async () => {
