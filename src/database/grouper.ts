@@ -15,6 +15,9 @@ interface Linger {
 }
 
 const MAX_GROUP = 500;
+const MAX_WAITS = 8;
+/** A process is busy when its event loop works for this share of the time. */
+const BUSY = 0.9;
 
 /**
  * Lets concurrent callers share one statement and one commit. An item is written at once when nothing is running,
@@ -42,10 +45,19 @@ export class Grouper<Item, Result = void> {
 
   private async drain(): Promise<void> {
     while (this.waiting.length > 0) {
-      if (this.linger && this.waiting.length < this.linger.size) await sleep(this.linger.ms);
+      if (this.linger) await this.gather(this.linger);
       await this.settle(this.waiting.splice(0, MAX_GROUP));
     }
     this.running = false;
+  }
+
+  /** A busy process waits again, since larger groups spare it statements. An idle one would only add delay. */
+  private async gather({ size, ms }: Linger): Promise<void> {
+    for (let waits = 0; waits < MAX_WAITS && this.waiting.length < size; waits++) {
+      const before = performance.eventLoopUtilization();
+      await sleep(ms);
+      if (performance.eventLoopUtilization(before).utilization < BUSY) return;
+    }
   }
 
   private async settle(group: Waiter<Item, Result>[], retries = CONFLICT_RETRIES): Promise<void> {

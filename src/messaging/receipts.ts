@@ -34,7 +34,7 @@ type Addressed = Report & Found;
 /**
  * Nobody waits for a receipt, and a statement costs as much as ten more rows in it, so receipts wait to form a group.
  */
-const LINGER = { size: 32, ms: 4 };
+const LINGER = { size: 64, ms: 4 };
 const SWEEP_STEP = 500;
 const MAX_ADDRESS_LENGTH = 200;
 /**

@@ -35,6 +35,27 @@ it('lets a small group wait for more callers, if asked to', async () => {
   expect(sizes).toEqual([6]);
 });
 
+describe('a small group that waits', () => {
+  afterEach(() => jest.restoreAllMocks());
+
+  /** Each wait brings one more caller, up to `callers`. */
+  async function firstGroup(utilization: number, size: number, callers: number) {
+    const { grouper, sizes } = doubler(undefined, { size, ms: 1 });
+    const added = [grouper.add(0)];
+    jest.spyOn(performance, 'eventLoopUtilization').mockImplementation((since) => {
+      if (since && added.length < callers) added.push(grouper.add(0));
+      return { utilization, idle: 0, active: 0 };
+    });
+    await added[0];
+    await Promise.all(added);
+    return sizes[0];
+  }
+
+  it('waits once in an idle process', async () => expect(await firstGroup(0.5, 5, 20)).toBe(2));
+  it('waits until it is full in a busy one', async () => expect(await firstGroup(1, 5, 20)).toBe(5));
+  it('gives up after eight waits', async () => expect(await firstGroup(1, 100, 20)).toBe(9));
+});
+
 it('fails only the bad item of a group', async () => {
   const { grouper } = doubler(41);
   const results = await Promise.allSettled(range(100).map((item) => grouper.add(item)));
