@@ -1,6 +1,5 @@
-import { randomBytes } from 'node:crypto';
+import { createHmac, randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Webhook } from 'standardwebhooks';
 import { Secrets } from '../../config/secrets.js';
 
 const PURPOSE = 'webhook-endpoint-secret';
@@ -22,10 +21,11 @@ export class Signer {
       .map((key) => Buffer.from(key, 'base64'));
   }
 
+  /** The standard's own package hashes in JavaScript, which took 6% of a campaign's time in Node. */
   headers(id: string, body: string, keys: Buffer[]): Record<string, string> {
-    const now = new Date();
-    const timestamp = String(Math.floor(now.getTime() / 1000));
-    const signatures = keys.map((key) => new Webhook(key, { format: 'raw' }).sign(id, now, body));
+    const timestamp = String(Math.floor(Date.now() / 1000));
+    const content = `${id}.${timestamp}.${body}`;
+    const signatures = keys.map((key) => `v1,${createHmac('sha256', key).update(content).digest('base64')}`);
     return { 'webhook-id': id, 'webhook-timestamp': timestamp, 'webhook-signature': signatures.join(' ') };
   }
 }
