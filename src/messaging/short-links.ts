@@ -4,9 +4,10 @@ import { LinkifyIt } from 'linkify-it';
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789';
 /** 65 bits, so that a guess finds none of even a billion links. */
 const TOKEN_LENGTH = 11;
+export const TOKEN_PATTERN = `[A-Za-z0-9]{${TOKEN_LENGTH}}`;
 
 /** A phone may take the characters after a link for a part of it. */
-export const LEADING_TOKEN = new RegExp(`^[${ALPHABET}]{${TOKEN_LENGTH}}`);
+export const LEADING_TOKEN = new RegExp(`^${TOKEN_PATTERN}`);
 
 /** Where this follows a link without a space, the address may go on, and a short link would cut it. */
 const MORE_ADDRESS = /^[!-~]*?[\w/=&@%]/;

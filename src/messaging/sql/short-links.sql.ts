@@ -1,4 +1,5 @@
 import { statement } from '../../database/statement.js';
+import { TOKEN_PATTERN } from '../short-links.js';
 import { MAY_HAVE_ARRIVED } from './effects.js';
 import { ERASED } from './retired.sql.js';
 
@@ -15,7 +16,7 @@ export const LINK_HAS_LEFT = `(m.status::text IN ${MAY_HAVE_ARRIVED} OR (m.to_nu
 /** Whether the row `m` was clicked. Null unless it has a short link and has left, so that a click could be expected. */
 export const WAS_CLICKED = `CASE WHEN m.clicks > 0 THEN true WHEN m.clicks = 0 AND ${LINK_HAS_LEFT} THEN false END`;
 
-/** Parts the links of these messages from their person, whose number is also taken out of the address, with any prefix. */
+/** Detaches these messages' links, and takes the person's number, with any prefix, out of their addresses. */
 export function unlinkSql(messages: string): string {
   return `
     UPDATE short_links l SET message_id = NULL, url = regexp_replace(url, '[0-9]{0,8}' || right(m.to_number, 7), '', 'g')
@@ -24,5 +25,5 @@ export function unlinkSql(messages: string): string {
 
 /** A text as it compares with others, whose short links all differ. */
 export function withoutTokens(text: string): string {
-  return `regexp_replace(${text}, '/l/[A-Za-z0-9]{11}', '', 'g')`;
+  return `regexp_replace(${text}, '/l/${TOKEN_PATTERN}', '', 'g')`;
 }
