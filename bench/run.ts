@@ -1,12 +1,15 @@
-// `npm run bench` runs every part; `npm run bench -- bulk receipts` only those. It fails if a target is missed.
+// `npm run bench` runs the headline parts, `npm run bench -- bulk receipts` those, and `-- all` every part. It fails if
+// a target is missed.
 import { execFileSync } from 'node:child_process';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { answers } from './parts/answers.js';
 import { audiences } from './parts/audiences.js';
 import { bulk } from './parts/bulk.js';
 import { contacts } from './parts/contacts.js';
-import { latency } from './parts/latency.js';
+import { erasure } from './parts/erasure.js';
+import { pacedLatency, unpacedLatency } from './parts/latency.js';
 import { peer } from './parts/peer.js';
+import { question } from './parts/question.js';
 import { accept, receipts } from './parts/requests.js';
 import { memory, rest } from './parts/rest.js';
 import { routing } from './parts/routing.js';
@@ -19,16 +22,17 @@ import { Context } from './support/context.js';
 import { Lab } from './support/lab.js';
 import { Report } from './support/report.js';
 
+/** These take about ten minutes. */
+const HEADLINE = { trip, peer, question, latency: pacedLatency, erasure };
 const PARTS = new Map(
   Object.entries({
-    trip,
-    peer,
+    ...HEADLINE,
     smpp,
     bulk,
     receipts,
     accept,
     routing,
-    latency,
+    'latency-unpaced': unpacedLatency,
     rest,
     memory,
     scale,
@@ -40,9 +44,10 @@ const PARTS = new Map(
     upgrade,
   }),
 );
-const names = process.argv.length > 2 ? process.argv.slice(2) : [...PARTS.keys()];
+const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(HEADLINE);
+const names = asked.includes('all') ? [...PARTS.keys()] : asked;
 if (!names.every((name) => PARTS.has(name))) {
-  console.error(`The parts are ${[...PARTS.keys()].join(', ')}.`);
+  console.error(`Name "all", or some of the parts: ${[...PARTS.keys()].join(', ')}.`);
   process.exit(2);
 }
 
@@ -58,7 +63,7 @@ console.log(
   `${availableParallelism()} cores of ${cpus()[0]?.model}, ${gigabytes} GB, Node.js ${process.version}`,
 );
 
-await Lab.run(90, async (lab) => {
+await Lab.run(120, async (lab) => {
   const context = new Context(lab, new Report(), await lab.script('peers/provider.ts').ready);
   for (const name of names) await PARTS.get(name)?.(context);
   return context.report.passed;

@@ -3,15 +3,15 @@ import { APP_IDS, history } from '../support/history.js';
 import { query, waitFor } from '../support/lab.js';
 import { seconds } from '../support/load.js';
 import { call } from '../support/textgate.js';
-import { comparePrivacy } from './privacy.js';
 import { compareReads, type Reads } from './queries.js';
+import { compareRetention } from './retention.js';
 
-/** Searches, lists, usage, erasure and retention on a year of mixed messages. */
+/** Searches, lists, usage and retention on a year of mixed messages. */
 export async function answers(context: Context): Promise<void> {
   context.report.section('A year of messages in five apps');
   const [small, large] = [await filled(context, 100_000), await filled(context, 1_000_000)];
   await compareReads(context, await readsOf(small), await readsOf(large));
-  await comparePrivacy(context, small, large);
+  await compareRetention(context, small, large);
 }
 
 async function filled(context: Context, rows: number): Promise<Running> {

@@ -20,8 +20,11 @@ export function postCode(url: string, phone: string): Promise<unknown> {
   return call(url, '/auth/send-otp', { phone });
 }
 
-export async function latency(context: Context): Promise<void> {
-  await behindCampaign(context, 'paced at 50 a second', 50);
+export function pacedLatency(context: Context): Promise<void> {
+  return behindCampaign(context, 'paced at 50 a second', 50);
+}
+
+export async function unpacedLatency(context: Context): Promise<void> {
   await behindCampaign(context, 'at full speed', 0);
   await besideCodes(context);
 }

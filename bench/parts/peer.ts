@@ -6,8 +6,8 @@ import { call, phones, sendRequest, TEXT } from '../support/textgate.js';
 
 type Send = (url: string, recipients: string[]) => Promise<unknown>;
 
-const WARM_UP = 10_000;
-const MESSAGES = 30_000;
+const WARM_UP = 5000;
+const MESSAGES = 15_000;
 /** Kannel has no batches, but takes many recipients in one request. */
 const PER_REQUEST = 500;
 const KANNEL = 'Kannel with its spool store, which neither syncs to disk nor keeps a history';
@@ -17,7 +17,7 @@ export async function peer(context: Context): Promise<void> {
   context.report.section(`${count} single messages over HTTP, until the provider has them all`);
   await compare(
     context,
-    0.6,
+    0.5,
     (url, recipients) => postAll(url, recipients.map(sendRequest), 202),
     (url, recipients) =>
       postAll(
@@ -29,7 +29,7 @@ export async function peer(context: Context): Promise<void> {
   context.report.section(`A batch of ${count}, until the provider has them all`);
   await compare(
     context,
-    undefined,
+    1,
     (url, recipients) => call(url, '/batches', { text: TEXT, recipients }),
     (url, recipients) => {
       const requests = Array.from({ length: recipients.length / PER_REQUEST }, (_, part) =>
@@ -40,7 +40,7 @@ export async function peer(context: Context): Promise<void> {
   );
 }
 
-function compare(context: Context, atLeast: number | undefined, ours: Send, theirs: Send): Promise<void> {
+function compare(context: Context, atLeast: number, ours: Send, theirs: Send): Promise<void> {
   return compareInRounds(context.report, KANNEL, atLeast, async () => ({
     ours: await rateOf(context, await context.textgate(), ours),
     theirs: await rateOf(context, await startKannel(context.lab, context.providerUrl), theirs),

@@ -5,15 +5,15 @@ import { compareInRounds } from '../support/rounds.js';
 import { Surroundings } from '../support/surroundings.js';
 import { call, phones, TEXT } from '../support/textgate.js';
 
-const WARM_UP = 5000;
-const RECIPIENTS = 30_000;
+const WARM_UP = 4000;
+const RECIPIENTS = 12_000;
 
 export async function trip(context: Context): Promise<void> {
   const { report } = context;
   report.section(
     `The whole trip: ${RECIPIENTS.toLocaleString('en-US')} recipients, from the POST until the endpoint has heard of every delivery`,
   );
-  await compareInRounds(report, 'a relay that makes the same calls and stores nothing', 0.5, async () => ({
+  await compareInRounds(report, 'a relay that makes the same calls and stores nothing', 0.6, async () => ({
     ours: await textgateRate(context),
     theirs: await relayRate(context),
   }));

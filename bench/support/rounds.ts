@@ -15,7 +15,7 @@ const ROUNDS = 3;
 export async function compareInRounds(
   report: Report,
   baseline: string,
-  atLeast: number | undefined,
+  atLeast: number,
   round: () => Promise<Rates>,
 ): Promise<void> {
   console.log(`  Baseline: ${baseline}`);
@@ -26,7 +26,5 @@ export async function compareInRounds(
     ratios.push(ours / theirs);
     report.figure(`Round ${ratios.length}: Textgate ${textgate}/s, baseline ${other}/s`, ours / theirs, '×');
   }
-  const median = ['Textgate against the baseline, median', percentile(ratios, 0.5), '×'] as const;
-  if (atLeast === undefined) report.figure(...median);
-  else report.target(...median, { atLeast });
+  report.target('Textgate against the baseline, median', percentile(ratios, 0.5), '×', { atLeast });
 }
