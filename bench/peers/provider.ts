@@ -35,7 +35,8 @@ serveBare('The provider', (request, answer) => {
     receipts = new BarePool(Number(/to=(\d+)/.exec(request)?.[1]), RECEIPT_CONNECTIONS);
     return answer('200 OK', '{}');
   }
-  if (request.startsWith('GET ')) return answer('404 Not Found', '{}');
+  // Kannel sends by GET. Any other GET asks for a balance or a message's status.
+  if (/^GET (?!\/send\?)/.test(request)) return answer('404 Not Found', '{}');
   sends++;
   const watched = /"dst":"(\+1312\d+)"/.exec(request)?.[1];
   if (watched) arrivals[watched] = Date.now();
