@@ -137,9 +137,9 @@ async function prepare(sql: SqlRunner, messages: NewMessage[]): Promise<string> 
   if (links.length > 0) await sql.run(INSERT_LINKS, { links: JSON.stringify(links) });
   return JSON.stringify(
     messages.map((message) => {
-      if (!message.longText) return { ...message, words: indexedWords(message) };
+      if (!message.longText) return { words: indexedWords(message), ...message };
       const words = indexedWords({ ...message, text: message.longText });
-      return { ...message, words, clicks: 0, links: undefined, longText: undefined };
+      return { words, clicks: 0, ...message, links: undefined, longText: undefined };
     }),
   );
 }

@@ -143,7 +143,7 @@ export class MessagesService {
       return hasScope(caller, 'read') ? { phone: e164, appId: caller.appId ?? null } : undefined;
     });
     const recipients = [{ id, to: dto.to, reference: dto.reference }];
-    const [submitted] = await this.submitter.submit({ ...dto, recipients }, caller);
+    const [submitted] = await this.submitter.submit({ recipients, ...dto }, caller);
     return viewOfNew(submitted!.message, submitted!.conversationId);
   }
 

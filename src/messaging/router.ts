@@ -55,10 +55,10 @@ export class Router {
     const { from, provider } = needs;
     const owners = from && !provider && !isSenderName(from) ? this.listersOf(from) : [];
     const route: Route = {
-      ...needs,
       owners: owners.length > 0 ? owners : undefined,
       unicodeLength: encoding !== 'gsm7' && length > SAFE_UNICODE_LENGTH ? length : undefined,
       sandbox: this.settings.sandbox,
+      ...needs,
     };
     return onRuledOut ? this.resolve(route, onRuledOut) : this.resolveOnce(route);
   }

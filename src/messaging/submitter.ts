@@ -66,9 +66,9 @@ export class Submitter {
     const origin = await this.apps.originOf(caller, this.composer.appFor(caller, command.from));
     const envelope = this.composer.envelope(command, origin);
     const composed = recipients.map((recipient) =>
-      this.composer.compose(envelope, { ...recipient, text: text ?? '', timeZone: envelope.timeZone }),
+      this.composer.compose(envelope, { text: text ?? '', timeZone: envelope.timeZone, ...recipient }),
     );
-    const messages = composed.flatMap((each) => (each.ok ? { ...each.message, writtenBy: caller.id } : []));
+    const messages = composed.flatMap((each) => (each.ok ? { writtenBy: caller.id, ...each.message } : []));
     for (const refused of composed.filter((each) => !each.ok)) {
       if (!onSkipped || messages.length === 0) throw invalidField(refused.field, refused.reason);
       onSkipped(`${refused.field} ${refused.reason}`);

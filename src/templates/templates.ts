@@ -115,7 +115,7 @@ export class Templates {
     const question =
       applied.question &&
       withReplies(applied.question, (reply, name) => replyOrFault(name, reply.render(variable)));
-    return { ...applied, text, question };
+    return Object.assign({}, applied, { text, question });
   }
 
   /** Throws a 400 for a bad text or question, and returns the question to store. */

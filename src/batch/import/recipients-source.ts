@@ -73,10 +73,10 @@ export function recipientsSource(recipients: Recipient[], template: Template): R
     hasOwnTimes: recipients.some(({ sendAt }) => sendAt !== undefined),
     rows: () =>
       inChunks(recipients, ({ variables, clockZone, ...own }, index) => ({
-        ...own,
         row: index + 1,
         cells: columns.cellsOf(variables),
         clockZone: clockZone || undefined,
+        ...own,
       })),
   };
 }

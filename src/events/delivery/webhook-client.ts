@@ -12,7 +12,7 @@ export interface WebhookAnswer {
   retryAfterMs?: number;
 }
 
-const HEADERS = { 'user-agent': `Textgate/${VERSION}` };
+const USER_AGENT = `Textgate/${VERSION}`;
 const TIME_OUTS = ['ETIMEDOUT', 'UND_ERR_CONNECT_TIMEOUT'];
 const CERTIFICATE_FAULT = /CERT|LEAF_SIGNATURE/;
 
@@ -60,7 +60,7 @@ export class WebhookClient {
       origin,
       path: pathname + search,
       method,
-      headers: { ...HEADERS, ...headers },
+      headers: { 'user-agent': USER_AGENT, ...headers },
       body,
     };
     const result = await exchange(this.agent, request, this.timeoutMs);

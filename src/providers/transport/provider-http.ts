@@ -42,7 +42,7 @@ export class ProviderHttp {
   /** `headers` are added to the fixed ones, and replace any of the same name. */
   post(path: string, body: string, headers?: Record<string, string | undefined>): Promise<HttpResult> {
     const { credentials, contentType } = this.headers ?? {};
-    return this.request('POST', path, { ...credentials, 'content-type': contentType, ...headers }, body);
+    return this.request('POST', path, { 'content-type': contentType, ...credentials, ...headers }, body);
   }
 
   get(path: string): Promise<HttpResult> {
@@ -57,8 +57,15 @@ export class ProviderHttp {
     body?: string,
   ): Promise<HttpResult> {
     if (this.isBarred) return Promise.resolve({ kind: 'unsent', reason: PRIVATE_TARGET });
-    const options = { origin: this.origin, method, path, body, idempotent: method === 'GET' };
-    return exchange(this.pool, { ...options, headers: { ...COMMON_HEADERS, ...headers } }, this.timeoutMs);
+    const options = {
+      origin: this.origin,
+      method,
+      path,
+      body,
+      idempotent: method === 'GET',
+      headers: Object.assign({}, COMMON_HEADERS, headers),
+    };
+    return exchange(this.pool, options, this.timeoutMs);
   }
 
   /** Lets the calls in flight finish, which their time-out bounds. */
