@@ -1,4 +1,6 @@
 import { resolve } from 'node:path';
+import { hasCode } from '../errors/system-error.js';
+
 /** Control characters, line separators, and the marks that reorder a line. */
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
@@ -14,6 +16,18 @@ export function printable(text: string): string {
     UNPRINTABLE,
     (character) => SHORT_ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
+}
+
+/**
+ * Drops the output that a reader such as `head` has stopped taking. The command goes on, so that it is never cut off
+ * halfway and its exit code still tells the outcome.
+ */
+export function outliveReaders(): void {
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', (error) => {
+      if (!hasCode(error, 'EPIPE')) throw error;
+    });
+  }
 }
 
 /** The result of a command, on standard output. */

@@ -2,7 +2,7 @@ import { Command, CommanderError, Option } from 'commander';
 import { VERSION } from '../config/package-info.js';
 import { StartupError } from '../errors/startup-error.js';
 import { badInput, CommandError, EXIT, EXIT_CODES } from './exit.js';
-import { printJson, tell } from './output.js';
+import { outliveReaders, printJson, tell } from './output.js';
 import { addIntegrations, addProviders, addSenders } from './routing/commands.js';
 import { addAnswers, addBatch, addSend } from './sending-commands.js';
 
@@ -117,6 +117,7 @@ function addKeys(keys: Command): void {
 }
 
 export async function runCli(argv: string[]): Promise<void> {
+  outliveReaders();
   try {
     await buildProgram().parseAsync(argv);
   } catch (error) {

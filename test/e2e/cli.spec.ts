@@ -37,6 +37,13 @@ it('has help and a version, and exits with 2 on bad usage', async () => {
   expect([code, JSON.parse(stdout).error.detail]).toEqual([2, expect.stringMatching(/too many arguments/)]);
 });
 
+it('finishes with its own exit code when nobody reads its output', async () => {
+  const unread = (...args: string[]) => new Program(args, env()).stopReading().exited;
+  expect(await unread('--help')).toBe(0);
+  expect(await unread('send')).toBe(2);
+  expect(await unread('batch', list(`${newPhone()},Ann`, '12,Bob'), '--text', 'Hi')).toBe(6);
+});
+
 it('advises a command that works where it was run', async () => {
   const advice = async (cwd: string) =>
     (await runProgram(['send', newPhone(), 'Hi', '--url', stack.url, '--key', 'wrong'], {}, cwd)).stderr;

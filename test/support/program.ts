@@ -59,6 +59,13 @@ export class Program {
     return match[1] ?? '';
   }
 
+  /** Closes the pipes of its output, as `head` does. */
+  stopReading(): this {
+    this.child.stdout!.destroy();
+    this.child.stderr!.destroy();
+    return this;
+  }
+
   signal(signal: NodeJS.Signals): Promise<number | null> {
     this.child.kill(signal);
     return this.exited;
