@@ -26,7 +26,7 @@ export function openSecrets(url: string, settings: Settings): Promise<Secrets> {
 export async function resetCommand(): Promise<void> {
   const { readSettings } = await import('../startup/configuration.js');
   const { settings } = readSettings(loadEnvironment());
-  const { endpoints, providers } = await withDatabase(async (url) => {
+  const { endpoints, providers, integrations } = await withDatabase(async (url) => {
     await (settings.autoMigrate ? migrate(url) : untilMigrated(url));
     const { current } = givenSecrets(settings);
     return withCheckedConnection(url, (client) => resetSecret(client, current), 'record APP_SECRET in');
@@ -40,6 +40,10 @@ export async function resetCommand(): Promise<void> {
     ),
     ...endpoints.map(
       ({ id }) => `An endpoint gets no events until you call POST /api/v1/webhook-endpoints/${id}/rotate`,
+    ),
+    ...integrations.map(
+      ({ id, name }) =>
+        `The integration "${name}" takes no calls until it has a new secret, as from ${quotedCommand(`integrations rotate ${id}`)}.`,
     ),
   );
 }

@@ -77,11 +77,14 @@ export function adoptSecret(client: pg.Client, given: GivenSecrets, resetCommand
   });
 }
 
-/** Forgets every earlier secret. Returns the endpoints and the providers whose secrets are then unreadable. */
-export function resetSecret(
-  client: pg.Client,
-  current: string,
-): Promise<{ endpoints: { id: string }[]; providers: { name: string; type: string }[] }> {
+interface Unreadable {
+  endpoints: { id: string }[];
+  providers: { name: string; type: string }[];
+  integrations: { id: string; name: string }[];
+}
+
+/** Forgets every earlier secret. Returns the records whose secrets are then unreadable. */
+export function resetSecret(client: pg.Client, current: string): Promise<Unreadable> {
   return inLockedTransaction(client, async () => {
     const secrets = new Secrets(current);
     await writeRecord(client, secrets, keysToKeep(secrets));
@@ -97,6 +100,10 @@ export function resetSecret(
       providers: await unreadable(
         'provider-secrets',
         'SELECT name, type, sealed_secrets AS sealed FROM providers WHERE deleted_at IS NULL ORDER BY name',
+      ),
+      integrations: await unreadable(
+        'integration-secret',
+        'SELECT id, name, sealed_secret AS sealed FROM integrations WHERE sealed_secret IS NOT NULL ORDER BY id',
       ),
     };
   });

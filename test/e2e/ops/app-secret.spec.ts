@@ -99,10 +99,12 @@ it('keeps endpoints, providers, codes, waiting texts and logins through a rotati
   await expectToSendThroughAccount();
 }, 120_000);
 
-it('goes on after a reset, which names the endpoints to rotate and the providers to mend', async () => {
+it('goes on after a reset, which names the secrets to rotate and the providers to mend', async () => {
+  const { body: hook } = await app.post('/integrations', { name: 'Alarm', type: 'webhook' }).expect(201);
   await app.server.program.signal('SIGKILL');
   const reset = await run(['secret', 'reset'], THIRD);
   expect(reset).toMatchObject({ code: 0, stdout: expect.stringContaining(`${endpoint.path}/rotate`) });
+  expect(reset.stdout).toContain(`"textgate integrations rotate ${hook.id}"`);
   const command = '"textgate providers update main authToken"';
   expect(reset.stdout).toContain(
     `The provider main sends nothing until you enter its secrets again, with ${command}`,
