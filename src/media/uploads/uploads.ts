@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { fileTypeFromBuffer } from 'file-type';
 import QuickLRU from 'quick-lru';
 import { Addresses } from '../../config/addresses.js';
+import { Settings } from '../../config/settings.js';
 import { invalidField, notFound } from '../../errors/problem.js';
 import type { Upload } from '../../generated/prisma/client.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
@@ -27,9 +28,12 @@ export class Uploads {
   constructor(
     private readonly prisma: PrismaService,
     private readonly addresses: Addresses,
+    private readonly settings: Settings,
   ) {}
 
   async create(content: Buffer, id: string): Promise<MediaDto> {
+    if (!this.settings.sandbox && !this.settings.publicUrl)
+      throw invalidField('file', 'needs PUBLIC_URL, the address at which providers fetch it');
     const type = sendableType((await fileTypeFromBuffer(content))?.mime);
     if (!type) {
       throw invalidField(

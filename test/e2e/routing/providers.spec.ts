@@ -2,6 +2,7 @@ import { DRIVERS } from '../../../src/providers/definitions.js';
 import { createBatch, newPhones, untilBatch } from '../../support/batches.js';
 import { newPhone } from '../../support/client.js';
 import { PASSWORD } from '../../support/codes.js';
+import { PNG, postFile } from '../../support/pictures.js';
 import { runProgram } from '../../support/program.js';
 import { configOf, rotateToken, useAccounts, type Account } from '../../support/providers.js';
 import { APP_SECRET, PUBLIC_URL, useStack, type Server } from '../../support/stack.js';
@@ -318,6 +319,10 @@ describe('after a restart', () => {
     const { program } = await app.start({ APP_SECRET: NEW_SECRET, APP_SECRET_PREVIOUS: APP_SECRET });
     expect(program.stderr).toContain('Texts go out through main');
     await app.untilStatus((await app.send()).id, 'delivered');
+  });
+
+  it('takes no picture without PUBLIC_URL, since no provider could fetch it', async () => {
+    expect((await postFile(app, PNG).expect(400)).body.detail).toContain('PUBLIC_URL');
   });
 
   it('calls no private address without PROVIDER_ALLOW_PRIVATE', async () => {
