@@ -52,7 +52,8 @@ function webhookLines(webhooks: WebhookUrls[]): string[] {
   const has = (pattern: RegExp): boolean => webhooks.some(({ inbound }) => pattern.test(inbound));
   return [
     '',
-    'Enter the inbound URL at each provider, with the method POST. The status URL is optional.',
+    'Enter the inbound URL at each provider, with the method POST.',
+    "Enter the status URL too if the vendor's page in the manual asks for it.",
     ...table(rows, '  '),
     ...(has(/token=…/) ? ['A token that is cut to … was shown when it was set.'] : []),
     ...(has(/token=[^…]/) ? ['A token in a URL is a secret: remove it before you share this report.'] : []),

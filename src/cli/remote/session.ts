@@ -69,7 +69,7 @@ export class Session {
       apiKey: this.target.key,
       retrySeconds: options.retryFor,
       fetch: nodeTransport((sent, total) => {
-        if (sent === total) this.progress.show('Checking the rows', undefined, '');
+        if (sent === total) this.progress.show('Checking the file', undefined, '');
         else if (sent > QUIET_UPLOAD_BYTES) this.progress.show('Uploading', sent / total, '');
       }),
       onRetry: (error) => {

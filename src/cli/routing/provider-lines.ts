@@ -58,7 +58,8 @@ export function callbackLines({ callbackUrls }: Provider): string[] {
     ['status', callbackUrls.status],
   ];
   return [
-    'Enter the inbound URL at the provider, with the method POST. The status URL is optional.',
+    'Enter the inbound URL at the provider, with the method POST.',
+    "Enter the status URL too if the vendor's page in the manual asks for it.",
     ...table(rows, '  '),
   ];
 }
