@@ -1,7 +1,12 @@
+import fc from 'fast-check';
 import { driverOf, SETTINGS_DRIVERS } from '../../../src/providers/definitions.js';
 import { fieldsWith } from '../../../src/providers/driver.js';
+import { ProviderHttp } from '../../../src/providers/transport/provider-http.js';
+import { ProviderQueryError } from '../../../src/providers/transport/queries.js';
+import { damagedBody } from '../../support/bad-input.js';
 import { providerOf } from '../../support/simulated.js';
 import { outbound, PICTURE, queryFor, Rig, TOLL_FREE } from './rig.js';
+import { assertOpensOrRefuses, expectValidOutcome, expectValidReceipt } from './validity.js';
 import { EACH_VENDOR } from './vendors.js';
 
 describe.each(EACH_VENDOR)('asking %s', (name, vendor) => {
@@ -9,6 +14,55 @@ describe.each(EACH_VENDOR)('asking %s', (name, vendor) => {
   const settingsDriver = SETTINGS_DRIVERS.find(({ type }) => type === providerOf(name));
   const senderSetting = settingsDriver ? `${providerOf(name).toUpperCase()}_SENDER_ID` : 'senderId';
   const currency = vendor.currency ?? 'USD';
+
+  describe('and getting a damaged answer', () => {
+    afterEach(() => jest.restoreAllMocks());
+
+    /** Runs `call` against the simulator, and then again and again with one of its answers damaged. */
+    async function withDamage(call: () => Promise<unknown>, check: (value: any) => void) {
+      const request = jest.spyOn(ProviderHttp.prototype, 'request');
+      await call();
+      const answers = await Promise.all(request.mock.results.map(({ value }) => value));
+      const damaged = answers.map((answer, at) =>
+        damagedBody(answer.body).map((body) => answers.with(at, { ...answer, body: body.toString() })),
+      );
+      const property = fc.asyncProperty(fc.oneof(...damaged), async (given) => {
+        let next = 0;
+        request.mockImplementation(async () => given[next++] ?? given.at(-1));
+        await call().then(check, (error) => expect(error).toBeInstanceOf(ProviderQueryError));
+      });
+      await fc.assert(property, { seed: 30, numRuns: 20 });
+      request.mockRestore();
+    }
+
+    it('gives a send a valid outcome', async () => {
+      for (const behaviour of [{ receipts: [] }, { answer: 'invalid_number' as const }])
+        await withDamage(() => rig.send(behaviour).catch(String), expectValidOutcome);
+    });
+
+    it('finds a valid receipt, balance and state of the account, or none', async () => {
+      const { provider } = rig;
+      const message = outbound();
+      const query = queryFor(message, await rig.send({ receipts: [], lookUp: 'undelivered' }, message));
+      if (provider.lookUps)
+        await withDamage(
+          () => provider.lookUps!.find(query),
+          (found) => found && expectValidReceipt(found),
+        );
+      // A check reports any exception as its finding, and gives the balance in its first.
+      if (!vendor.sendsOnly)
+        await withDamage(
+          () => provider.checkAccount(),
+          (checks) =>
+            expect(JSON.stringify(checks)).not.toMatch(
+              /undefined|NaN|\[object|Cannot (read|convert)|is not (a function|iterable)/,
+            ),
+        );
+    });
+  });
+
+  it('opens with a damaged config, or names the member that is wrong', () =>
+    assertOpensOrRefuses(providerOf(name), [rig.simulator.config]));
 
   describe('about a message', () => {
     if (vendor.noLookUps) {

@@ -1,6 +1,8 @@
+import fc from 'fast-check';
 import { isSetupFault } from '../../../src/providers/message-error.js';
 import { UnreadableWebhookError, type WebhookRequest } from '../../../src/providers/sms-provider.js';
 import { MAGIC_NUMBERS } from '../../../src/providers/simulation/magic-numbers.js';
+import { assertReadOrRefused, damagedBody, damagedHeaders } from '../../support/bad-input.js';
 import { SIMULATORS } from '../../support/simulated.js';
 import {
   configure,
@@ -13,6 +15,7 @@ import {
   Rig,
   TOLL_FREE,
 } from './rig.js';
+import { expectValidReceipt, expectValidText } from './validity.js';
 import { EACH_VENDOR } from './vendors.js';
 
 const digits = (number: string | undefined): string | undefined => number?.replace('+', '');
@@ -196,6 +199,21 @@ describe.each(EACH_VENDOR)('webhooks from %s', (name, vendor) => {
     expect(() => rig.provider.readInbound(request)).toThrow(UnreadableWebhookError);
   });
 
+  it('reads a damaged body as valid receipts and texts, or calls it unreadable', async () => {
+    await rig.send({ receipts: ['undelivered', 'delivered'] });
+    await rig.simulator.idle();
+    await rig.inbound({ text: 'STOP', mediaUrls: vendor.noInboundMms ? [] : [PICTURE] });
+    const requests = rig.callbacks.map((request) =>
+      damagedBody(request.body).map((body) => ({ ...request, body })),
+    );
+    await assertReadOrRefused(fc.oneof(...requests), {
+      read: (request) => [...rig.provider.readReceipts(request), ...rig.provider.readInbound(request)],
+      isRefusal: (error) => error instanceof UnreadableWebhookError,
+      check: (all) => all.forEach((one) => ('text' in one ? expectValidText(one) : expectValidReceipt(one))),
+      numRuns: 60,
+    });
+  });
+
   describe('guard', () => {
     const passes = (request: WebhookRequest): boolean => rig.provider.verifyWebhook(request).genuine;
 
@@ -219,6 +237,23 @@ describe.each(EACH_VENDOR)('webhooks from %s', (name, vendor) => {
       const request = await rig.inbound();
       const headers = Object.fromEntries(Object.keys(request.headers).map((header) => [header, value]));
       expect(passes({ ...request, headers, url: `${rig.inboundUrl}?token=${value}` })).toBe(false);
+    });
+
+    it('judges damaged credentials without throwing, and passes no changed body that is signed', async () => {
+      const request = await rig.inbound();
+      const { url, headers } = request;
+      const property = fc.property(
+        damagedHeaders({ url, ...headers }),
+        fc.boolean(),
+        ({ url = '', ...headers }, isChanged) => {
+          const body = isChanged
+            ? Buffer.from(request.body.toString().replace('Hello', 'STOP'))
+            : request.body;
+          const passed = passes({ url, headers, body });
+          if (isChanged && vendor.signsBody) expect(passed).toBe(false);
+        },
+      );
+      fc.assert(property, { seed: 30, numRuns: 20 });
     });
 
     if (vendor.signsBody) {

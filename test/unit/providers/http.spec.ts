@@ -1,9 +1,12 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { text as textOf } from 'node:stream/consumers';
 import fc from 'fast-check';
+import { gatewayOf } from '../../../src/providers/http/gateway.js';
 import { HTTP } from '../../../src/providers/http/http-driver.js';
 import { UnreadableWebhookError, type SmsProvider } from '../../../src/providers/sms-provider.js';
+import { assertReadOrRefused, damagedBody, damagedText } from '../../support/bad-input.js';
 import { configure, outbound, PHONE, PUBLIC_URL, serve } from './rig.js';
+import { assertOpensOrRefuses, expectValidOutcome, expectValidReceipt, expectValidText } from './validity.js';
 
 const TOKEN = 'token-0123456789abcdef';
 const FIELDS = { to: '{{to}}', text: '{{text}}' };
@@ -420,4 +423,92 @@ it.each<[string, object]>([
   const reading = HTTP.read({ ...BASE, ...changes });
   expect(reading).toMatchObject({ ok: false, errors: [{ field: `config.${field}` }] });
   expect(JSON.stringify(reading)).not.toContain('hunter2');
+});
+
+describe('damaged input', () => {
+  const CONFIG: any = {
+    ...BASE,
+    url: 'https://sms.example.net/a/{{id}}?key=k%26&from={{from}}',
+    headers: { 'X-Key': 'key {{to}}' },
+    fields: { ...FIELDS, more: [{ pin: 1234 }] },
+    accepted: { path: 'r[0].code', values: [0], status: [200] },
+    refused: { pattern: '^ERR (.*)' },
+    notTaken: { path: 'r.0.wait', pattern: '(busy)+' },
+    idPath: '$.r[0].id',
+    idPattern: '^id-(.+)',
+    errorCodes: { 11: 'invalid_number' },
+    receipts: {
+      listPath: 'all',
+      statusField: 's',
+      idField: 'id',
+      errorField: 'e',
+      statuses: { 'UN*': 'undelivered' },
+    },
+    inbound: {
+      fromField: 'from',
+      textField: 'text',
+      charsetField: 'c',
+      charsets: { 8: 'utf-16be' },
+      country: 'gb',
+    },
+  };
+
+  it('in a config is named, or still makes a request that HTTP can carry', () => {
+    const { url, webhookToken } = CONFIG;
+    const configs = [
+      CONFIG,
+      { ...CONFIG, format: 'query' },
+      { ...LOGIN, url, webhookToken, preset: 'kannel' },
+    ];
+    return assertOpensOrRefuses('http', configs, 150, (config) => {
+      const send = { id: 'id', to: PHONE, from: 'A B', text: 'é\r\n"', callbackUrl: PUBLIC_URL };
+      const { path, headers, body } = gatewayOf(config).request.fill(send);
+      expect(path).toMatch(/^\/[!"$-~]*$/);
+      expect(Object.values(headers).join()).toMatch(/^[ -~]*$/);
+      if (headers['content-type'] === 'application/json') expect(() => JSON.parse(body!)).not.toThrow();
+    });
+  });
+
+  it('in an answer gives a valid outcome, and a second send only if the answer says so', () => {
+    const { answers } = gatewayOf(CONFIG);
+    const bodies = fc.oneof(
+      damagedBody('{"r":[{"code":0,"id":"id-7"}]}', '{"r":[{"code":5,"wait":"busy"}]}').map(String),
+      damagedText('ERR 11', 'ERR no such number'),
+    );
+    return assertReadOrRefused(bodies, {
+      read(body) {
+        const { outcome } = answers.read(
+          { kind: 'answered', status: 200, retryAfter: body, body },
+          outbound(),
+        );
+        return outcome.kind === 'in_doubt' ? undefined : outcome;
+      },
+      check(outcome, body) {
+        expectValidOutcome(outcome);
+        expect(body).toMatch({ accepted: /"code":0/, refused: /^ERR /, not_taken: /busy/ }[outcome.kind]);
+      },
+    });
+  });
+
+  it('in a callback gives valid receipts and texts, or is unreadable', () => {
+    const { callbacks } = gatewayOf(CONFIG);
+    const bodies = damagedBody(
+      '{"all":[{"s":"UNDELIV","id":7,"e":"11"},{"s":"SENT","id":"8"}]}',
+      '[{"from":"07400123456","text":"café"}]',
+      'from=07400123456&text=%04%2F&c=8',
+    );
+    return assertReadOrRefused(fc.tuple(bodies, fc.boolean(), damagedText('text/plain; charset=latin1')), {
+      read: ([body, inQuery, type]) =>
+        callbacks.read(
+          inQuery
+            ? at('inbound', `&${body.toString('latin1')}`)
+            : { ...at('status'), headers: { 'content-type': type }, body },
+        ),
+      isRefusal: (error) => error instanceof UnreadableWebhookError,
+      check({ receipts, inbound }) {
+        receipts.forEach(expectValidReceipt);
+        inbound.forEach(expectValidText);
+      },
+    });
+  });
 });

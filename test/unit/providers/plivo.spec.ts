@@ -1,8 +1,10 @@
 import * as plivo from 'plivo';
 import { Router } from '../../../src/messaging/router.js';
+import { dltFields } from '../../../src/providers/plivo/plivo-dlt.js';
 import { configuredSenders, SenderDirectory } from '../../../src/providers/senders.js';
 import type { WebhookRequest } from '../../../src/providers/sms-provider.js';
 import fixture from '../../fixtures/signature-vectors-plivo-twilio.json';
+import { assertReadOrRefused, damagedJson } from '../../support/bad-input.js';
 import { formRequest, ODD_TEXT, outbound, PHONE, PICTURE, PUBLIC_URL, Rig } from './rig.js';
 
 const sdk = plivo as any;
@@ -262,3 +264,18 @@ describe('India', () => {
     expect(() => rig.adapter({ PLIVO_CURRENCY: 'rupees' })).toThrow('PLIVO_CURRENCY must be');
   });
 });
+
+it('sends damaged DLT ids only as digits, or says what is wrong', () =>
+  assertReadOrRefused(
+    damagedJson({ entityId: '1201', templateId: '1207', templateCategory: 'promotional' }),
+    {
+      read(dlt) {
+        const read = dltFields(outbound({ to: '+919876543210', dlt }), {
+          entityId: '1',
+          otpTemplateId: undefined,
+        });
+        return 'fields' in read ? read.fields : void expect(read.fault).toMatch(/^metadata\.dlt/);
+      },
+      check: (fields) => expect(JSON.stringify(Object.values(fields))).toMatch(/^\["\d+","\d+",".*"\]$/),
+    },
+  ));

@@ -13,7 +13,9 @@ import {
 } from '../../../src/providers/smpp/user-data.js';
 import { encodeGsm, GSM_CODES } from '../../../src/sms/gsm.js';
 import { measureText } from '../../../src/sms/segments.js';
+import { assertReadOrRefused, damagedBytes } from '../../support/bad-input.js';
 import { configure } from './rig.js';
+import { assertOpensOrRefuses, expectValidReceipt } from './validity.js';
 
 const RUNS = { seed: 34, numRuns: 200 };
 const bytes = (maxLength: number) =>
@@ -202,4 +204,41 @@ it.each([
 ])('refuses the config %j', (change, message) => {
   const good = { host: 'smsc.example', port: 2775, systemId: 'id', password: 'secret' };
   expect(() => configure('smpp', { ...good, ...change })).toThrow(message);
+});
+
+it('takes a damaged config, or names the member that is wrong', () =>
+  assertOpensOrRefuses('smpp', [
+    {
+      host: 'smsc.example',
+      port: 2775,
+      systemId: 'id',
+      password: 'secret',
+      errorCodes: { '0x400': 'filtered' },
+    },
+  ]));
+
+it("reads a receipt's damaged text as a valid receipt, which quotes nothing of our own text", () => {
+  const labels = damagedBytes(
+    Buffer.from('id:0A1B2C3D4E sub:001 dlvrd:001 submit date:2601020304 stat:DELIVRD err:000'),
+    Buffer.from('id:1234567890 stat:UNDELIV err:011'),
+  );
+  return assertReadOrRefused(fc.tuple(labels, fc.constantFrom('auto', 'same', 'decimal', 'hex')), {
+    read([start, receiptIds]) {
+      const userData = Buffer.concat([start, Buffer.from(' Text:Zq id:Zq stat:REJECTZq err:Zq')]);
+      const message = { ...envelope, esmClass: 4, dataCoding: 0, userData, tlvs: new Map() };
+      const receipt = readReceipt(message, { ...config, receiptIds });
+      expect(JSON.stringify(receipt)).not.toMatch(/Zq/i);
+      return receipt.status && receipt;
+    },
+    check: expectValidReceipt,
+  });
+});
+
+it('finds a part only at a place that its text has, whatever its header', () => {
+  const parts = damagedBytes(Buffer.of(5, 0, 3, 7, 2, 1, 65), Buffer.of(9, 1, 1, 0, 8, 4, 0, 7, 3, 3, 65));
+  return assertReadOrRefused(parts, {
+    read: (userData) =>
+      readPiece({ ...envelope, esmClass: 0x40, dataCoding: 0, userData, tlvs: new Map() }).part,
+    check: ({ number, count }) => expect(number >= 1 && number <= count && count > 1).toBe(true),
+  });
 });

@@ -1,6 +1,10 @@
 import { createHmac } from 'node:crypto';
 import Client, { WebHookEventType } from 'android-sms-gateway';
+import { SmsGateDevice } from '../../../src/providers/smsgate/smsgate-device.js';
+import { JsonQueries, ProviderQueryError } from '../../../src/providers/transport/queries.js';
+import { assertReadOrRefused, damagedBody } from '../../support/bad-input.js';
 import { configure, jsonRequest, outbound, PHONE, queryFor, Rig } from './rig.js';
+import { expectValidText } from './validity.js';
 
 const rig = new Rig('smsgate');
 
@@ -91,4 +95,30 @@ it.each([
   [{ senderId: 'Clinic' }, 'config.senderId'],
 ])('refuses the config %j', (change, message) => {
   expect(() => configure('smsgate', { ...rig.simulator.config, ...change })).toThrow(message);
+});
+
+it("reads a phone's damaged inbox as valid texts, and none of them twice", () => {
+  const entry = { sender: PHONE, contentPreview: 'STOP', createdAt: '2026-01-02T03:04:05Z' };
+  return assertReadOrRefused(damagedBody(JSON.stringify([1, 2].map((id) => ({ ...entry, id })))), {
+    async read(inbox) {
+      const get: any = async (path) => ({
+        kind: 'answered',
+        status: 200,
+        body: path.includes('inbox') ? String(inbox) : '[]',
+      });
+      const urls = () => ({ inbound: '', status: '' });
+      const device = new SmsGateDevice(
+        { baseUrl: rig.simulator.url } as any,
+        {} as any,
+        new JsonQueries('SMSGate', { get }),
+        urls,
+      );
+      const { texts, cursor } = await device.newTexts([]);
+      expect((await device.newTexts(cursor)).texts).toEqual([]);
+      return texts;
+    },
+    isRefusal: (error) => error instanceof ProviderQueryError,
+    check: (texts) => texts.forEach(expectValidText),
+    numRuns: 50,
+  });
 });

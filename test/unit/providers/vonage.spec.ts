@@ -5,8 +5,10 @@ import { Messages, MMSImage, SMS } from '@vonage/messages';
 import { decodeJwt, SignJWT, UnsecuredJWT } from 'jose';
 import { driverOf } from '../../../src/providers/definitions.js';
 import { shapeErrors } from '../../../src/providers/driver-config.js';
-import type { WebhookRequest } from '../../../src/providers/sms-provider.js';
+import { UnreadableWebhookError, type WebhookRequest } from '../../../src/providers/sms-provider.js';
+import { assertReadOrRefused, damagedBody } from '../../support/bad-input.js';
 import { formRequest, jsonRequest, ODD_TEXT, outbound, PHONE, PICTURE, Rig, serve } from './rig.js';
+import { expectValidReceipt, expectValidText } from './validity.js';
 
 const rig = new Rig('vonage');
 const config = () => rig.simulator.config as Record<string, string>;
@@ -170,6 +172,24 @@ describe("the SMS API's webhooks", () => {
         },
       ]);
     }
+  });
+
+  it('are read as valid receipts and texts when damaged, or are unreadable', () => {
+    const receipt = JSON.stringify({
+      ...OLDER_TEXT,
+      status: 'failed',
+      'client-ref': outbound().id,
+      sig: '00',
+    });
+    return assertReadOrRefused(damagedBody(receipt, formRequest('', { ...OLDER_TEXT, sig: '00' }).body), {
+      read(body) {
+        const request = { url: rig.inboundUrl, headers: {}, body };
+        expect(passes(request)).toBe(false);
+        return [...rig.provider.readReceipts(request), ...rig.provider.readInbound(request)];
+      },
+      isRefusal: (error) => error instanceof UnreadableWebhookError,
+      check: ([one]) => ('text' in one ? expectValidText(one) : expectValidReceipt(one)),
+    });
   });
 
   it('hold a receipt, which is not mistaken for a text', () => {
