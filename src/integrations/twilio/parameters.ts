@@ -16,7 +16,8 @@ export class Parameters<Name extends string> {
    * that ask for what Textgate does anyway.
    */
   constructor(request: FastifyRequest, names: readonly Name[], usual: Record<string, string> = {}) {
-    this.given = new URLSearchParams(`${splitUrl(request.url).query}&${formOf(request)}`);
+    const query = inUtf8('The query', Buffer.from(splitUrl(request.url).query));
+    this.given = new URLSearchParams(`${query}&${formOf(request)}`);
     for (const [name, value] of this.given) {
       const only = Object.hasOwn(usual, name) ? usual[name] : undefined;
       if (!names.includes(name as Name) && value.toLowerCase() !== only) {
@@ -45,14 +46,18 @@ export class Parameters<Name extends string> {
   }
 }
 
-/** Refuses what `URLSearchParams` would turn into replacement characters. */
 function formOf(request: FastifyRequest): string {
   const body = bodyOf(request);
   if (request.isMultipart() || (body.length > 0 && !FORM.test(request.headers['content-type'] ?? '')))
     throw invalidField('The body', 'must be sent as application/x-www-form-urlencoded');
-  const form = body.toString();
+  return inUtf8('The body', body);
+}
+
+/** Refuses what `URLSearchParams` would turn into replacement characters. */
+function inUtf8(place: string, bytes: Buffer): string {
+  const form = bytes.toString();
   const escapes = form.match(/(?:%[\da-f]{2})+/gi) ?? [];
-  if (!isUtf8(body) || !escapes.every((run) => isUtf8(Buffer.from(run.replaceAll('%', ''), 'hex'))))
-    throw invalidField('The body', 'is not valid UTF-8');
+  if (!isUtf8(bytes) || !escapes.every((run) => isUtf8(Buffer.from(run.replaceAll('%', ''), 'hex'))))
+    throw invalidField(place, 'is not valid UTF-8');
   return form;
 }

@@ -55,7 +55,7 @@ function wordingOf(group: JsonObject, alerts: JsonObject[], template: string | n
   const values = {
     status: short(status).toUpperCase(),
     name: short([...names].slice(0, 3).join(', ') || (labels.alertname ?? group.title)) || 'Alert',
-    count: meant.length + (Number(group.truncatedAlerts) || 0),
+    count: meant.length + (Number(asText(group.truncatedAlerts)) || 0),
     summary: short(notes.summary ?? notes.description),
   };
   const { name, count, summary } = values;
