@@ -1,6 +1,6 @@
 // Dates in stored values. Unlike an appointment's, they may lie decades back, as a date of birth does.
 import { dateIn, fromSerial, readWrittenTime, type DateOrder } from './written-times.js';
-import { DAY_MS, MINUTE_MS } from './zone-offset.js';
+import { DAY_MS, readOffset } from './zone-offset.js';
 
 /** One thing that a written date may mean. */
 export interface Moment {
@@ -15,9 +15,8 @@ export interface Moment {
 /** A year of two digits is in this century if that is near, and in the last if this one's is far off. */
 const NEAR_YEARS = 10;
 const FAR_YEARS = 30;
-const OFFSET = /^([+-])(\d\d):?(\d\d)?$/;
 const DATE_WITH_CLOCK =
-  /^(?:\d{4}-\d\d-\d\d(?=[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-]\d\d(?::?\d\d)?)?$)|[\d./]{6,10}(?=,? (?:(?:[01]?\d|2[0-3])(?::[0-5]\d){1,2}|(?:0?[1-9]|1[0-2])(?::[0-5]\d){1,2} ?[AP]M)$))/;
+  /^(?:\d{4}-\d\d-\d\d(?=[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-](?:0\d|1[0-4])(?::?[0-5]\d)?)?$)|[\d./]{6,10}(?=,? (?:(?:[01]?\d|2[0-3])(?::[0-5]\d){1,2}|(?:0?[1-9]|1[0-2])(?::[0-5]\d){1,2} ?[AP]M)$))/;
 
 /** Drops a time of day in one of the common forms. Timestamps all differ, but their dates repeat and can be cached. */
 export function withoutClock(cell: string): string {
@@ -30,7 +29,8 @@ export function dateReadings(cell: string, order: DateOrder | undefined, thisYea
   if (!written.ok || !written.value.date) return [];
   const { date, weekdays, clock, offset } = written.value;
   const time = clock === undefined ? undefined : Date.parse(`1970-01-01T${clock}Z`);
-  if (Number.isNaN(time)) return [];
+  const ahead = offset ? readOffset(offset) : undefined;
+  if (Number.isNaN(time) || (offset && ahead === undefined)) return [];
 
   const days = new Set<number>();
   for (const each of ordersOf(cell, written.value.order ?? order)) {
@@ -43,7 +43,7 @@ export function dateReadings(cell: string, order: DateOrder | undefined, thisYea
       if (!weekdays || weekdays.has(midnight.getUTCDay())) days.add(+midnight / DAY_MS);
     }
   }
-  return [...days].map((day) => ({ day, clock: time, offset: offset ? offsetOf(offset) : undefined }));
+  return [...days].map((day) => ({ day, clock: time, offset: ahead }));
 }
 
 /** A short year stands first only among hyphens, as in 25-03-26. */
@@ -56,11 +56,6 @@ function yearsOf(year: string, thisYear: number): string[] {
   if (year.length !== 2) return [year];
   const ahead = 2000 + Number(year) - thisYear;
   return [...(ahead < FAR_YEARS ? [`20${year}`] : []), ...(ahead > NEAR_YEARS ? [`19${year}`] : [])];
-}
-
-function offsetOf(text: string): number {
-  const [, sign, hours = 0, minutes = 0] = OFFSET.exec(text) ?? [];
-  return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * MINUTE_MS;
 }
 
 /**

@@ -1,6 +1,6 @@
 import QuickLRU from 'quick-lru';
 import { accept, refuse, type Parsed } from '../errors/parsed.js';
-import { DAY_MS, MINUTE_MS, zoneOffset } from './zone-offset.js';
+import { DAY_MS, MINUTE_MS, readOffset, zoneOffset } from './zone-offset.js';
 
 const MIN_YEAR = 1970;
 const MAX_YEAR = 2200;
@@ -99,12 +99,9 @@ function lookUpZone(name: string): Parsed<string> {
 }
 
 function atOffset(wallClockMs: number, offset: string): Parsed<Date> {
-  const digits = offset.slice(1).replace(':', '');
-  const hours = Number(digits.slice(0, 2));
-  const minutes = Number(digits.slice(2));
-  if (hours > 14 || minutes > 59) return refuse('has an impossible offset; use one from -12:00 to +14:00');
-  const sign = offset.startsWith('-') ? -1 : 1;
-  return accept(new Date(wallClockMs - sign * (hours * 60 + minutes) * MINUTE_MS));
+  const ahead = readOffset(offset);
+  if (ahead === undefined) return refuse('has an impossible offset; use one from -12:00 to +14:00');
+  return accept(new Date(wallClockMs - ahead));
 }
 
 // Not left to Luxon, whose choice for a repeated time depends on the season in which it is asked.

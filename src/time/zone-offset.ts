@@ -30,3 +30,11 @@ function offsetAtMidnight(zone: string, day: number): number {
   }
   return offset;
 }
+
+/** How many milliseconds `Z`, `+02` or `-05:30` is ahead of UTC. Undefined for an offset that no place has. */
+export function readOffset(offset: string): number | undefined {
+  const digits = offset.slice(1).replace(':', '');
+  const [hours, minutes] = [Number(digits.slice(0, 2)), Number(digits.slice(2))];
+  if (hours > 14 || minutes > 59) return undefined;
+  return (offset.startsWith('-') ? -1 : 1) * (hours * 60 + minutes) * MINUTE_MS;
+}

@@ -1,5 +1,7 @@
 import { DateOrders } from '../../../src/batch/reminders/date-order.js';
+import { dateReadings, withoutClock } from '../../../src/time/stored-dates.js';
 import { dateIn, readWrittenTime, type DateOrder } from '../../../src/time/written-times.js';
+import { assertReadOrRefused, damagedText } from '../../support/bad-input.js';
 
 function read(cell: string, fallback: DateOrder = 'dmy'): string {
   const time = readWrittenTime(cell);
@@ -107,4 +109,30 @@ describe("a column's order", () => {
     'of %j is asked for',
     (cells) => expect(settle(...cells)).toMatch(/^dateOrder is needed/),
   );
+});
+
+it('reads no stored date with an offset that no place has', () => {
+  const cell = '2025-03-25T09:30:00+72:00';
+  expect([cell, withoutClock(cell)].flatMap((each) => dateReadings(each, undefined, 2026))).toEqual([]);
+});
+
+it('reads a damaged date as a day, a time and an offset that exist, or not at all', () => {
+  const cells = damagedText(
+    ...['2025-03-25T09:30:00.5+02:00', '25/03/2025, 9:30am', '3/4/85', '25-03-26 9h30 +0100', '45741.5'],
+    ...['Tuesday, March 25th, 2025 1:30 - 2 PM', '25 de marzo de 2025', '2025年3月25日 9時30分'],
+  );
+  return assertReadOrRefused(cells, {
+    read: (cell) => dateReadings(cell, undefined, 2026),
+    check(readings) {
+      for (const { day, clock = 0, offset = 0 } of readings) {
+        expect(new Date(day * 86_400_000).toISOString()).toMatch(/^\d{4}-.*T00:00:00.000Z$/);
+        expect([clock >= 0, clock <= 86_400_000, Math.abs(offset) < 15 * 3_600_000]).toEqual([
+          true,
+          true,
+          true,
+        ]);
+      }
+    },
+    numRuns: 500,
+  });
 });

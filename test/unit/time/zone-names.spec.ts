@@ -1,4 +1,5 @@
 import { readZoneName } from '../../../src/time/zone-names.js';
+import { assertReadOrRefused, damagedText } from '../../support/bad-input.js';
 
 const US = '+12025550145';
 
@@ -26,3 +27,12 @@ it.each([
 ])('reads %j for %s as %s', (name, phone, zone) => {
   expect(readZoneName(name, phone)).toBe(zone);
 });
+
+it('reads a damaged name as a zone that exists, or not at all', () =>
+  assertReadOrRefused(
+    damagedText('Europe/Paris', '(GMT-08:00) Pacific Time (US & Canada)', 'New Delhi', 'EST'),
+    {
+      read: (name) => readZoneName(name, US),
+      check: (timeZone) => expect(() => new Date().toLocaleString('en', { timeZone })).not.toThrow(),
+    },
+  ));
