@@ -1,6 +1,8 @@
 import { hasFilter, variableKey } from './template.js';
 
 const OURS = /\{\{([^{}]*)\}\}/g;
+/** Stands for what has been read. Marks around it, as in "<<{{name}}>>", are no placeholder. */
+const GAP = '\n';
 /** Marks that ordinary writing does not use: Mailchimp's, Word's, and those of template languages. */
 const UNMISTAKABLE =
   /\*\|([^|]{1,60})\|\*|[$#%]?\{[!%$]? ?([\p{L}_][^{}]{0,60}?) ?%?\}|<<([^<>]{1,60})>>|%%(\w{1,60})%%/gu;
@@ -18,11 +20,13 @@ export function foreignPlaceholders(text: string, columns: readonly string[] = [
     return columns.find((column) => keys.includes(variableKey(column)));
   };
   const nameIn = ([, ...groups]: RegExpExecArray): string => groups.findLast(Boolean)?.trim() ?? '';
-  const literal = text.replace(OURS, '\n');
-  const doubtful = [...literal.replace(UNMISTAKABLE, '\n').matchAll(DOUBTFUL)].filter(
+  const literal = text.replace(OURS, GAP);
+  const marksIn = (rest: string, marks: RegExp): RegExpExecArray[] =>
+    [...rest.matchAll(marks)].filter(([written]) => !written.includes(GAP));
+  const doubtful = marksIn(literal.replace(UNMISTAKABLE, GAP), DOUBTFUL).filter(
     (match) => columnOf(nameIn(match)) !== undefined || NAME_KEY.test(variableKey(nameIn(match))),
   );
-  const unfilled = [...literal.matchAll(UNMISTAKABLE), ...doubtful].map((match) => {
+  const unfilled = [...marksIn(literal, UNMISTAKABLE), ...doubtful].map((match) => {
     const column = columnOf(nameIn(match));
     const remedy = column
       ? `Write {{${column}}} to fill it from that column.`

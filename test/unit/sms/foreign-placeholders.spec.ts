@@ -1,5 +1,6 @@
 import { foreignPlaceholders } from '../../../src/sms/foreign-placeholders.js';
 import { parseTemplate } from '../../../src/sms/template.js';
+import { assertReadOrRefused, damagedText } from '../../support/bad-input.js';
 
 const COLUMNS = ['Phone', 'Name', 'Due Date'];
 
@@ -48,3 +49,12 @@ it.each([
   const rendered = template.ok && template.value.render(() => '');
   expect(rendered).toMatchObject(expected ? { value: expected } : { ok: false });
 });
+
+it('warns only of what a damaged text holds', () =>
+  assertReadOrRefused(damagedText('Hi *|FNAME|*', 'Due [[due date]] %name%', '${name} {{Name | upcase}}'), {
+    read: (text) => foreignPlaceholders(text, COLUMNS),
+    check(warnings, text) {
+      for (const warning of warnings)
+        expect(text).toContain(warning.split(/ (?:would be sent|has a filter)/)[0]);
+    },
+  }));
