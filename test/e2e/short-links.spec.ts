@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { shortenLinks } from '../../src/messaging/short-links.js';
+import { assertReadOrRefused, damagedText } from '../support/bad-input.js';
 import { createBatch, newPhones, untilBatch } from '../support/batches.js';
 import { newPhone } from '../support/client.js';
 import { inHours, rowsOf } from '../support/questions.js';
@@ -158,6 +159,19 @@ it('keeps a link working after erasure, without its person', async () => {
   await app.delete(`/contacts/${to}`).expect(200);
   await click(message).expect(302).expect('location', `${LONG}&a=&b=`);
   expect((await app.message(message.id)).clicks).toBe(0);
+});
+
+it('leads a damaged link to its own address, or nowhere', async () => {
+  const token = pathIn((await sent(LONG)).text).slice('/l/'.length);
+  await assertReadOrRefused(damagedText(`${token}).`), {
+    async read(path) {
+      const { status, headers } = await app.http.get(`/l/${encodeURIComponent(path.toWellFormed())}`);
+      expect([302, 404, 414]).toContain(status);
+      return headers.location;
+    },
+    check: (location, path) => expect([location, path.startsWith(token)]).toEqual([LONG, true]),
+    numRuns: 25,
+  });
 });
 
 it('changes nothing in a text but its http and https links', () => {

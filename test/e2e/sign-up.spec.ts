@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { newApp } from '../support/apps.js';
+import { damagedBody } from '../support/bad-input.js';
 import { createBatch, newPhones, timesTexted, untilBatch } from '../support/batches.js';
 import { newPhone, type Client } from '../support/client.js';
 import { passTime } from '../support/codes.js';
@@ -415,6 +416,19 @@ describe('the public form', () => {
       { source: 'form', wording: form.wording, evidence: { ip: '203.0.113.9' } },
       { state: 'confirmed', wording: PROMPT },
     ]);
+  });
+
+  it('answers a damaged form with its own page, in which nothing that was typed is markup', async () => {
+    const list = await newList({ form: true });
+    const tagsIn = (html: string) => html.match(/<\w+/g)!.filter((tag) => tag !== '<p');
+    const tags = tagsIn((await app.http.get(`/join/${list.id}`)).text);
+    // Such a number is never texted, so no answer is held back to hide what is known of it.
+    const forms = damagedBody(new URLSearchParams({ phone: '"><b>555', name: '"><i>Zoë' }).toString());
+    const property = fc.asyncProperty(forms, async (form) => {
+      const { status, text } = await post(list, form, '198.51.100.250');
+      expect([status, tagsIn(text)]).toEqual([400, tags]);
+    });
+    await fc.assert(property, { seed: 30, numRuns: 20 });
   });
 
   it('answers alike for a new number, a member, someone who opted out and someone just asked', async () => {

@@ -2,8 +2,11 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { request, type IncomingMessage } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { firstIdAt } from '../../src/database/ids.js';
+import { SERVED_TYPES } from '../../src/media/file-types.js';
 import { newApp } from '../support/apps.js';
+import { assertReadOrRefused, damagedBytes } from '../support/bad-input.js';
 import { API_KEY, newPhone } from '../support/client.js';
 import { createDatabase } from '../support/database.js';
 import { created, FAR_FUTURE, untilBatch } from '../support/every-row.js';
@@ -63,6 +66,31 @@ describe('uploading', () => {
   ])('refuses %s, whatever its name', async (_, content) => {
     const { body } = await postFile(app, Buffer.from(content, 'latin1')).expect(400);
     expect(body.errors).toMatchObject([{ field: 'file' }]);
+  });
+
+  it('takes a damaged file or form as a type that is safe to serve, or refuses it', () => {
+    const starts = [
+      'ID3\x03\0\0\0\0\0\x01\0\xff\xfb\x90\0',
+      '\0\0\0\x18ftypmp42\0\0\0\0',
+      'PK\x03\x04\x14\0\0\0',
+      '<?xml ?><svg/>',
+    ];
+    const formOf = (file: Buffer) =>
+      Buffer.concat([
+        Buffer.from('--x\r\nContent-Disposition: form-data; name="file"\r\n\r\n'),
+        file,
+        Buffer.from('\r\n--x--\r\n'),
+      ]);
+    const files = damagedBytes(PNG, ...starts.map((start) => Buffer.from(start, 'latin1')));
+    return assertReadOrRefused(fc.oneof(files.map(formOf), damagedBytes(formOf(PNG))), {
+      async read(form) {
+        const { status, body } = await app.post('/media').type('multipart/form-data; boundary=x').send(form);
+        expect([201, 400]).toContain(status);
+        return status === 201 ? body : undefined;
+      },
+      check: ({ type }) => expect(SERVED_TYPES.slice(1)).toContain(type),
+      numRuns: 40,
+    });
   });
 
   it('says what is wrong with a request that is not a form of one file', async () => {

@@ -4,6 +4,7 @@ import { Evaluator } from '../../src/audiences/filter/evaluator.js';
 import { filterFault } from '../../src/audiences/filter/filter-field.js';
 import { dateReadings, withoutClock } from '../../src/time/stored-dates.js';
 import { numberReadings } from '../../src/audiences/filter/written-numbers.js';
+import { assertReadOrRefused, damagedText } from '../support/bad-input.js';
 
 const NOW = new Date('2026-06-15T12:00:00Z');
 const contact = (attributes: object): any => ({
@@ -124,4 +125,18 @@ it('refuses any filter with a reason, or else can judge any value by it', () => 
     else new Evaluator(filter as Condition[]).judge(contact({ a: cell }));
   });
   fc.assert(property, { seed: 11, numRuns: 5000 });
+});
+
+it('reads a damaged amount as numbers with the digits that it shows, or not at all', () => {
+  const digitsOf = (text: string) => text.replace(/e.*|\D/g, '').replace(/^0+|0+$/g, '');
+  const cells = damagedText('$1,234.56', '1.234,5 €', '(12.50)', "CHF 1'234.-", '1,23,456', '-7 %', '12');
+  return assertReadOrRefused(
+    cells.filter((cell) => !/٣|\d{9}/.test(cell)),
+    {
+      read: (cell) => numberReadings(cell),
+      check: (readings, cell) =>
+        readings.forEach((number) => expect(digitsOf(String(number))).toBe(digitsOf(cell))),
+      numRuns: 500,
+    },
+  );
 });

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { mistypedSettings, settingDefaults } from '../../src/startup/mistyped-settings.js';
+import { assertReadOrRefused, damagedText } from '../support/bad-input.js';
 
 const setting = (names: string[]) => Object.fromEntries(names.map((name) => [name, 'secret-value']));
 const meaning = (name: string) => [expect.stringContaining(`Did you mean ${name}?`)];
@@ -51,4 +52,16 @@ it('knows every setting in the documents, whichever providers are in use', () =>
   expect(named.length).toBeGreaterThan(50);
   expect(named.filter((name) => !known.has(name))).toEqual([]);
   expect(mistypedSettings(setting(named), setting(['https_proxy', 'no_proxy']))).toEqual([]);
+});
+
+it('suggests only a real setting for a damaged name, and never shows its value', () => {
+  const known = settingDefaults();
+  return assertReadOrRefused(damagedText('RETENTION_DAYS', 'TWILIO_AUTH_TOKEN', 'PORT'), {
+    read: (name) => mistypedSettings(setting([name]), {}),
+    check([warning]) {
+      expect(known.has(/Did you mean (\w+)\?$/.exec(warning)![1]!)).toBe(true);
+      expect(warning).not.toContain('secret-value');
+    },
+    numRuns: 15,
+  });
 });

@@ -1,6 +1,8 @@
 import fc from 'fast-check';
+import { Problem } from '../../src/errors/problem.js';
 import { checkQuestion } from '../../src/questions/question.js';
 import { readReply } from '../../src/questions/reading.js';
+import { assertReadOrRefused, damagedText } from '../support/bad-input.js';
 
 const QUESTION = {
   options: [
@@ -92,3 +94,12 @@ describe('a question', () => {
     expect(() => check(['NO'], name)).toThrow(/is taken/),
   );
 });
+
+it('refuses a damaged keyword, or else never reads it as the other answer', () =>
+  assertReadOrRefused(damagedText('YES', 'later', 'Stop', 'not coming', '3', '👍'), {
+    read: (keyword) =>
+      checkQuestion({ options: [QUESTION.options[0], { name: 'other', keywords: [keyword] }] }, []),
+    isRefusal: (error) => error instanceof Problem && error.status === 400,
+    check: (question, keyword) => expect(readReply(keyword, question).option?.name).not.toBe('confirmed'),
+    numRuns: 60,
+  }));

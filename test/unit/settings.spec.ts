@@ -1,5 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { readProxy } from '../../src/config/proxy.settings.js';
+import { SettingsReader } from '../../src/config/settings-reader.js';
 import { readSettings } from '../../src/startup/configuration.js';
+import { assertReadOrRefused, damagedText } from '../support/bad-input.js';
 
 const PLIVO = {
   PLIVO_AUTH_ID: 'MA0123456789',
@@ -82,3 +85,12 @@ describe('the documents', () => {
     expect(named.filter((name) => !read.has(name))).toEqual([]);
   });
 });
+
+it('reads a damaged proxy as an HTTP URL whose login can be decoded, or not at all', () =>
+  assertReadOrRefused(damagedText('http://me:p%40ss@proxy.example:3128', 'proxy.example:3128'), {
+    read: (HTTPS_PROXY) => readProxy(new SettingsReader({ HTTPS_PROXY })),
+    check({ httpsProxy }) {
+      const { protocol, username, password } = new URL(httpsProxy);
+      expect(protocol + decodeURIComponent(username + password)).toMatch(/^https?:/);
+    },
+  }));

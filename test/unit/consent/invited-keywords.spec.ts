@@ -1,5 +1,7 @@
 import { DEFAULT_ANSWERS } from '../../../src/config/reply.settings.js';
 import { invitedOptOutKeywords } from '../../../src/consent/keywords/invited-keywords.js';
+import { readIntent } from '../../../src/consent/keywords/keywords.js';
+import { assertReadOrRefused, damagedText } from '../../support/bad-input.js';
 
 it.each([
   ['Reply CANCEL to cancel', 'CANCEL'],
@@ -58,3 +60,12 @@ it("knows the installation's own keywords", () => {
   expect(invitedOptOutKeywords(text, [])).toEqual([]);
   expect(invitedOptOutKeywords(text, ['NO MORE', 'SLUTA'])).toEqual(['NO MORE']);
 });
+
+it('names only words that opt out, however the text is damaged', () =>
+  assertReadOrRefused(
+    damagedText('Reply YES to confirm or CANCEL to cancel. Stop2Quit', 'To leave the queue, text "end".'),
+    {
+      read: (text) => invitedOptOutKeywords(text, []),
+      check: (keywords) => keywords.forEach((keyword) => expect(readIntent(keyword).kind).toBe('opt_out')),
+    },
+  ));

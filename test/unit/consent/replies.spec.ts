@@ -1,4 +1,6 @@
+import fc from 'fast-check';
 import { isReaction, readIntent } from '../../../src/consent/keywords/keywords.js';
+import { damagedText } from '../../support/bad-input.js';
 import { DOUBTFUL, OPT_OUTS, ORDINARY, REACTIONS } from './replies.js';
 
 const read = (text: string) => [readIntent(text).kind, isReaction(text)];
@@ -38,4 +40,15 @@ it.each([
 ])("reads %j with the installation's own keywords", (text, kind) => {
   const extraKeywords = ['SLUTA', 'СТОП', 'EI KIITOS', 'FIN', '**'];
   expect(readIntent(text, { extraKeywords }).kind).toBe(kind);
+});
+
+it('never reads a damaged request to stop, reaction or footer as lifting an opt-out', () => {
+  const replies = damagedText(...[...OPT_OUTS, ...DOUBTFUL, ...REACTIONS].filter((text) => text.length > 20));
+  const property = fc.property(
+    replies.filter((text) => text.length > 20),
+    (text) => {
+      expect(['opt_out', 'possible_opt_out', 'none']).toContain(readIntent(text).kind);
+    },
+  );
+  fc.assert(property, { seed: 30, numRuns: 100 });
 });

@@ -1,9 +1,12 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { CsvParser } from '../../../src/spreadsheets/csv/csv-parser.js';
+import { SpreadsheetError } from '../../../src/spreadsheets/index.js';
+import { assertReadOrRefused, damagedBytes } from '../../support/bad-input.js';
 import { ANN, BOB, CY, read, refusal } from './files.js';
 
 const CLEAN = `phone,name\n${ANN},Zoë\n${BOB},O’Dell €\n`;
@@ -205,5 +208,19 @@ describe('quotes', () => {
       expect(rows.map(({ row }) => row)).toEqual(cells.map((_, index) => index + 1));
     });
     fc.assert(property, { seed: 1, numRuns: 300 });
+  });
+});
+
+it('reads damaged bytes as UTF-8, or says that it guessed, or refuses them', () => {
+  const files = damagedBytes(Buffer.from(CLEAN), iconv.encode(CLEAN, 'windows-1252'));
+  return assertReadOrRefused(fc.tuple(files, fc.constantFrom(undefined, 'utf-8')), {
+    read: ([bytes, encoding]) => read(bytes, { encoding }),
+    isRefusal: (error) => error instanceof SpreadsheetError,
+    check({ cells, warnings }, [bytes]) {
+      if (!isUtf8(bytes))
+        expect(warnings).toContainEqual(expect.objectContaining({ code: 'guessed_encoding' }));
+      else expect(cells.join()).not.toContain('\ufffd');
+    },
+    numRuns: 30,
   });
 });

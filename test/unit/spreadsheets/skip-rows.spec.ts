@@ -1,4 +1,8 @@
-import { PermissionTally } from '../../../src/spreadsheets/index.js';
+import fc from 'fast-check';
+import { PermissionTally, SpreadsheetError } from '../../../src/spreadsheets/index.js';
+import { permissionReader, saysYes } from '../../../src/spreadsheets/permission-words.js';
+import { rowSkipper } from '../../../src/spreadsheets/skip-rows.js';
+import { assertReadOrRefused, damagedText } from '../../support/bad-input.js';
 import { ANN, BOB, CY, read, refusal } from './files.js';
 
 function warningsOf(column, cells, sought?) {
@@ -18,6 +22,20 @@ describe('skipRows', () => {
     const { phones, skipped } = await read(file, { skipRows: [{ column: 'etat', values }] });
     expect([phones, skipped]).toEqual([kept, 3 - kept.length]);
   });
+
+  it('refuses a damaged column, or else skips each damaged value that it lists', () =>
+    assertReadOrRefused(
+      fc.tuple(fc.oneof(fc.constant('etat'), damagedText('État')), damagedText('No-Show', 'Annulé')),
+      {
+        read: ([column, value]) => rowSkipper([{ column, values: [value] }], ['Phone', 'État']),
+        isRefusal: (error) => error instanceof SpreadsheetError,
+        check: (skips, [, value]) =>
+          expect([skips([ANN, ` ${value} `]), skips([value, 'Booked'])]).toEqual([
+            expect.any(String),
+            undefined,
+          ]),
+      },
+    ));
 
   it('refuses a column that the file lacks', async () => {
     expect(await refusal(file, { skipRows: [{ column: 'Status', values: ['x'] }] })).toMatch(
@@ -112,5 +130,21 @@ describe('a column that says not to text someone', () => {
     expect(warningsOf('Opted Out', ['FALSE', 'TRUE'], 'given')).toMatchObject([
       { code: 'not_opted_out', remedy: { skipRows: [{ column: 'Opted Out', values: ['FALSE'] }] } },
     ]);
+  });
+});
+
+it('never reads a damaged no as consent, under any damaged heading of consent', () => {
+  const cells = damagedText('Declined', 'No (by phone)', 'not given', 'Opted out', 'withdrawn');
+  const inputs = fc.tuple(
+    damagedText('SMS consent', 'Accepts text marketing?'),
+    cells.filter((cell) => cell.length > 7 && !/^\W*\w\b/.test(cell)),
+  );
+  return assertReadOrRefused(inputs, {
+    read([column, cell]) {
+      expect(saysYes(cell)).toBe(false);
+      return permissionReader(column)?.(cell);
+    },
+    check: (permission) => expect(permission).toBe('refused'),
+    numRuns: 200,
   });
 });

@@ -1,3 +1,5 @@
+import { SpreadsheetError } from '../../../src/spreadsheets/index.js';
+import { assertReadOrRefused, damagedText } from '../../support/bad-input.js';
 import { ANN, BOB, read, refusal } from './files.js';
 import { number, parts, row, shared, text, textRow, workbook, zip } from './workbooks.js';
 
@@ -211,5 +213,22 @@ describe('a phone number stored as a number', () => {
   ])('in format %s turns %s into %s', async (format, value, phone) => {
     const { phones } = await read(workbook([HEADER, row(number(value, 1))], { formats: [format] }));
     expect(phones).toEqual([phone]);
+  });
+});
+
+it('reads a sheet with damaged merges as rows of its own cells, or refuses it', () => {
+  const rows = [textRow('Name', 'Phone'), textRow('Ann', ANN), textRow('Al'), textRow('', BOB)].join('');
+  const files = parts({ sheets: [{ name: 'Notes', rows: textRow('Total') }, { rows }] });
+  const part = 'xl/worksheets/sheet1.xml';
+  const merges = damagedText('B2:B3"/><mergeCell ref="A3:A4').map(
+    (refs) => `<mergeCells><mergeCell ref="${refs}"/></mergeCells>`,
+  );
+  return assertReadOrRefused(merges, {
+    read: (xml) => read(zip({ ...files, [part]: files[part].replace('</sheetData>', (end) => end + xml) })),
+    isRefusal: (error) => error instanceof SpreadsheetError,
+    check({ cells }) {
+      expect(cells.join(' ')).toMatch(/^([A-Za-z]*,(\+\d+)?( |$)){3}$/);
+    },
+    numRuns: 20,
   });
 });
