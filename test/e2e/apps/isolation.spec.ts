@@ -1,10 +1,13 @@
 import { execFile } from 'node:child_process';
+import { createHmac } from 'node:crypto';
 import { promisify } from 'node:util';
+import { Webhook } from 'standardwebhooks';
 import { newApp, type TestApp } from '../../support/apps.js';
 import { createBatch, newPhones, untilBatch } from '../../support/batches.js';
 import { newPhone } from '../../support/client.js';
 import { codeIn } from '../../support/codes.js';
 import { openStream, useReceivers } from '../../support/events.js';
+import { newIntegration } from '../../support/integrations.js';
 import { newList } from '../../support/lists.js';
 import { newOperator } from '../../support/operators.js';
 import { runProgram } from '../../support/program.js';
@@ -91,6 +94,9 @@ beforeAll(async () => {
 }, 120_000);
 
 const leaks = (text: string) => theirs.secrets.filter((secret) => text.includes(secret));
+
+const nameOf = ({ method, url }) => `${method} ${url.replace('/api/v1', '').replace(/\(.*\)/, '')}`;
+const isForApps = ({ access, forApps }: any) => forApps || ['send', 'read', 'otp', 'key'].includes(access);
 
 /** The two kinds of caller that an app has. */
 const CALLERS = ['key', 'operator'] as const;
@@ -201,14 +207,9 @@ describe('every route that an app may call', () => {
     'GET /sandbox/messages': [403],
     'POST /sandbox/inbound': [403, { from: PERSON, text: 'START' }],
   };
-  const open = () =>
-    routes.filter(
-      ({ method, access, forApps }) =>
-        method !== 'HEAD' && (forApps || ['send', 'read', 'otp', 'key'].includes(access)),
-    );
+  const open = () => routes.filter((route) => route.method !== 'HEAD' && isForApps(route));
   /** No role but admin has `otp`, and MCP takes no session. */
   const statusForOperator = ({ url, access }) => (access === 'otp' ? 403 : url === '/mcp' ? 401 : undefined);
-  const nameOf = ({ method, url }) => `${method} ${url.replace('/api/v1', '').replace(/\(.*\)/, '')}`;
 
   it('is covered here', () => {
     expect(open().map(nameOf).sort()).toEqual(Object.keys(COVERED).sort());
@@ -275,7 +276,9 @@ describe('every route that an app may call', () => {
       ...[`/messages?appId=${theirs.id}`, `/messages?batchId=${theirs.ids.batches[0]}`],
       ...[`/messages?conversationId=${theirs.ids.conversations[0]}`, `/messages?phone=${theirs.optedOut[0]}`],
       ...[`/messages?q=${theirs.word}`, `/messages?q=${theirs.optedOut[0].slice(2)}`],
-      ...['batches', 'schedules', 'conversations', 'auto-replies'].map(
+      ...[`/consents?phone=${theirs.optedOut[1]}`, `/consents?listId=${theirs.ids.lists[0]}`],
+      `/batches?series=${theirs.ids.batches[0]}`,
+      ...['batches', 'schedules', 'conversations', 'auto-replies', 'audiences'].map(
         (list) => `/${list}?appId=${theirs.id}`,
       ),
       ...[
@@ -292,6 +295,9 @@ describe('every route that an app may call', () => {
     await api.get(`/senders?appId=${theirs.id}`).expect(404);
     await api.post('/messages/preview', { to: PERSON, text: 'Hello', appId: theirs.id }).expect(404);
     expect(await api.all('/contacts', { q: theirs.word })).toEqual([]);
+    expect(leaks((await api.get(`/consents/export?listId=${theirs.ids.lists[0]}`).expect(200)).text)).toEqual(
+      [],
+    );
   });
 
   it.each(CALLERS)("keeps its %s from the other's list, template or batch", async (caller) => {
@@ -330,6 +336,209 @@ describe('every route that an app may call', () => {
     const cookie = (await mine.api.post('/session').expect(201)).headers['set-cookie'][0].split(';')[0];
     const { text } = await admin.http.get('/api/v1/messages').set({ cookie, origin: admin.url }).expect(200);
     expect([text.includes(mine.word), leaks(text)]).toEqual([true, []]);
+  });
+});
+
+describe("every route of an app's integration", () => {
+  const PHONE = newPhone();
+  const SECRET = 'zitadel-signing-key';
+  const now = () => Math.floor(Date.now() / 1000);
+  const bearer = (secret) => ({ authorization: `Bearer ${secret.replace('Bearer ', '')}` });
+  /** For each type that is called at a URL with its id: a body that texts `to`, and the headers that show a secret. */
+  const HOOKS: Record<
+    string,
+    [body: (to: string) => object, headers: (secret: string, body: string) => object]
+  > = {
+    webhook: [(to) => ({ to, text: 'Hello' }), bearer],
+    alertmanager: [(to) => ({ groupKey: to, alerts: [{}] }), bearer],
+    authentik: [(To) => ({ To, Body: '123456' }), bearer],
+    logto: [(to) => ({ to, payload: { code: '123456' } }), bearer],
+    supabase: [
+      (phone) => ({ sms: { phone, otp: '123456' } }),
+      (secret, body, time = now()) => ({
+        ...{ 'webhook-id': 'a', 'webhook-timestamp': time },
+        'webhook-signature': new Webhook(secret.slice(3)).sign('a', new Date(time * 1000), body),
+      }),
+    ],
+    zitadel: [
+      (recipientPhoneNumber) => ({ contextInfo: { recipientPhoneNumber }, args: { code: '123456' } }),
+      (secret, body, time = now()) => ({
+        'zitadel-signature': `t=${time},v1=${createHmac('sha256', secret).update(`${time}.${body}`).digest('hex')}`,
+      }),
+    ],
+  };
+  /** The status for the other app's ids in a request with this app's own login, and a form that would pass. */
+  const TWILIO: Record<string, [status: number, form?: object]> = {
+    'POST /2010-04-01/Accounts/:accountSid/Messages.json': [201, { To: PHONE, Body: 'Hello' }],
+    'GET /2010-04-01/Accounts/:accountSid/Messages.json': [200],
+    'GET /2010-04-01/Accounts/:accountSid/Messages/:sid.json': [404],
+    'POST /2010-04-01/Accounts/:accountSid/Messages/:sid.json': [404, { Status: 'canceled' }],
+    'DELETE /2010-04-01/Accounts/:accountSid/Messages/:sid.json': [405],
+    'POST /v2/Services/:serviceSid/Verifications': [201, { To: newPhone(), Channel: 'sms' }],
+    'GET /v2/Services/:serviceSid/Verifications/:sid': [404],
+    'POST /v2/Services/:serviceSid/Verifications/:sid': [400],
+    'POST /v2/Services/:serviceSid/VerificationCheck': [404, { To: PHONE, Code: '123456' }],
+  };
+  /** These refuse every call. */
+  const UNKNOWN_PATHS = /^\/(2010-04-01|v2\/Services)(\/\*)?$/;
+
+  const ofType = (start: string) =>
+    routes.filter(({ method, url }) => method !== 'HEAD' && url.startsWith(start));
+  /** One of this app's, and one of the other's. */
+  const pairOf = (type: string, fields = (_: string) => ({})) =>
+    Promise.all([mine, theirs].map(({ id }) => newIntegration(admin, type, { appId: id, ...fields(id) })));
+  const ownersOf = async (to: string) => [
+    ...new Set((await admin.all('/messages', { to })).map(({ appId }) => appId)),
+  ];
+
+  it('is covered here', () => {
+    const hooks = Object.keys(HOOKS).flatMap((type) => ofType(`/hooks/${type}/`));
+    const others = routes.filter(
+      (route) =>
+        route.access === 'integration' &&
+        route.method !== 'HEAD' &&
+        !hooks.includes(route) &&
+        !UNKNOWN_PATHS.test(route.url),
+    );
+    expect(others.map(nameOf).sort()).toEqual(
+      [...Object.keys(TWILIO), 'GET /cgi-bin/sendsms', 'POST /cgi-bin/sendsms'].sort(),
+    );
+  });
+
+  it.each(Object.keys(HOOKS))('sends a call from %s as its own app, and as no other', async (type) => {
+    const [to, [bodyFor, headersFor]] = [newPhone(), HOOKS[type]];
+    const [own, other] = await pairOf(
+      type,
+      (id) => ({ alertmanager: { to: [to] }, zitadel: { secret: SECRET + id } })[type] ?? {},
+    );
+    const secret = own.setup.secret ?? own.path.split('/').at(-1);
+    const body = JSON.stringify(bodyFor(to));
+    for (const { method, url } of ofType(`/hooks/${type}/`)) {
+      const call = ({ id }) =>
+        admin.http[method.toLowerCase()](url.replace(':id', id).replace(':secret', secret))
+          .query(method === 'GET' ? bodyFor(to) : {})
+          .set(headersFor(secret, body))
+          .type('json')
+          .send(method === 'GET' ? undefined : body);
+      expect([url, (await call(other)).status, (await call(own)).status]).toEqual([url, 401, 200]);
+    }
+    expect(await ownersOf(to)).toEqual([mine.id]);
+  });
+
+  it("sends Kannel's calls as its own app, and never from the other's sender", async () => {
+    const [[own, other], to] = [await pairOf('kannel'), newPhone()];
+    const fields = { username: own.setup.username, password: own.setup.password, to };
+    const get = (given) => admin.http.get(own.path).query({ ...given, text: 'Hello' });
+    const post = (given) =>
+      admin.http
+        .post(own.path)
+        .set(
+          Object.fromEntries(
+            Object.entries<string>(given).map(([name, value]) => [`x-kannel-${name}`, value]),
+          ),
+        )
+        .type('text')
+        .send('Hello');
+    for (const call of [get, post]) {
+      await call({ ...fields, username: other.setup.username }).expect(403);
+      await call({ ...fields, from: theirs.word }).expect(403);
+      await call(fields).expect(202);
+    }
+    expect(await ownersOf(to)).toEqual([mine.id]);
+  });
+
+  it("shows Twilio's callers nothing of another app's, and changes nothing", async () => {
+    const [own, other] = (await pairOf('twilio')).map(({ setup }) => setup);
+    const call = (name: string, login, ids, form?: object) => {
+      const [method, url] = name.split(' ');
+      const path = url
+        .replace(':accountSid', ids.accountSid)
+        .replace(':serviceSid', ids.verifyServiceSid)
+        .replace(':sid', ids.sid);
+      return admin.http[method.toLowerCase()](path)
+        .auth(login.accountSid, login.authToken)
+        .type('form')
+        .send(form);
+    };
+    const [create, start] = Object.keys(TWILIO).filter((name) => TWILIO[name][0] === 201);
+    const later = { To: PHONE, Body: theirs.word, ScheduleType: 'fixed', SendAt: TOMORROW };
+    const message = (await call(create, other, other, later).expect(201)).body;
+    const code = (
+      await call(start, other, other, { To: PHONE, Channel: 'sms', CustomCode: '123456' }).expect(201)
+    ).body;
+
+    for (const [name, [status, form]] of Object.entries(TWILIO)) {
+      const sid = name.includes('/v2/') ? code.sid : message.sid;
+      const answer = await call(name, own, { ...own, sid }, form);
+      expect([name, answer.status, leaks(answer.text)]).toEqual([name, status, []]);
+      expect([400, 401, 404]).toContain((await call(name, own, { ...other, sid }, form)).status);
+    }
+    await call(create, own, own, { To: PHONE, Body: 'Hello', From: theirs.word }).expect(403);
+    const [fetchMessage, fetchCode] = Object.keys(TWILIO).filter((name) => /^GET .*:sid/.test(name));
+    await call(fetchMessage, other, { ...other, sid: message.sid }).expect(200, /"status":"scheduled"/);
+    await call(fetchCode, other, { ...other, sid: code.sid }).expect(200, /"status":"pending"/);
+  });
+
+  it("cannot be given the other app's list or sender", async () => {
+    const create = (fields) =>
+      admin.post('/integrations', { name: 'Hook', type: 'webhook', appId: mine.id, ...fields });
+    await create({ listId: theirs.ids.lists[0] }).expect(400);
+    await create({ from: theirs.word }).expect(403);
+  });
+});
+
+describe('every other route', () => {
+  /** Why each needs no check against another app. A new route needs a reason here, or a test. */
+  const EXEMPT = [
+    // The same for everyone.
+    /^GET \/(\*|assets\/.*|docs\b.*|openapi\.json|health\/\w+|join\/form\.css|auth\/jwks\.json)$/,
+    // Users' accounts are the installation's, and each caller reaches only their own.
+    /^\w+ \/auth\/(signup|login|refresh|logout|password|me|phone|2fa)\b/,
+    // A person's own sign-in.
+    /^\w+ \/(session|session-from-link|operators\/(accept|invitation|me\/.*))$/,
+    // Providers are the installation's. Which app gets an inbound text is tested below.
+    /^(GET|POST) \/webhooks\/:provider\/(inbound|status|status\/:messageId)$/,
+    // Providers fetch a file without credentials. Its name is 128 random bits, which only its uploader is told.
+    /^GET \/m\/:name$/,
+  ];
+
+  it('is tested here, or has a reason not to be', () => {
+    const others = routes.filter(
+      (route) =>
+        route.method !== 'HEAD' && !isForApps(route) && !['admin', 'integration'].includes(route.access),
+    );
+    const unexplained = others.map(nameOf).filter((name) => !EXEMPT.some((pattern) => pattern.test(name)));
+    expect(unexplained.sort()).toEqual(['GET /join/:id', 'GET /l/:token', 'POST /join/:id']);
+  });
+
+  it("gives a sign-up on a public form only to the list's app", async () => {
+    const phone = newPhone();
+    const signUp = { keywords: ['PLUMS'], prompt: 'Reply YES.', welcome: 'Welcome.', form: true };
+    const { id } = (await mine.api.post('/lists', { name: 'Offers', signUp }).expect(201)).body;
+    expect(leaks((await admin.http.get(`/join/${id}`).expect(200)).text)).toEqual([]);
+    await admin.http
+      .post(`/join/${id}`)
+      .set(theirs.operator.api.headers)
+      .type('form')
+      .send({ phone })
+      .expect(200);
+    const seenBy = async ({ api }: TestApp) => [
+      (await api.all('/consents', { phone })).length,
+      (await api.all('/messages', { to: phone })).length,
+    ];
+    expect([await seenBy(mine), await seenBy(theirs)]).toEqual([
+      [1, 1],
+      [0, 0],
+    ]);
+  });
+
+  it("tells only the message's app of a click on a short link", async () => {
+    const { id, text } = await mine.api.send({ text: 'https://shop.example/sale', shortenLinks: true });
+    await mine.api.untilStatus(id, 'delivered');
+    const agent = 'Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0';
+    await admin.http.get(new URL(text).pathname).set('user-agent', agent).expect(302);
+    await until(async () => (await mine.api.all('/events', { type: 'link.clicked' }))[0]);
+    expect(await theirs.api.all('/events', { type: 'link.clicked' })).toEqual([]);
   });
 });
 
