@@ -106,6 +106,19 @@ it.each([
   expect([await openTo(phone, plain), (await entryOf(phone)).scopes]).toEqual([NONE, null]);
 });
 
+it.each([
+  ['over its entry', false],
+  ['into a list that lacks it', true],
+])('blocks everything once it is exported and imported %s', async (_, isGone) => {
+  const phone = await says('STOP', north.offers);
+  const lines = (await app.get('/opt-outs/export').expect(200)).text.split('\n');
+  const file = [lines[0], ...lines.filter((line) => line.includes(phone))].join('\n');
+  if (isGone) await app.sql('DELETE FROM opt_outs WHERE phone = $1', [phone]);
+  await app.post('/opt-outs/import', file).type('text/csv').expect(200);
+  const stillReaches = await reaches(phone, north, { from: north.offers });
+  expect([stillReaches, (await entryOf(phone)).scopes]).toEqual([false, null]);
+});
+
 it('is lifted only by a START to the same app, one STOP at a time', async () => {
   const phone = await says('STOP', north.offers);
   await says('STOP', south.offers, phone);

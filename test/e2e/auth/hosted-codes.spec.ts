@@ -229,6 +229,12 @@ it('works through Sinch with no SMS provider and no PUBLIC_URL, and blocks a pre
   await verify(phone, '0000').expect(401);
   await verify(phone, codeOf(phone, vendors.sinch)).expect(200);
   await app.post('/messages', { to: phone, text: 'Hi' }).expect(400);
+  const { body } = await app
+    .post('/messages', { to: phone, text: 'https://shop.example/sale', shortenLinks: true })
+    .expect(400);
+  expect(body.errors).toMatchObject([
+    { field: 'shortenLinks', message: expect.stringContaining('LINK_URL') },
+  ]);
   for (const path of ['/stats', '/providers']) await app.get(path).expect(200);
 
   vendors.sinch.script = () => ({ status: 500 });
