@@ -2,14 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../config/settings.js';
 import { currentApp } from '../database/request-scope.js';
 import { Sql } from '../database/sql.js';
-import { Problem, valueOf } from '../errors/problem.js';
+import { Problem } from '../errors/problem.js';
 import type { OptOut, OptOutChange } from '../generated/prisma/client.js';
 import { assertScope, type Caller } from '../http/access.js';
 import { pageArgs, toPage, type PageQuery } from '../http/paging.js';
+import { phoneInUrl } from '../http/phone-fields.js';
 import { phoneSearch } from '../http/phone-search.js';
 import { PrismaService } from '../prisma/prisma.service.js';
-import { restorePlus } from '../sms/phone/addresses.js';
-import { parsePhone } from '../sms/phone/phone.js';
 import { streamCsv, type CsvRows } from '../spreadsheets/index.js';
 import type {
   OptOutChangePage,
@@ -109,7 +108,7 @@ export class OptOutsService {
   }
 
   private e164(text: string): string {
-    return valueOf('phone', parsePhone(restorePlus(text), this.settings.defaultCountry)).e164;
+    return phoneInUrl(text, this.settings.defaultCountry).e164;
   }
 }
 

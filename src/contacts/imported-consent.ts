@@ -11,6 +11,7 @@ import { dateReadings } from '../time/stored-dates.js';
 import { DAY_MS } from '../time/zone-offset.js';
 import type { ListDto, ListImportDto } from './list.dto.js';
 
+/** An earlier date is no consent: programs write 1899-12-30 or 1970-01-01 for "never". */
 const FIRST_CONSENT = Date.parse('2000-01-01');
 
 /** Records the consent that a file's people gave elsewhere. A file never outweighs a withdrawal, whose date it cannot know. */
@@ -94,7 +95,7 @@ export class ImportedConsent {
   }
 }
 
-/** Programs write dates such as 1899-12-30 or 1970-01-01 for "never". A bare number may be an id. */
+/** A bare number does not count, as it may be an id. */
 function isPastDate(cell: string): boolean {
   const now = new Date();
   const days = /^\d{1,7}(\.\d+)?$/.test(cell) ? [] : dateReadings(cell, undefined, now.getUTCFullYear());

@@ -90,12 +90,14 @@ export class Inbox {
     const meaning = { rule, wasAsked: asked.length > 0 };
     const list = reading.kind === 'none' ? await this.signUps.listFor(this.sql, row) : undefined;
     if (!list) return meaning;
-    const isAnswer = asked.some(({ isOpen, question }) => isOpen && readReply(row.text, question).hasKeyword);
-    if (list.appId !== (row.appId ?? null) && (isAnswer || rule?.byFallback === false)) return meaning;
-    // Else an app could take other apps' replies, with a keyword such as OK.
     const exchange = { contact: row.from ?? '', number: row.to, appId: row.appId ?? null };
-    if (list.appId && list.appId !== row.appId && (await this.sql.run(TEXTED_LATELY, exchange)).length > 0)
-      return meaning;
+    // Else an app could take other owners' replies, with a keyword such as OK.
+    const staysWithItsOwner =
+      list.appId !== exchange.appId &&
+      (rule?.byFallback === false ||
+        asked.some(({ isOpen, question }) => isOpen && readReply(row.text, question).hasKeyword) ||
+        (list.appId !== null && (await this.sql.run(TEXTED_LATELY, exchange)).length > 0));
+    if (staysWithItsOwner) return meaning;
     row.appId = list.appId ?? undefined;
     return { ...meaning, rule: undefined, keywordList: list };
   }

@@ -6,9 +6,10 @@ import type { ListDto } from '../contacts/list.dto.js';
 import { Lists } from '../contacts/lists.js';
 import { retryingConflicts } from '../database/database-errors.js';
 import { Sql, type SqlRunner } from '../database/sql.js';
-import { conflict, invalidField, valueOf } from '../errors/problem.js';
+import { conflict, invalidField } from '../errors/problem.js';
 import type { Caller } from '../http/access.js';
-import { parsePhone, type Phone } from '../sms/phone/phone.js';
+import { phoneOf } from '../http/phone-fields.js';
+import type { Phone } from '../sms/phone/phone.js';
 import { toStorableJson } from '../sms/text.js';
 import { Prompts } from './prompts.js';
 import { SAME_EVIDENCE, type Standing } from './sign-up.sql.js';
@@ -27,7 +28,8 @@ export class SubscriptionsService {
   ) {}
 
   async subscribe(listId: string, dto: SubscribeDto, caller: Caller): Promise<SubscriptionDto> {
-    const [list, phone] = [await this.lists.get(listId), this.phoneOf(dto)];
+    const list = await this.lists.get(listId);
+    const phone = phoneOf(dto.phone, this.settings.defaultCountry);
     const { name, wording, evidence, confirmed } = dto;
     const step = { name, wording, evidence, ...passedOnBy(caller) };
     if (confirmed) {
@@ -49,7 +51,8 @@ export class SubscriptionsService {
   }
 
   async unsubscribe(listId: string, dto: UnsubscribeDto, caller: Caller): Promise<SubscriptionDto> {
-    const [list, phone] = [await this.lists.get(listId), this.phoneOf(dto)];
+    const list = await this.lists.get(listId);
+    const phone = phoneOf(dto.phone, this.settings.defaultCountry);
     const step = { phone: phone.e164, ...passedOnBy(caller), evidence: dto.evidence };
     await this.withStanding(list, phone, (sql, standing) => withdraw(sql, list, step, standing));
     return this.viewOf(list, phone, 'withdrawn');
@@ -63,10 +66,6 @@ export class SubscriptionsService {
     return retryingConflicts(() =>
       this.sql.transaction(async (sql) => work(sql, await standingOf(sql, e164, list.id))),
     );
-  }
-
-  private phoneOf({ phone }: UnsubscribeDto): Phone {
-    return valueOf('phone', parsePhone(phone, this.settings.defaultCountry));
   }
 
   private async viewOf(

@@ -2,12 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { viewOfOwner } from '../../apps/origin.js';
 import { Settings } from '../../config/settings.js';
 import { asApp, currentApp } from '../../database/request-scope.js';
-import { valueOf } from '../../errors/problem.js';
 import type { Consent } from '../../generated/prisma/client.js';
 import { pagesFrom, rowsToFetch, toPage } from '../../http/paging.js';
+import { phoneInUrl } from '../../http/phone-fields.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
-import { restorePlus } from '../../sms/phone/addresses.js';
-import { parsePhone } from '../../sms/phone/phone.js';
 import { streamTable, type CsvColumns } from '../../spreadsheets/index.js';
 import type { ConsentDto, ConsentFilterDto, ConsentPage, ConsentQuery } from './consent.dto.js';
 
@@ -37,9 +35,7 @@ export class ConsentsService {
 
   async list(query: ConsentQuery): Promise<ConsentPage> {
     const { listId, state, cursor } = query;
-    const phone =
-      query.phone &&
-      valueOf('phone', parsePhone(restorePlus(query.phone), this.settings.defaultCountry)).e164;
+    const phone = query.phone && phoneInUrl(query.phone, this.settings.defaultCountry).e164;
     const rows = await this.prisma.consent.findMany({
       where: { phone, listId, state, seq: cursor ? { lt: BigInt(cursor) } : undefined },
       orderBy: { seq: 'desc' },

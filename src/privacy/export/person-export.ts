@@ -2,13 +2,11 @@ import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
 import { OptOutsService } from '../../consent/opt-outs.service.js';
 import { ConsentsService } from '../../consent/records/consents.service.js';
-import { valueOf } from '../../errors/problem.js';
 import { pagesFrom, type Page } from '../../http/paging.js';
+import { phoneInUrl } from '../../http/phone-fields.js';
 import type { MessageDto } from '../../messaging/message.dto.js';
 import { MessageSearch } from '../../messaging/search/message-search.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
-import { restorePlus } from '../../sms/phone/addresses.js';
-import { parsePhone } from '../../sms/phone/phone.js';
 import { CampaignEraser } from '../erasure/campaigns.js';
 import { Person } from '../erasure/person.js';
 
@@ -28,7 +26,7 @@ export class PersonExport {
 
   /** Everything but the messages is read at once, so that a bad number or an outage is an error and not a short file. */
   async open(typed: string): Promise<AsyncIterable<string>> {
-    const person = new Person(valueOf('phone', parsePhone(restorePlus(typed), this.settings.defaultCountry)));
+    const person = new Person(phoneInUrl(typed, this.settings.defaultCountry));
     const head = JSON.stringify(
       { phone: person.e164, exportedAt: new Date(), ...(await this.records(person)) },
       null,
