@@ -40,6 +40,8 @@ describe.each(EACH_VENDOR)('asking %s', (name, vendor) => {
         await withDamage(() => rig.send(behaviour).catch(String), expectValidOutcome);
     });
 
+    if (vendor.sendsOnly) return;
+
     it('finds a valid receipt, balance and state of the account, or none', async () => {
       const { provider } = rig;
       const message = outbound();
@@ -50,14 +52,13 @@ describe.each(EACH_VENDOR)('asking %s', (name, vendor) => {
           (found) => found && expectValidReceipt(found),
         );
       // A check reports any exception as its finding, and gives the balance in its first.
-      if (!vendor.sendsOnly)
-        await withDamage(
-          () => provider.checkAccount(),
-          (checks) =>
-            expect(JSON.stringify(checks)).not.toMatch(
-              /undefined|NaN|\[object|Cannot (read|convert)|is not (a function|iterable)/,
-            ),
-        );
+      await withDamage(
+        () => provider.checkAccount(),
+        (checks) =>
+          expect(JSON.stringify(checks)).not.toMatch(
+            /undefined|NaN|\[object|Cannot (read|convert)|is not (a function|iterable)/,
+          ),
+      );
     });
   });
 

@@ -239,7 +239,7 @@ describe.each(EACH_VENDOR)('webhooks from %s', (name, vendor) => {
       expect(passes({ ...request, headers, url: `${rig.inboundUrl}?token=${value}` })).toBe(false);
     });
 
-    it('judges damaged credentials without throwing, and passes no changed body that is signed', async () => {
+    it('judges damaged credentials without throwing, and passes no changed token or signed body', async () => {
       const request = await rig.inbound();
       const { url, headers } = request;
       const property = fc.property(
@@ -250,7 +250,8 @@ describe.each(EACH_VENDOR)('webhooks from %s', (name, vendor) => {
             ? Buffer.from(request.body.toString().replace('Hello', 'STOP'))
             : request.body;
           const passed = passes({ url, headers, body });
-          if (isChanged && vendor.signsBody) expect(passed).toBe(false);
+          const isIntact = vendor.signsBody ? !isChanged : url.includes(request.url.split('token=')[1]!);
+          expect(passed && !isIntact).toBe(false);
         },
       );
       fc.assert(property, { seed: 30, numRuns: 20 });

@@ -216,19 +216,17 @@ describe('a phone number stored as a number', () => {
   });
 });
 
-it('reads a sheet with damaged merges as rows of its own cells, or refuses it', () => {
+it('gives each row its own number beside a damaged merge, or refuses the sheet', () => {
   const rows = [textRow('Name', 'Phone'), textRow('Ann', ANN), textRow('Al'), textRow('', BOB)].join('');
   const files = parts({ sheets: [{ name: 'Notes', rows: textRow('Total') }, { rows }] });
   const part = 'xl/worksheets/sheet1.xml';
-  const merges = damagedText('B2:B3"/><mergeCell ref="A3:A4').map(
-    (refs) => `<mergeCells><mergeCell ref="${refs}"/></mergeCells>`,
+  const merges = damagedText('A3:A4').map(
+    (refs) => `<mergeCells><mergeCell ref="${refs}"/><mergeCell ref="B2:B3"/></mergeCells>`,
   );
   return assertReadOrRefused(merges, {
     read: (xml) => read(zip({ ...files, [part]: files[part].replace('</sheetData>', (end) => end + xml) })),
     isRefusal: (error) => error instanceof SpreadsheetError,
-    check({ cells }) {
-      expect(cells.join(' ')).toMatch(/^([A-Za-z]*,(\+\d+)?( |$)){3}$/);
-    },
+    check: ({ phones }) => expect(phones).toEqual([ANN, ANN, BOB]),
     numRuns: 20,
   });
 });

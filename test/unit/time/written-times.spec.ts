@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { DateOrders } from '../../../src/batch/reminders/date-order.js';
 import { dateReadings, withoutClock } from '../../../src/time/stored-dates.js';
 import { dateIn, readWrittenTime, type DateOrder } from '../../../src/time/written-times.js';
@@ -121,7 +122,8 @@ it('reads a damaged date as a day, a time and an offset that exist, or not at al
     ...['2025-03-25T09:30:00.5+02:00', '25/03/2025, 9:30am', '3/4/85', '25-03-26 9h30 +0100', '45741.5'],
     ...['Tuesday, March 25th, 2025 1:30 - 2 PM', '25 de marzo de 2025', '2025年3月25日 9時30分'],
   );
-  return assertReadOrRefused(cells, {
+  const nearlyIso = fc.stringMatching(/^20\d\d-[01]\d-[0-3]\dT[0-2]\d:[0-6]\d(\+[0-2]\d)?$/);
+  return assertReadOrRefused(fc.oneof(cells, cells, nearlyIso), {
     read: (cell) => dateReadings(cell, undefined, 2026),
     check(readings) {
       for (const { day, clock = 0, offset = 0 } of readings) {
