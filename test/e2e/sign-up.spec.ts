@@ -389,7 +389,7 @@ describe('requireConsent', () => {
 
 describe('the public form', () => {
   let lastAddress = 0;
-  const post = (list: any, fields: object, ip = `198.51.100.${++lastAddress}`) =>
+  const post = (list: any, fields: object | string, ip = `198.51.100.${++lastAddress}`) =>
     app.http.post(`/join/${list.id}`).type('form').set('x-forwarded-for', ip).send(fields);
 
   it('is off until it is turned on', async () => {
@@ -425,7 +425,7 @@ describe('the public form', () => {
     // Such a number is never texted, so no answer is held back to hide what is known of it.
     const forms = damagedBody(new URLSearchParams({ phone: '"><b>555', name: '"><i>Zoë' }).toString());
     const property = fc.asyncProperty(forms, async (form) => {
-      const { status, text } = await post(list, form, '198.51.100.250');
+      const { status, text } = await post(list, String(form), '198.51.100.250');
       expect([status, tagsIn(text)]).toEqual([400, tags]);
     });
     await fc.assert(property, { seed: 30, numRuns: 20 });

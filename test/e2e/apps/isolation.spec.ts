@@ -385,7 +385,7 @@ describe("every route of an app's integration", () => {
   const ofType = (start: string) =>
     routes.filter(({ method, url }) => method !== 'HEAD' && url.startsWith(start));
   /** One of this app's, and one of the other's. */
-  const pairOf = (type: string, fields = (_: string) => ({})) =>
+  const pairOf = (type: string, fields: (appId: string) => object = () => ({})) =>
     Promise.all([mine, theirs].map(({ id }) => newIntegration(admin, type, { appId: id, ...fields(id) })));
   const ownersOf = async (to: string) => [
     ...new Set((await admin.all('/messages', { to })).map(({ appId }) => appId)),

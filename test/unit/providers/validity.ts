@@ -47,7 +47,7 @@ export function assertOpensOrRefuses(
   type: string,
   configs: object[],
   numRuns = 30,
-  use = (_: any) => {},
+  use?: (config: any) => void,
 ): Promise<void> {
   const driver = driverOf(type)!;
   return assertReadOrRefused(damagedJson(...configs), {
@@ -64,7 +64,7 @@ export function assertOpensOrRefuses(
         timeoutMs: 1000,
         connections: 1,
       }).close();
-      use(config);
+      use?.(config);
     },
     numRuns,
   });
