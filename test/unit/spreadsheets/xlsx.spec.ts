@@ -1,3 +1,5 @@
+import { SpreadsheetError } from '../../../src/spreadsheets/index.js';
+import { assertReadOrRefused, damagedText } from '../../support/bad-input.js';
 import { ANN, BOB, read, refusal } from './files.js';
 import { number, parts, row, shared, text, textRow, workbook, zip } from './workbooks.js';
 
@@ -211,5 +213,20 @@ describe('a phone number stored as a number', () => {
   ])('in format %s turns %s into %s', async (format, value, phone) => {
     const { phones } = await read(workbook([HEADER, row(number(value, 1))], { formats: [format] }));
     expect(phones).toEqual([phone]);
+  });
+});
+
+it('gives each row its own number beside a damaged merge, or refuses the sheet', () => {
+  const rows = [textRow('Name', 'Phone'), textRow('Ann', ANN), textRow('Al'), textRow('', BOB)].join('');
+  const files = parts({ sheets: [{ name: 'Notes', rows: textRow('Total') }, { rows }] });
+  const part = 'xl/worksheets/sheet1.xml';
+  const merges = damagedText('A3:A4').map(
+    (refs) => `<mergeCells><mergeCell ref="${refs}"/><mergeCell ref="B2:B3"/></mergeCells>`,
+  );
+  return assertReadOrRefused(merges, {
+    read: (xml) => read(zip({ ...files, [part]: files[part].replace('</sheetData>', (end) => end + xml) })),
+    isRefusal: (error) => error instanceof SpreadsheetError,
+    check: ({ phones }) => expect(phones).toEqual([ANN, ANN, BOB]),
+    numRuns: 20,
   });
 });
