@@ -122,7 +122,9 @@ export function progressDetail({ total, counts, eta }: Batch): string {
 function timeUntil(time: string): string {
   const seconds = Math.max(1, Math.round((Date.parse(time) - Date.now()) / 1000));
   if (seconds < 120) return `${seconds} s`;
-  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
+  if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
+  const hours = Math.round(seconds / 3600);
+  return hours < 48 ? `${hours} h` : `${formatCount(Math.round(hours / 24))} days`;
 }
 
 function section(title: string, total: number, rows: string[][]): string[] {

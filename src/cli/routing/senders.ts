@@ -24,10 +24,7 @@ export async function listSenders(options: SenderOptions): Promise<void> {
   const all = await session.call(({ senders }, request) => allOf(senders.list(query, request)));
   if (options.json) printJson(all);
   else if (all.length > 0) print(...senderLines(all, await visibleApps(session)));
-  else
-    print(
-      `No such sender has been added. Add one with ${quotedCommand('senders add <address> <provider>')}.`,
-    );
+  else print(`No senders were found. Add one with ${quotedCommand('senders add <address> <provider>')}.`);
 }
 
 export async function addSender(address: string, provider: string, options: SenderOptions): Promise<void> {
