@@ -1,24 +1,10 @@
-import { chunkIdSql } from '../../src/events/log/event-ids.js';
 import type { Context, Running } from '../support/context.js';
-import { history } from '../support/history.js';
+import { EVENTS, history } from '../support/history.js';
 import { query } from '../support/lab.js';
 import { percentile, seconds } from '../support/load.js';
 import { API_KEY } from '../support/textgate.js';
 
 const PEOPLE = 11;
-
-/**
- * Three for each message, as if all had been sent within the days for which events are kept. A failure quotes the
- * person's number, as providers do.
- */
-const EVENTS = `
-  INSERT INTO event_chunks (id, type, size, items, created_at)
-  SELECT ${chunkIdSql(`(date_part('epoch', now()) * 1000)::bigint`, 'row_number() OVER ()')}, 'message.updated', count(*),
-    jsonb_agg(jsonb_build_object('id', id, 'status', coalesce(step, status::text), 'provider', provider, 'error',
-      CASE WHEN step IS NULL THEN error || jsonb_build_object('message', 'Failed. Provider: ' || to_number) END)), now()
-  FROM (SELECT id, status, provider, error, to_number, row_number() OVER (ORDER BY id) / 100 AS chunk FROM messages) m,
-    unnest('{submitted,sent,NULL}'::text[]) step
-  GROUP BY chunk, step`;
 
 interface History {
   rows: number;

@@ -1,18 +1,25 @@
 import { readFileSync } from 'node:fs';
 import { migrate } from '../../src/database/migrations.js';
 import type { Context } from '../support/context.js';
-import { historyOfFirstRelease } from '../support/history.js';
+import { EVENTS, historyOfFirstRelease } from '../support/history.js';
 import { query } from '../support/lab.js';
 import { seconds } from '../support/load.js';
 
 const ROWS = 1_000_000;
 
-/** Migrates a large database of 0.1.0, and checks that every message is as it was. */
-export async function upgrade({ lab, report }: Context): Promise<void> {
-  report.section(`A database of 0.1.0 with ${ROWS.toLocaleString('en-US')} more messages`);
+export async function upgrade(context: Context): Promise<void> {
+  for (const release of ['0.1.0', '0.2.0']) await upgradeFrom(context, release);
+}
+
+/** Migrates a large database, and checks that every message is as it was. */
+async function upgradeFrom({ lab, report }: Context, release: string): Promise<void> {
+  report.section(
+    `A database of ${release} with ${ROWS.toLocaleString('en-US')} more messages and their events`,
+  );
   const url = await lab.database(false);
-  await query(url, readFileSync('test/fixtures/releases/0.1.0.sql', 'utf8'));
+  await query(url, readFileSync(`test/fixtures/releases/${release}.sql`, 'utf8'));
   await query(url, historyOfFirstRelease(ROWS));
+  await query(url, EVENTS);
   await query(url, 'VACUUM ANALYZE');
   await query(url, 'CHECKPOINT');
   const columns = await query<{ name: string }>(

@@ -1,4 +1,5 @@
 // A year of an installation's life, written straight into its tables: sending it would give no old months.
+import { chunkIdSql } from '../../src/events/log/event-ids.js';
 import { conversationsSql, tallyRows, tallySql } from '../../src/messaging/sql/effects.js';
 
 export const APP_IDS = [1, 2, 3, 4, 5].map((app) => `01900000-0000-7000-8000-00000000000${app}`);
@@ -91,3 +92,16 @@ export function history(rows: number): string {
     INSERT INTO word_backlog SELECT id FROM messages ORDER BY id DESC LIMIT 1;
     ANALYZE`;
 }
+
+/**
+ * Three for each message, as if all had been sent within the days for which events are kept. A failure quotes the
+ * person's number, as providers do.
+ */
+export const EVENTS = `
+  INSERT INTO event_chunks (id, type, size, items, created_at)
+  SELECT ${chunkIdSql(`(date_part('epoch', now()) * 1000)::bigint`, 'row_number() OVER ()')}, 'message.updated', count(*),
+    jsonb_agg(jsonb_build_object('id', id, 'status', coalesce(step, status::text), 'provider', provider, 'error',
+      CASE WHEN step IS NULL THEN error || jsonb_build_object('message', 'Failed. Provider: ' || to_number) END)), now()
+  FROM (SELECT id, status, provider, error, to_number, row_number() OVER (ORDER BY id) / 100 AS chunk FROM messages) m,
+    unnest('{submitted,sent,NULL}'::text[]) step
+  GROUP BY chunk, step`;
