@@ -9,6 +9,7 @@ import tearDown from '../test/support/global-teardown.mjs';
 import { newOperator, setUpTotp } from '../test/support/operators.js';
 import { runProgram } from '../test/support/program.js';
 import { FIXTURE_FOLDER, readEverything } from '../test/support/release-fixture.js';
+import { makeShopRows } from '../test/support/shop-rows.js';
 import { withStack, type Stack } from '../test/support/stack.js';
 import { until } from '../test/support/until.js';
 
@@ -21,6 +22,7 @@ const OUTLIVE_THE_CLOCK = `
   UPDATE dashboard_sessions SET expires_at = '${FAR_FUTURE}';
   UPDATE operators SET invite_expires_at = '${FAR_FUTURE}' WHERE invite_expires_at IS NOT NULL;
   UPDATE prefix_blocks SET expires_at = '${FAR_FUTURE}';
+  UPDATE integration_repeats SET until = '${FAR_FUTURE}';
   UPDATE idempotency_keys SET created_at = '${FAR_FUTURE}'`;
 
 /** By a campaign, which someone answers. */
@@ -32,6 +34,7 @@ async function spendAnAppsLimit(app: Stack): Promise<{ appKey: string }> {
   await untilBatch(app, batch.id, { delivered: 1 });
   await created(app, '/sandbox/inbound', { from: patient, text: 'I can' });
   await until(async () => (await app.sql('SELECT FROM usage_alerts')).length > 0);
+  await app.as(key).post('/messages', { to: patient, text: 'One too many' }).expect(429);
   return { appKey: key };
 }
 
@@ -41,14 +44,26 @@ async function addOperator(app: Stack): Promise<{ operator: object }> {
   return { operator: { credentials: operator.credentials, ...(await setUpTotp(operator)) } };
 }
 
+/** It has a server of its own, because a second provider would take over the first one's failures. */
+async function sendInParts(app: Stack): Promise<void> {
+  const { program } = await app.start({ SMS_PROVIDERS: 'sandbox,sandbox-smpp' });
+  const { id } = await app.send({ provider: 'sandbox-smpp', text: 'A long text. '.repeat(15) });
+  await app.untilStatus(id, 'delivered');
+  const busy = `SELECT FROM messages WHERE status IN ('queued', 'sending', 'submitted', 'sent')`;
+  await until(async () => (await app.sql(busy)).length === 0);
+  await program.signal('SIGTERM');
+}
+
 async function makeFixture(app: Stack): Promise<void> {
   const working = await app.start();
   const secrets = {
     ...(await makeEveryRow(app)),
     ...(await spendAnAppsLimit(app)),
     ...(await addOperator(app)),
+    shop: await makeShopRows(app),
   };
   await working.program.signal('SIGTERM');
+  await sendInParts(app);
 
   // With no worker, nothing changes between the answers and the dump.
   await app.start({ ROLE: 'api' });

@@ -5,28 +5,26 @@ import { newPhone } from '../../support/client.js';
 import { assertNoMismatches } from '../../support/conformance/mismatches.js';
 import { createDatabase } from '../../support/database.js';
 import { useReceivers } from '../../support/events.js';
-import { created, EVERY_ROW, PERSON, REPEATABLE } from '../../support/every-row.js';
+import { created, EVERY_ROW, PERSON, REPEATABLE, untilBatch } from '../../support/every-row.js';
+import { HALF_SENT_FOLDER } from '../../support/half-sent.js';
 import { signInAs, totpOf, trySignIn } from '../../support/operators.js';
+import { fetchUpload, PNG } from '../../support/pictures.js';
 import { runProgram } from '../../support/program.js';
 import { answerTo, FIXTURE_FOLDER } from '../../support/release-fixture.js';
+import { ALARM, BROWSER, OFFER_URL, SHOP_NUMBER, textShop, uploadFittings } from '../../support/shop-rows.js';
 import { Stack } from '../../support/stack.js';
 import { readTables } from '../../support/tables.js';
 import { until } from '../../support/until.js';
 
 const EMPTY_FOR_A_REASON = {
-  delivery_counts: 'holds only the last day',
   event_horizons: 'gets a row only once events are deleted for their age',
   event_outbox: 'is moved into the log before any read of events',
-  provider_alerts: 'has a row only once a provider has had an alert',
-  provider_balances: 'is filled by a worker, and holds only the last day',
-  provider_usage: 'holds only the last two days',
-  providers: 'has rows only in a live database, and the fixture is a sandbox',
-  refusal_counts: 'has a row only once a request to send was refused',
   unroutable_queues: 'has a row only while no worker can send a queue',
-  webhook_nonces: "is written only for Plivo's older signature, which the sandbox does not use alone",
   word_backlog: 'has a row only while the messages of 0.1.0 are being indexed',
-  workers: 'holds only running processes',
 };
+
+/** The fixture is a sandbox that stopped in good order. The half-sent database is live, and was killed. */
+const IN_THE_HALF_SENT_DATABASE = ['inbound_parts', 'provider_alerts', 'providers', 'workers'];
 
 const versions = readdirSync(FIXTURE_FOLDER)
   .flatMap((name) => /^(.*)\.sql$/.exec(name)?.[1] ?? [])
@@ -66,7 +64,11 @@ describe.each(versions)('a database from release %s', (version) => {
       const ofRelease = Object.keys(restored).filter((name) => dump.includes(`CREATE TABLE "${name}"`));
       const empty = ofRelease.filter((name) => restored[name].length === 0);
       expect(ofRelease.length).toBeGreaterThan(40);
-      expect(empty.filter((name) => !(name in EMPTY_FOR_A_REASON))).toEqual([]);
+      expect(empty.filter((name) => !(name in EMPTY_FOR_A_REASON))).toEqual(IN_THE_HALF_SENT_DATABASE);
+      const halfSent = readFileSync(resolve(HALF_SENT_FOLDER, `${version}.sql`), 'utf8');
+      expect(IN_THE_HALF_SENT_DATABASE.filter((name) => !halfSent.includes(`INSERT INTO ${name} (`))).toEqual(
+        [],
+      );
     });
   }
 
@@ -118,7 +120,8 @@ describe.each(versions)('a database from release %s', (version) => {
     const usage = async (groupBy: string) =>
       (await app.get(`/usage?since=2020-01-01&groupBy=${groupBy}`)).body;
     const { data, total } = await usage('sender');
-    expect(data).toEqual(stored.map((sender) => expect.objectContaining(sender)));
+    expect(data).toHaveLength(stored.length);
+    expect(data).toEqual(expect.arrayContaining(stored.map((sender) => expect.objectContaining(sender))));
     expect(total).toEqual((await usage('app')).total);
   });
 
@@ -145,6 +148,53 @@ describe.each(versions)('a database from release %s', (version) => {
     );
     expect(new Webhook(facts.webhook.secret).verify(body, headers)).toMatchObject({ data: { phone } });
   });
+
+  if (facts.shop) {
+    const { key, integrations, shortLink, picture, openQuestion, fittings, audienceId, member } = facts.shop;
+    const shop = app.as(key);
+
+    it("still takes its integrations' secrets, and knows a repeated call", async () => {
+      const { hook, twilio } = integrations;
+      const alarms = async () => (await shop.all('/messages')).filter(({ text }) => text === ALARM.body.text);
+      const call = (key: string) => app.http.post(hook.path).set('Idempotency-Key', key).send(ALARM.body);
+      expect((await call(ALARM.key)).ok).toBe(true);
+      expect(await alarms()).toHaveLength(1);
+      expect((await call('another')).ok).toBe(true);
+      expect(await alarms()).toHaveLength(2);
+
+      const list = () => app.http.get(`/2010-04-01/Accounts/${twilio.accountSid}/Messages.json`);
+      await list().auth(twilio.accountSid, 'another token').expect(401);
+      const { body } = await list().auth(twilio.accountSid, twilio.authToken).expect(200);
+      expect(body.messages).toContainEqual(expect.objectContaining({ body: 'Your parcel is here' }));
+    });
+
+    it('still serves its short links and uploads', async () => {
+      await app.http.get(shortLink.path).set('User-Agent', BROWSER).expect(302).expect('Location', OFFER_URL);
+      expect((await app.message(shortLink.messageId)).clicks).toBe(2);
+      expect(Buffer.from(await (await fetchUpload(app, picture)).arrayBuffer())).toEqual(PNG);
+    });
+
+    it('takes the answer to an open question, and goes on with a series', async () => {
+      // Else the reply would be posted to the port of the day that the fixture was made.
+      await app.patch(`/integrations/${integrations.twilio.id}`, { inboundUrl: null }).expect(200);
+      await textShop(app, openQuestion.to, 'No');
+      expect((await app.message(openQuestion.id)).answer.name).toBe('declined');
+      expect((await uploadFittings(shop, fittings)).changes).toEqual({
+        added: 0,
+        changed: 0,
+        unchanged: 2,
+        canceled: 0,
+      });
+    });
+
+    it("texts only those of an audience who have consented, from the app's sender", async () => {
+      const { id } = await created(shop, '/batches', { text: 'New again', audienceId });
+      await untilBatch(app, id, { delivered: 1, suppressed: 1 });
+      expect(await shop.all('/messages', { batchId: id, status: 'delivered' })).toMatchObject([
+        { to: member, from: SHOP_NUMBER },
+      ]);
+    });
+  }
 
   it('makes its messages searchable', async () => {
     await until(async () => (await app.sql('SELECT FROM word_backlog')).length === 0);
