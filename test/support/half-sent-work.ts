@@ -110,13 +110,11 @@ async function stallCampaign(scene: Scene) {
   vendors.plivo.script = undefined;
 
   const rows = await api.all('/messages', { batchId: id });
-  const taken = vendors.plivo.received
-    .slice(before)
-    .map((message): Taken => ({
-      id: rows.find(({ to }) => to === message.to).id,
-      provider: 'plivo',
-      message,
-    }));
+  const taken = vendors.plivo.received.slice(before).map((message): Taken => ({
+    id: rows.find(({ to }) => to === message.to).id,
+    provider: 'plivo',
+    message,
+  }));
   const rest = recipients
     .filter(({ to }) => !taken.some(({ message }) => message.to === to))
     .map(({ to, variables }) => expected(scene, 'plivo', { to, text: `Your seat is ${variables.seat}` }));
