@@ -80,3 +80,9 @@ function assertStorable(value: unknown, path: string): void {
     }
   }
 }
+
+/** Turns the multipart parser's errors into a 400. A system error, such as a full disk, stays as it is. */
+export function asFormFault(error: unknown): unknown {
+  if (error instanceof Problem || !(error instanceof Error) || 'syscall' in error) return error;
+  return invalidField('body', `is not a complete multipart form: ${error.message}`);
+}

@@ -4,6 +4,7 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { invalidField } from '../../errors/problem.js';
 import { Access, type IntegrationRoute } from '../../http/access.js';
+import { asFormFault } from '../../http/body-parsers.js';
 import { asText, type JsonObject } from '../../providers/transport/values.js';
 import { splitUrl } from '../../providers/transport/webhook.js';
 import { restorePlus } from '../../sms/phone/addresses.js';
@@ -77,8 +78,12 @@ async function bodyFields(request: FastifyRequest): Promise<JsonObject> {
 /** Uptime Kuma puts its JSON in the field `data`. */
 async function multipartFields(request: FastifyRequest): Promise<JsonObject> {
   const fields: JsonObject = {};
-  for await (const part of request.parts({ limits: { files: 0, fields: 50, fieldSize: 100_000 } }))
-    if (part.type === 'field') fields[part.fieldname] = part.value;
+  try {
+    for await (const part of request.parts({ limits: { files: 0, fields: 50, fieldSize: 100_000 } }))
+      if (part.type === 'field') fields[part.fieldname] = part.value;
+  } catch (error) {
+    throw asFormFault(error);
+  }
   const data = asText(fields.data);
   return data?.startsWith('{') ? { ...fields, ...jsonObjectIn(Buffer.from(data)) } : fields;
 }

@@ -1,7 +1,7 @@
 import type { MultipartValue } from '@fastify/multipart';
 import type { FastifyRequest } from 'fastify';
-import { invalidField, Problem } from '../../errors/problem.js';
-import { parseJson } from '../../http/body-parsers.js';
+import { invalidField } from '../../errors/problem.js';
+import { asFormFault, parseJson } from '../../http/body-parsers.js';
 import { fileTooLarge, SPREADSHEET_LIMITS } from '../limits.js';
 import type { Spool, SpooledFile } from './spool.js';
 
@@ -87,10 +87,4 @@ function fieldsOf(values: Map<string, string[]>): Fields {
       return [[name, isJson ? parseJson(Buffer.from(first), name) : first]];
     }),
   );
-}
-
-/** Turns the parser's errors into a 400. A system error, such as a full disk, stays as it is. */
-function asFormFault(error: unknown): unknown {
-  if (error instanceof Problem || !(error instanceof Error) || 'syscall' in error) return error;
-  return invalidField('body', `is not a complete multipart form: ${error.message}`);
 }

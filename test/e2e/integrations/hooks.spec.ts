@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
 import { Webhook } from 'standardwebhooks';
 import request from 'supertest';
 import { newApp } from '../../support/apps.js';
+import { assertReadOrRefused, damagedBytes } from '../../support/bad-input.js';
 import { newPhones } from '../../support/batches.js';
 import { newPhone } from '../../support/client.js';
 import { describeWith } from '../../support/hosting.js';
@@ -24,6 +25,27 @@ const outcomesOf = async ({ calls }: TestIntegration) =>
   (await calls()).map(({ outcome }) => outcome).reverse();
 
 describe('any webhook', () => {
+  it('makes one text of a damaged multipart form, or refuses it and makes none', async () => {
+    const { path } = await newIntegration(app, 'webhook');
+    const part = (name: string, value: string) =>
+      Buffer.from(`--x\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n${value}\r\n--x--\r\n`);
+    const words = 'The pump in the cellar has stopped, and the water is rising.';
+    await assertReadOrRefused(damagedBytes(part('text', words), part('data', `{"msg":"${words}"}`)), {
+      async read(form) {
+        const to = newPhone();
+        const { status } = await post(`${path}?to=${to}`).type('multipart/form-data; boundary=x').send(form);
+        const texts = await textsTo(to);
+        expect([
+          [200, 1],
+          [400, 0],
+        ]).toContainEqual([status, texts.length]);
+        return texts;
+      },
+      check: ([text]) => expect(text).not.toContain('Content-Disposition'),
+      numRuns: 40,
+    });
+  });
+
   it('finds the text and the recipients in a query, a form or JSON, and ignores the rest', async () => {
     const clinic = await newApp(app);
     const { path, id } = await newIntegration(app, 'webhook', { appId: clinic.id });
