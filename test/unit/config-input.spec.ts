@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { boundsOf } from '../../src/cli/answers/day.js';
 import { conditionsOf } from '../../src/cli/batch/filter.js';
+import { skipRulesOf } from '../../src/cli/batch/params.js';
 import { CommandError } from '../../src/cli/exit.js';
 import { questionOf } from '../../src/cli/question.js';
 import { readConfig } from '../../src/cli/routing/config-input.js';
@@ -88,6 +89,16 @@ describe('damaged input to a command', () => {
         },
       },
     ));
+
+  it('gives a rule for skipping rows that loses nothing of what was typed, or is refused', () =>
+    assertReadOrRefused(damagedText('Status=Cancelled,a=b,', '{"column":"a=b","values":["1,2"]}'), {
+      read: skipRulesOf,
+      isRefusal,
+      check(rules, text) {
+        if (/^[^[{=][^=]*=/.test(text)) expect(`${rules[0].column}=${rules[0].values.join()}`).toBe(text);
+        else expect(rules).toEqual([JSON.parse(text)].flat());
+      },
+    }));
 
   it("gives an answer's reply as it was typed, or is refused", () =>
     assertReadOrRefused(damagedText('later=We will call, 1+1=2'), {

@@ -5,6 +5,7 @@ import { Webhook } from 'standardwebhooks';
 import { isId } from '../../src/database/ids.js';
 import { Problem, valueOf } from '../../src/errors/problem.js';
 import { RelayedCodes } from '../../src/integrations/relayed-codes.js';
+import { ignoredTwiml } from '../../src/integrations/twilio/callbacks.js';
 import { readListQuery } from '../../src/integrations/twilio/list-query.js';
 import { readNewMessage } from '../../src/integrations/twilio/new-message.js';
 import { MESSAGES_ROUTE } from '../../src/integrations/twilio/routes.js';
@@ -100,6 +101,12 @@ describe("Twilio's API", () => {
       check: ({ text = '' }, bytes) => expect(Buffer.from(text)).toEqual(bytes),
     });
   });
+
+  it('quotes only the name of a verb from damaged TwiML', () =>
+    assertReadOrRefused(damagedText('<Response><Message to="1">Hi</Message></Response>'), {
+      read: (answer) => ignoredTwiml({ kind: 'inbound' } as any, answer),
+      check: (notice, answer) => expect(answer).toContain(/^[^<]+(<[A-Za-z]{1,20})>[^<>]+$/.exec(notice)[1]),
+    }));
 
   it('reads a damaged list query as a range of ids with a link to itself, or refuses it', () => {
     const queries = damagedBody(

@@ -79,7 +79,7 @@ export async function paramsOf(
 }
 
 /** `Status=Cancelled,Deceased`, or the API's JSON for a name or value that holds `=` or a comma. */
-function skipRulesOf(text: string): Schemas['SkipRuleDto'][] {
+export function skipRulesOf(text: string): Schemas['SkipRuleDto'][] {
   const [, column, values = ''] = /^([^[{=][^=]*)=(.*)$/s.exec(text) ?? [];
   if (column) return [{ column, values: values.split(',') }];
   try {

@@ -1,8 +1,11 @@
 import fc from 'fast-check';
+import { Problem } from '../../../src/errors/problem.js';
+import { validated } from '../../../src/http/validation.js';
 import { PermissionTally, SpreadsheetError } from '../../../src/spreadsheets/index.js';
 import { permissionReader, saysYes } from '../../../src/spreadsheets/permission-words.js';
+import { SkipRowsField } from '../../../src/spreadsheets/skip-rows.dto.js';
 import { rowSkipper } from '../../../src/spreadsheets/skip-rows.js';
-import { assertReadOrRefused, damagedText } from '../../support/bad-input.js';
+import { assertReadOrRefused, damagedJson, damagedText } from '../../support/bad-input.js';
 import { ANN, BOB, CY, read, refusal } from './files.js';
 
 function warningsOf(column, cells, sought?) {
@@ -11,7 +14,29 @@ function warningsOf(column, cells, sought?) {
   return tally.warnings();
 }
 
+class Request {
+  @SkipRowsField() skipRows;
+}
+
 describe('skipRows', () => {
+  it("reads a form's damaged rules as columns with plain values, or refuses them", () => {
+    const rules = [{ column: 'Status', values: ['Cancelled', 0, true] }];
+    const texts = fc.oneof(
+      damagedJson(rules).map((damaged) => JSON.stringify(damaged)),
+      damagedText(JSON.stringify(rules)),
+    );
+    return assertReadOrRefused(texts.filter(Boolean), {
+      read: async (skipRows) => (await validated(Request, { skipRows }, 'text')).skipRows,
+      isRefusal: (error) => error instanceof Problem && error.status === 400,
+      check(read) {
+        for (const { column, values, ...others } of read) {
+          expect([typeof column, values.length > 0, others]).toEqual(['string', true, {}]);
+          expect(values.filter((value) => typeof value === 'object')).toEqual([]);
+        }
+      },
+    });
+  });
+
   const file = `,Phone,État\n,${ANN},Confirmé\n,${BOB}, ANNULÉ \n,${CY},`;
 
   it.each([
