@@ -1,10 +1,9 @@
-import { ApiProperty } from '@nestjs/swagger';
 import type { Parsed } from './parsed.js';
 import type { ProblemCode } from './problem-codes.js';
 
-export class FieldError {
-  @ApiProperty() field!: string;
-  @ApiProperty({ description: 'Starts with the name of the field.' }) message!: string;
+export interface FieldError {
+  field: string;
+  message: string;
 }
 
 interface ProblemExtras {
@@ -51,14 +50,13 @@ export function notFound(what: string): Problem {
 }
 
 /** The other record that stands in the way, so that a page can name it and link to it. */
-export class RelatedDto {
-  @ApiProperty({ enum: ['schedule', 'auto_reply', 'message', 'audience'], description: 'More may be added.' })
-  kind!: 'schedule' | 'auto_reply' | 'message' | 'audience';
-  @ApiProperty({ format: 'uuid' }) id!: string;
-  @ApiProperty({ type: String, nullable: true }) name!: string | null;
+export interface Related {
+  kind: 'schedule' | 'auto_reply' | 'message' | 'audience';
+  id: string;
+  name: string | null;
 }
 
-export function conflict(code: ProblemCode, detail: string, related?: RelatedDto): Problem {
+export function conflict(code: ProblemCode, detail: string, related?: Related): Problem {
   return new Problem(409, code, detail, related && { members: { related } });
 }
 

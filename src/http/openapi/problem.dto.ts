@@ -1,6 +1,19 @@
 import { ApiProperty, ApiPropertyOptional, ApiSchema, getSchemaPath } from '@nestjs/swagger';
 import type { ProblemCode } from '../../errors/problem-codes.js';
-import { FieldError, RelatedDto } from '../../errors/problem.js';
+import type { FieldError, Related } from '../../errors/problem.js';
+
+@ApiSchema({ name: 'FieldError' })
+class FieldErrorDto implements FieldError {
+  @ApiProperty() field!: string;
+  @ApiProperty({ description: 'Starts with the name of the field.' }) message!: string;
+}
+
+class RelatedDto implements Related {
+  @ApiProperty({ enum: ['schedule', 'auto_reply', 'message', 'audience'], description: 'More may be added.' })
+  kind!: Related['kind'];
+  @ApiProperty({ format: 'uuid' }) id!: string;
+  @ApiProperty({ type: String, nullable: true }) name!: string | null;
+}
 
 /** Refers to a schema by name, because importing the feature that owns it would make a circle. */
 function listOf(schema: string): { type: 'array'; items: { $ref: string } } {
@@ -22,7 +35,7 @@ export class ProblemDto {
   @ApiProperty({ description: "The status's name." }) title!: string;
   @ApiProperty({ description: 'For people. Its wording may change.' }) detail!: string;
   @ApiProperty({ type: String }) code!: ProblemCode;
-  @ApiPropertyOptional({ type: [FieldError] }) errors?: FieldError[];
+  @ApiPropertyOptional({ type: [FieldErrorDto] }) errors?: FieldError[];
   @ApiPropertyOptional({ description: 'The other record that stands in the way.' }) related?: RelatedDto;
   @ApiPropertyOptional({ type: [String], description: "A file's columns, to choose from." })
   columns?: string[];

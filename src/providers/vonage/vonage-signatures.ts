@@ -1,6 +1,6 @@
 // The tokens that we sign for Vonage, and the two ways in which Vonage signs webhooks.
 import { createHmac, createPrivateKey, hash, randomUUID, type KeyObject } from 'node:crypto';
-import { JwtService } from '@nestjs/jwt';
+import jwt from 'jsonwebtoken';
 import { accept, refuse, type Parsed } from '../../errors/parsed.js';
 import { safeEqual } from '../../network/safe-equal.js';
 import type { WebhookRequest } from '../sms-provider.js';
@@ -8,7 +8,6 @@ import { asText, type JsonObject } from '../transport/values.js';
 import { header } from '../transport/webhook.js';
 
 const TOKEN_SECONDS = 900;
-const JWT = new JwtService();
 
 /** Line breaks are optional, because a form's field drops them. */
 export function parsePrivateKey(given: string): Parsed<KeyObject> {
@@ -23,14 +22,14 @@ export function parsePrivateKey(given: string): Parsed<KeyObject> {
 
 export function applicationToken(applicationId: string, privateKey: KeyObject): string {
   const claims = { application_id: applicationId, jti: randomUUID() };
-  return JWT.sign(claims, { privateKey, algorithm: 'RS256', expiresIn: TOKEN_SECONDS });
+  return jwt.sign(claims, privateKey, { algorithm: 'RS256', expiresIn: TOKEN_SECONDS });
 }
 
 /** The Messages API's token. Its age is not checked, as Vonage retries for a day and a repeat changes nothing. */
 export function hasSignedToken(request: WebhookRequest, secret: string): boolean {
   const token = header(request, 'authorization')?.replace(/^Bearer /i, '') ?? '';
   try {
-    const claims = JWT.verify<JsonObject>(token, { secret, algorithms: ['HS256'], ignoreExpiration: true });
+    const claims = jwt.verify(token, secret, { algorithms: ['HS256'], ignoreExpiration: true }) as JsonObject;
     // Without this, one overheard token would pass with any body.
     return asText(claims.payload_hash)?.toLowerCase() === hash('sha256', request.body);
   } catch {
