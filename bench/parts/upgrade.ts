@@ -22,9 +22,10 @@ async function upgradeFrom({ lab, report }: Context, release: string): Promise<v
   await query(url, EVENTS);
   await query(url, 'VACUUM ANALYZE');
   await query(url, 'CHECKPOINT');
+  // A migration gives waiting messages new queue keys, which the tests of half-sent databases check.
   const columns = await query<{ name: string }>(
     url,
-    `SELECT quote_ident(column_name) AS name FROM information_schema.columns WHERE table_name = 'messages'`,
+    `SELECT quote_ident(column_name) AS name FROM information_schema.columns WHERE table_name = 'messages' AND column_name <> 'queue'`,
   );
   const digest = async (): Promise<string> => {
     const row = `ROW(${columns.map(({ name }) => name).join()})::text`;
