@@ -73,7 +73,7 @@ function States({
       cell: ({ newest }) =>
         newest ? <ConsentState state={newest.state} /> : <span className="badge neutral">No record</span>,
     },
-    { title: 'Since', cell: ({ newest }) => newest && fullTime(newest.createdAt) },
+    { title: 'Since', kind: 'labelled', cell: ({ newest }) => newest && fullTime(newest.createdAt) },
     {
       title: 'Actions',
       kind: 'actions',
