@@ -115,6 +115,7 @@ export class Templates {
     const question =
       applied.question &&
       withReplies(applied.question, (reply, name) => replyOrFault(name, reply.render(variable)));
+    // A spread that gains members is slow on Node 20.
     return Object.assign({}, applied, { text, question });
   }
 

@@ -63,6 +63,7 @@ export class ProviderHttp {
       path,
       body,
       idempotent: method === 'GET',
+      // A spread that gains members is slow on Node 20.
       headers: Object.assign({}, COMMON_HEADERS, headers),
     };
     return exchange(this.pool, options, this.timeoutMs);
