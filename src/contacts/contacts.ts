@@ -9,10 +9,9 @@ import { Prisma, type Contact } from '../generated/prisma/client.js';
 import type { Precondition } from '../http/etags.js';
 import type { Variables } from '../http/fields.js';
 import { rowsToFetch, toPage } from '../http/paging.js';
+import { phoneInUrl } from '../http/phone-fields.js';
 import { anyOf, contactReadingsOf, fitsAny } from '../messaging/search/search-terms.js';
 import { PrismaService } from '../prisma/prisma.service.js';
-import { restorePlus } from '../sms/phone/addresses.js';
-import { parsePhone } from '../sms/phone/phone.js';
 import { variableKey } from '../sms/template.js';
 import type { RejectionDto } from '../spreadsheets/rejection.js';
 import { parseTimeZone } from '../time/times.js';
@@ -155,7 +154,7 @@ export class Contacts {
   }
 
   private phone(typed: string): string {
-    return valueOf('phone', parsePhone(restorePlus(typed), this.settings.defaultCountry)).e164;
+    return phoneInUrl(typed, this.settings.defaultCountry).e164;
   }
 }
 

@@ -3,11 +3,12 @@ import { audit } from '../../audit/audit-trail.js';
 import { WakeUps } from '../../background/wake-ups.js';
 import { Settings } from '../../config/settings.js';
 import { inTransaction } from '../../database/sql.js';
-import { conflict, valueOf } from '../../errors/problem.js';
+import { conflict } from '../../errors/problem.js';
 import type { User } from '../../generated/prisma/client.js';
+import { phoneOf } from '../../http/phone-fields.js';
 import { ifTaken } from '../../prisma/if-taken.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
-import { parsePhone, type Phone } from '../../sms/phone/phone.js';
+import type { Phone } from '../../sms/phone/phone.js';
 import { CodeChecker, invalidCode } from '../otp/code-checker.js';
 import type { CodeSlot } from '../otp/code-request.js';
 import { CodeSender } from '../otp/code-sender.js';
@@ -34,7 +35,7 @@ export class PhoneClaims {
   ) {}
 
   async claim(login: Login, dto: PhoneClaimDto): Promise<CodeSentDto> {
-    const phone = valueOf('phone', parsePhone(dto.phone, this.settings.defaultCountry));
+    const phone = phoneOf(dto.phone, this.settings.defaultCountry);
     assertChangeable(login.user);
     await this.passwords.reconfirm(login, dto.password);
     const sent = await this.sender.send({ ...slotOf(login, phone), asker: 'claims', locale: dto.locale });

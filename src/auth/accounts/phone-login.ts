@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '../../config/settings.js';
-import { Problem, valueOf } from '../../errors/problem.js';
+import { Problem } from '../../errors/problem.js';
+import { phoneOf } from '../../http/phone-fields.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
-import { parsePhone } from '../../sms/phone/phone.js';
 import { CodeChecker } from '../otp/code-checker.js';
 import { OPTED_OUT_LIMIT } from '../otp/code-limits.js';
 import type { CodeRequest, CodeSlot } from '../otp/code-request.js';
@@ -61,7 +61,7 @@ export class PhoneLogin {
   }
 
   private async slot(typed: string, ip: string): Promise<CodeSlot> {
-    const phone = valueOf('phone', parsePhone(typed, this.settings.defaultCountry));
+    const phone = phoneOf(typed, this.settings.defaultCountry);
     const user = await this.prisma.user.findUnique({ where: { phone: phone.e164 } });
     const boundTo = user ? credentialsStamp(user) : undefined;
     return { purpose: PURPOSE, phone, boundTo, actor: { userId: user?.id, ip } };

@@ -3,15 +3,15 @@ import { audit, type Actor } from '../../audit/audit-trail.js';
 import { Settings } from '../../config/settings.js';
 import { newId } from '../../database/ids.js';
 import { inTransaction } from '../../database/sql.js';
-import { notFound, valueOf } from '../../errors/problem.js';
+import { notFound } from '../../errors/problem.js';
 import type { User } from '../../generated/prisma/client.js';
 import { addressGroup } from '../../http/client-address.js';
 import { pageArgs, toPage } from '../../http/paging.js';
+import { phoneOf } from '../../http/phone-fields.js';
 import { phoneSearch } from '../../http/phone-search.js';
 import { ifTaken } from '../../prisma/if-taken.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { restorePlus } from '../../sms/phone/addresses.js';
-import { parsePhone } from '../../sms/phone/phone.js';
 import { CodeChecker } from '../otp/code-checker.js';
 import { CodeKeys } from '../otp/code-keys.js';
 import { normalEmail, emailKey } from '../passwords/email-address.js';
@@ -142,6 +142,6 @@ export class Users {
   }
 
   private e164(phone: string | undefined): string | undefined {
-    return phone && valueOf('phone', parsePhone(phone, this.settings.defaultCountry)).e164;
+    return phone && phoneOf(phone, this.settings.defaultCountry).e164;
   }
 }

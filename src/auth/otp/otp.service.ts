@@ -3,12 +3,13 @@ import { AppDirectory } from '../../apps/app-directory.js';
 import { audit, type Actor } from '../../audit/audit-trail.js';
 import { Settings } from '../../config/settings.js';
 import { Sql } from '../../database/sql.js';
-import { invalidField, valueOf } from '../../errors/problem.js';
+import { invalidField } from '../../errors/problem.js';
 import type { Caller } from '../../http/access.js';
 import { Idempotency, type IdempotentRequest } from '../../http/idempotency.js';
+import { phoneOf } from '../../http/phone-fields.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import { Verifiers } from '../../providers/verification/verifiers.js';
-import { parsePhone, type Phone } from '../../sms/phone/phone.js';
+import type { Phone } from '../../sms/phone/phone.js';
 import { CodeChecker } from './code-checker.js';
 import { CodeKeys } from './code-keys.js';
 import { CodeSender } from './code-sender.js';
@@ -100,6 +101,6 @@ export class OtpService {
   }
 
   private phone(text: string): Phone {
-    return valueOf('phone', parsePhone(text, this.settings.defaultCountry));
+    return phoneOf(text, this.settings.defaultCountry);
   }
 }

@@ -11,14 +11,14 @@ import { MAX_TYPED_CODE_LENGTH } from '../../auth/otp/typed-code.js';
 import { Addresses } from '../../config/addresses.js';
 import { Settings } from '../../config/settings.js';
 import { Sql } from '../../database/sql.js';
-import { invalidField, notFound, Problem, valueOf } from '../../errors/problem.js';
+import { invalidField, notFound, Problem } from '../../errors/problem.js';
 import type { Verification } from '../../generated/prisma/client.js';
 import { Access } from '../../http/access.js';
+import { phoneInUrl } from '../../http/phone-fields.js';
 import { validated } from '../../http/validation.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
 import type { JsonObject } from '../../providers/transport/values.js';
 import { restorePlus } from '../../sms/phone/addresses.js';
-import { parsePhone } from '../../sms/phone/phone.js';
 import { CurrentCall, type Call } from '../call.js';
 import { IntegrationTexts } from '../integration-texts.js';
 import { Parameters } from './parameters.js';
@@ -115,7 +115,7 @@ export class TwilioVerifyController {
 
   /** The verification whose code the number can enter now. Throws a 404, or a 429 after too many wrong codes. */
   private async pendingFor(call: Call, to: string): Promise<Verification> {
-    const phone = valueOf('phone', parsePhone(restorePlus(to), this.settings.defaultCountry));
+    const phone = phoneInUrl(to, this.settings.defaultCountry);
     const key = this.keys.slot({ phone, purpose: purposeOf(call), appId: call.caller.appId, actor: {} });
     const [slot] = await this.sql.run(READ_SLOT, key);
     if (slot) assertUnlocked(slot);

@@ -7,12 +7,10 @@ import { listedAmong } from '../../consent/opt-out-checks.js';
 import { Contacts } from '../../contacts/contacts.js';
 import { isLocked } from '../../database/database-errors.js';
 import { Sql } from '../../database/sql.js';
-import { valueOf } from '../../errors/problem.js';
 import { ERASED_FINGERPRINT } from '../../http/idempotency.js';
+import { phoneInUrl } from '../../http/phone-fields.js';
 import { ERASE_UPLOADS } from '../../media/uploads/uploads.sql.js';
 import { PrismaService } from '../../prisma/prisma.service.js';
-import { restorePlus } from '../../sms/phone/addresses.js';
-import { parsePhone } from '../../sms/phone/phone.js';
 import { AccountEraser } from './accounts.js';
 import { CampaignEraser } from './campaigns.js';
 import type { ErasureDto } from './erasure.dto.js';
@@ -41,7 +39,7 @@ export class Erasure {
   ) {}
 
   async erase(phone: string, actor: Actor): Promise<ErasureDto> {
-    const person = new Person(valueOf('phone', parsePhone(restorePlus(phone), this.settings.defaultCountry)));
+    const person = new Person(phoneInUrl(phone, this.settings.defaultCountry));
     const { e164 } = person;
 
     // The order matters. Anything that could create another message is erased first. Next come the records that are

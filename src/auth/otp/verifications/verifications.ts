@@ -4,17 +4,15 @@ import { Sweeps } from '../../../background/sweeps.js';
 import { Settings } from '../../../config/settings.js';
 import { firstIdAt, timeOfId } from '../../../database/ids.js';
 import { Sql } from '../../../database/sql.js';
-import { valueOf } from '../../../errors/problem.js';
 import type { Prisma } from '../../../generated/prisma/client.js';
 import { pageArgs, toPage } from '../../../http/paging.js';
+import { phoneInUrl } from '../../../http/phone-fields.js';
 import { phoneSearch } from '../../../http/phone-search.js';
 import { errorOf } from '../../../messaging/message-views.js';
 import { FAILED } from '../../../messaging/sql/batch-guards.sql.js';
 import { WaitReasons } from '../../../messaging/wait-reasons.js';
 import { PrismaService } from '../../../prisma/prisma.service.js';
 import type { Channel } from '../../../providers/verification/verifier.js';
-import { restorePlus } from '../../../sms/phone/addresses.js';
-import { parsePhone } from '../../../sms/phone/phone.js';
 import { recordedSpellings } from './unread-numbers.js';
 import {
   ACCEPTED,
@@ -48,7 +46,7 @@ export class Verifications {
   async list(query: VerificationQuery): Promise<VerificationPage> {
     const { phone: typed, appId } = query;
     const { defaultCountry } = this.settings;
-    const e164 = typed && valueOf('phone', parsePhone(restorePlus(typed), defaultCountry)).e164;
+    const e164 = typed && phoneInUrl(typed, defaultCountry).e164;
     const where = { phone: e164, appId, OR: this.matching(query.q) };
     const rows = await this.prisma.verification.findMany(pageArgs(query, where));
     const [messages, locks] = await Promise.all([
